@@ -1,0 +1,34 @@
+"""Times of day, as seconds since midnight. There are no time zones."""
+
+import re
+
+DAY = 86_400
+_TIME = re.compile(
+    r"(\d{1,2})(?::(\d\d)(?::(\d\d(?:[.,]\d+)?))?|\.(\d\d)\.(\d\d(?:[.,]\d+)?))"
+    r"\s*(?:([ap])\.?m\.?)?",
+    re.IGNORECASE,
+)
+
+
+def parse_time(text: str) -> float | None:
+    """Read 22:10, 22:10:30,5, 22.10.30 or 10:10:30 PM."""
+    match = _TIME.fullmatch(text.strip())
+    if not match:
+        return None
+    hours, minutes = int(match[1]), int(match[2] or match[4])
+    seconds = float((match[3] or match[5] or "0").replace(",", "."))
+    if minutes > 59 or seconds >= 61 or (match[6] and hours > 12):
+        return None
+    if match[6]:
+        hours = hours % 12 + (12 if match[6] in "pP" else 0)
+    return hours * 3600 + minutes * 60 + seconds
+
+
+def format_time(seconds: float) -> str:
+    whole = round(seconds) % DAY
+    return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}"
+
+
+def nearest_difference(seconds: float) -> float:
+    """A difference between two times of day, as the shorter way round the clock."""
+    return (seconds + DAY / 2) % DAY - DAY / 2

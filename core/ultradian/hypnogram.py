@@ -1,0 +1,63 @@
+"""Stages, runs of stages, and a night of them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from typing import Literal, NamedTuple
+
+Stage = Literal["W", "N1", "N2", "N3", "R", "?"]
+STAGES: tuple[Stage, ...] = ("W", "N1", "N2", "N3", "R", "?")
+NREM: tuple[Stage, ...] = ("N1", "N2", "N3")
+SLEEP: tuple[Stage, ...] = (*NREM, "R")
+UNSCORED: Stage = "?"
+# How stages are spelled in column names and JSON keys.
+STAGE_KEYS: dict[Stage, str] = {stage: stage.lower() for stage in STAGES} | {"?": "unscored"}
+
+
+class Run(NamedTuple):
+    """A stretch of one stage. Like all `start` and `stop` pairs, 0-based and half-open."""
+
+    stage: Stage
+    start: int
+    stop: int
+
+    @property
+    def length(self) -> int:
+        return self.stop - self.start
+
+
+def runs_of(stages: Iterable[Stage], start: int = 0) -> list[Run]:
+    runs = []
+    for stage, group in groupby(stages):
+        stop = start + len(list(group))
+        runs.append(Run(stage, start, stop))
+        start = stop
+    return runs
+
+
+@dataclass(frozen=True)
+class Hypnogram:
+    stages: tuple[Stage, ...]
+    epoch_seconds: float = 30.0
+
+    def __len__(self) -> int:
+        return len(self.stages)
+
+    @cached_property
+    def runs(self) -> list[Run]:
+        return runs_of(self.stages)
+
+    def epochs(self, minutes: float) -> float:
+        """A threshold in epochs, not rounded to whole ones, so that it holds at any length."""
+        return round(minutes * 60 / self.epoch_seconds, 9)
+
+    def minutes(self, epochs: int) -> float:
+        return round(epochs * self.epoch_seconds / 60, 6)
+
+    def count(self, stages: Iterable[Stage], start: int = 0, stop: int | None = None) -> int:
+        part = self.stages[start:stop]
+        return sum(part.count(stage) for stage in stages)
+
+    def runs_in(self, stages: tuple[Stage, ...]) -> list[Run]:
+        return [run for run in self.runs if run.stage in stages]

@@ -1,0 +1,1 @@
+"""Hypnogram -> periods, cycles and split candidates. Pure: no files, no signal."""

@@ -1,0 +1,76 @@
+"""What every method takes and gives."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from ultradian.hypnogram import UNSCORED, Hypnogram
+from ultradian.options import minutes, one_of, option
+
+Kind = Literal["NREMP", "REMP"]
+
+
+def split_rule_option(default: str) -> Any:
+    return option(
+        default,
+        one_of("arousal", "lightening", "none"),
+        "Which epochs of an over-long NREM period are offered as splits",
+    )
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The settings all methods share. Each method adds its own in a subclass."""
+
+    split_rule: str = split_rule_option("none")
+    max_nrem_minutes: float = option(
+        120.0, minutes, "A NREM period with more sleep than this is over-long"
+    )
+    arousal_wake_minutes: float = option(
+        1.0, minutes, "arousal: wake longer than this gives a candidate"
+    )
+    arousal_n1_minutes: float = option(
+        3.0, minutes, "arousal: N1 longer than this gives a candidate"
+    )
+    arousal_margin_minutes: float = option(
+        5.0, minutes, "arousal: least sleep on either side of a candidate"
+    )
+    lightening_minutes: float = option(
+        12.0, minutes, "lightening: least time without N3 before a candidate"
+    )
+    short_part_minutes: float = option(
+        15.0, minutes, "A split that leaves a part shorter than this gets a warning"
+    )
+
+    def counted_epochs(self, night: Hypnogram) -> tuple[list[int], Hypnogram]:
+        """The night as the split rules read it, and where each of its epochs came from."""
+        stages = tuple("W" if stage == UNSCORED else stage for stage in night.stages)
+        return list(range(len(night))), Hypnogram(stages, night.epoch_seconds)
+
+
+class Span(NamedTuple):
+    """A period as a method finds it: 0-based, half-open, not yet numbered."""
+
+    kind: Kind
+    start: int
+    stop: int
+    cycle: int | None = None
+    complete: bool | None = None
+
+    @property
+    def length(self) -> int:
+        return self.stop - self.start
+
+
+class Found(NamedTuple):
+    spans: list[Span]
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    source: str
+    defaults: Rules
+    find: Callable[[Hypnogram, Any], Found]
+    has_cycles: bool = True

@@ -1,0 +1,50 @@
+"""The two split rules: where an over-long NREM period could be cut."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from ultradian.hypnogram import Hypnogram, Run, Stage, runs_of
+from ultradian.rules.base import Rules
+
+
+def offers(period: Hypnogram, rules: Rules) -> dict[int, str] | None:
+    """The reason for each candidate by its index in the period. None unless it is over-long."""
+    if rules.split_rule == "none":
+        return None
+    not_sleep: list[Stage] = ["W", "R"] if rules.split_rule == "arousal" else ["W"]
+    if len(period) - period.count(not_sleep) <= period.epochs(rules.max_nrem_minutes):
+        return None
+    rule = _arousals if rules.split_rule == "arousal" else _lightenings
+    found: dict[int, str] = {}
+    for index, reason in rule(period, rules):
+        if index > 0:
+            found[index] = f"{found[index]}, then {reason}" if index in found else reason
+    return found
+
+
+def _arousals(period: Hypnogram, rules: Rules) -> Iterator[tuple[int, str]]:
+    runs = runs_of("W" if stage == "R" else stage for stage in period.stages)
+    last_n3 = max((run.start for run in runs if run.stage == "N3"), default=0)
+    margin = period.epochs(rules.arousal_margin_minutes)
+    before, after = 0, sum(run.length for run in runs if run.stage != "W")
+    for run in runs:
+        if run.start < last_n3 and min(before, after) >= margin:
+            lasting = f"for {period.minutes(run.length):.4g} min"
+            if run.stage == "W" and run.length > period.epochs(rules.arousal_wake_minutes):
+                yield run.stop, f"{_wake_or_rem(period, run)} {lasting}"
+            elif run.stage == "N1" and run.length > period.epochs(rules.arousal_n1_minutes):
+                yield run.start, f"N1 {lasting}"
+        if run.stage != "W":
+            before, after = before + run.length, after - run.length
+
+
+def _wake_or_rem(period: Hypnogram, run: Run) -> str:
+    return "/".join(sorted(set(period.stages[run.start : run.stop]), reverse=True))
+
+
+def _lightenings(period: Hypnogram, rules: Rules) -> Iterator[tuple[int, str]]:
+    deep = period.runs_in(("N3",))
+    for earlier, run in pairwise(deep):
+        lighter = run.start - earlier.stop
+        if lighter >= period.epochs(rules.lightening_minutes):
+            yield run.start, f"no N3 for {period.minutes(lighter):.4g} min"

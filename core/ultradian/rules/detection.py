@@ -1,0 +1,84 @@
+"""Runs a method on a night and collects its periods, split candidates and warnings."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+
+from ultradian.hypnogram import SLEEP, Hypnogram
+from ultradian.rules.base import Method, Rules, Span
+from ultradian.rules.candidates import offers
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A place to split an over-long NREM period. `epoch` would begin the new period."""
+
+    epoch: int
+    reason: str
+    minutes_before: float
+    minutes_after: float
+    suggested: bool
+
+
+@dataclass(frozen=True)
+class Detection:
+    """What a method finds before any split is made."""
+
+    hypnogram: Hypnogram
+    rules: Rules
+    spans: tuple[Span, ...]
+    over_long: dict[Span, tuple[Candidate, ...]]
+    warnings: tuple[str, ...]
+
+    @property
+    def candidates(self) -> tuple[Candidate, ...]:
+        return tuple(candidate for group in self.over_long.values() for candidate in group)
+
+    def span_to_split(self, epoch: int) -> Span | None:
+        """The NREM period in which `epoch` could begin a new one."""
+        inside = (s for s in self.spans if s.kind == "NREMP" and s.start < epoch - 1 < s.stop)
+        return next(inside, None)
+
+
+def detect(night: Hypnogram, method: Method, rules: Rules) -> Detection:
+    spans, warnings = method.find(night, rules)
+    if not night.count(SLEEP):
+        warnings = ["The night has no sleep, so it has no periods."]
+    elif not spans:
+        warnings.append("No stretch of sleep meets the method's rules for a period.")
+    elif "R" not in night.stages:
+        warnings.append("The night has no REM sleep.")
+    over_long = _over_long(night, spans, rules)
+    return Detection(night, rules, tuple(spans), over_long, tuple(warnings))
+
+
+def _over_long(
+    night: Hypnogram, spans: list[Span], rules: Rules
+) -> dict[Span, tuple[Candidate, ...]]:
+    longest = night.epochs(rules.max_nrem_minutes)
+    suspects = [span for span in spans if span.kind == "NREMP" and span.length > longest]
+    if not suspects:
+        return {}
+    origin, counted = rules.counted_epochs(night)
+    found = {}
+    for span in suspects:
+        start, stop = bisect_left(origin, span.start), bisect_left(origin, span.stop)
+        reasons = offers(Hypnogram(counted.stages[start:stop], night.epoch_seconds), rules)
+        if reasons is not None:
+            cuts = {origin[start + index]: reason for index, reason in reasons.items()}
+            found[span] = _candidates(night, span, cuts)
+    return found
+
+
+def _candidates(night: Hypnogram, span: Span, cuts: dict[int, str]) -> tuple[Candidate, ...]:
+    """The suggestion is the cut nearest the middle of the period; of two, the earlier."""
+    most_even = min(cuts, key=lambda cut: abs(2 * cut - span.start - span.stop), default=None)
+    return tuple(
+        Candidate(
+            cut + 1,
+            reason,
+            night.minutes(cut - span.start),
+            night.minutes(span.stop - cut),
+            suggested=cut == most_even,
+        )
+        for cut, reason in cuts.items()
+    )

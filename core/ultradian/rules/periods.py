@@ -1,0 +1,90 @@
+"""Applies splits to a detection and numbers the periods that result."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ultradian.errors import UltradianError, listed
+from ultradian.rules.base import Kind
+from ultradian.rules.detection import Detection
+
+SPLIT_POLICIES = ("none", "first", "suggested")
+Split = str | tuple[int, ...]  # a policy, or the epochs that begin new periods
+
+
+@dataclass(frozen=True)
+class Period:
+    """A NREM or REM period. Epochs count from 1 and both ends are inside it."""
+
+    number: int
+    kind: Kind
+    cycle: int | None
+    first_epoch: int
+    last_epoch: int
+    duration_min: float
+    complete: bool | None
+    from_split: bool
+
+
+def rows_of(period: Period) -> slice:
+    """The period's place in anything that has a row per epoch."""
+    return slice(period.first_epoch - 1, period.last_epoch)
+
+
+def deciles(period: Period) -> list[int]:
+    length = period.last_epoch - period.first_epoch + 1
+    return [10 * i // length + 1 for i in range(length)] if length >= 10 else [1] * length
+
+
+def choose_splits(detection: Detection, split: Split) -> tuple[int, ...]:
+    if split == "first":
+        return tuple(group[0].epoch for group in detection.over_long.values() if group)
+    if split == "suggested":
+        return tuple(c.epoch for c in detection.candidates if c.suggested)
+    if isinstance(split, str):
+        return ()
+    for epoch in split:
+        if detection.span_to_split(epoch) is None:
+            valid = [f"{s.start + 2}-{s.stop}" for s in detection.spans if s.kind == "NREMP"]
+            raise UltradianError(
+                f"cannot split at epoch {epoch}: a split must lie inside a NREM period, after its "
+                f"first epoch. Possible here: {listed(valid) or 'none'}."
+            )
+    return tuple(sorted(set(split)))
+
+
+def split_periods(detection: Detection, splits: Iterable[int] = ()) -> tuple[Period, ...]:
+    night = detection.hypnogram
+    cuts = sorted(epoch - 1 for epoch in splits)
+    periods: list[Period] = []
+    added_cycles = 0
+    for span in detection.spans:
+        edges = [span.start, *(cut for cut in cuts if span.start < cut < span.stop), span.stop]
+        for start, stop in pairwise(edges):
+            added_cycles += start > span.start
+            length = night.minutes(stop - start)
+            complete = span.complete
+            if stop < span.stop and complete is not None:
+                # The split closes this cycle, so the end of the night no longer bears on it.
+                complete = length >= detection.rules.short_part_minutes
+            cycle = None if span.cycle is None else span.cycle + added_cycles
+            number = len(periods) + 1
+            periods.append(
+                Period(number, span.kind, cycle, start + 1, stop, length, complete, len(edges) > 2)
+            )
+    return tuple(periods)
+
+
+def split_warnings(detection: Detection, periods: Iterable[Period]) -> list[str]:
+    rules = detection.rules
+    no_candidate = {span.start + 1 for span, group in detection.over_long.items() if not group}
+    warnings = []
+    for period in periods:
+        name = f"NREMP {period.number} ({period.duration_min:.4g} min)"
+        if period.from_split and period.duration_min < rules.short_part_minutes:
+            warnings.append(f"A split leaves {name} under {rules.short_part_minutes:g} min.")
+        elif not period.from_split and period.first_epoch in no_candidate:
+            warnings.append(
+                f"{name} is over {rules.max_nrem_minutes:g} min but has no split candidate."
+            )
+    return warnings

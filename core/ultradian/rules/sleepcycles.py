@@ -1,0 +1,87 @@
+"""SleepCycles (Blume & Cajochen 2021): alternating periods with no gaps, paired into cycles."""
+
+from bisect import bisect
+from dataclasses import dataclass
+
+from ultradian.hypnogram import NREM, SLEEP, UNSCORED, Hypnogram
+from ultradian.options import boolean, minutes, one_of, option
+from ultradian.rules.base import Found, Kind, Method, Rules, Span, split_rule_option
+
+
+@dataclass(frozen=True)
+class SleepCyclesRules(Rules):
+    split_rule: str = split_rule_option("lightening")
+    min_nrem_minutes: float = option(15.0, minutes, "Time without REM that opens a NREM period")
+    min_rem_minutes: float = option(
+        5.0, minutes, "Unbroken REM that opens a REM period, after the night's first"
+    )
+    sleep_onset: str = option(
+        "N1", one_of("N1", "N2"), "N2: no NREM period opens before the first N2", alias="sleepstart"
+    )
+    complete_after_minutes: float = option(
+        5.0, minutes, "Sleep of the other kind that must follow the final period to complete it"
+    )
+    drop_incomplete: bool = option(
+        False, boolean, "Remove an incomplete final period", alias="rm_incomplete_period"
+    )
+
+
+def find(night: Hypnogram, rules: SleepCyclesRules) -> Found:
+    spans = _end_of_night(_alternating_periods(night, rules), night, rules)
+    if spans and not _is_complete(spans[-1], night, rules):
+        spans[-1] = spans[-1]._replace(complete=False)
+        if rules.drop_incomplete:
+            spans.pop()
+    warnings = []
+    if unscored := night.count([UNSCORED]):
+        warnings.append(f"{night.minutes(unscored):g} min of unscored epochs count as wake.")
+    if spans and spans[0].kind == "REMP":
+        warnings.append("Sleep-onset REM: the first REM period belongs to no cycle.")
+    return Found(spans, warnings)
+
+
+def _alternating_periods(night: Hypnogram, rules: SleepCyclesRules) -> list[Span]:
+    openings = _openings(night, rules)
+    stops = [start for _, start in openings[1:]] + [len(night)]
+    spans, cycle = [], 0
+    for (kind, start), stop in zip(openings, stops, strict=False):
+        cycle += kind == "NREMP"
+        spans.append(Span(kind, start, stop, cycle or None, complete=True))
+    return spans
+
+
+def _openings(night: Hypnogram, rules: SleepCyclesRules) -> list[tuple[Kind, int]]:
+    rem_starts = [run.start for run in night.runs_in(("R",))] + [len(night)]
+    earliest = 0
+    if rules.sleep_onset == "N2":
+        earliest = next((run.start for run in night.runs_in(("N2",))), len(night))
+    openings: list[tuple[Kind, int]] = []
+    for run in night.runs_in(SLEEP):
+        kind: Kind = "REMP" if run.stage == "R" else "NREMP"
+        if kind == "REMP":
+            opens = run.start == rem_starts[0] or run.length >= night.epochs(rules.min_rem_minutes)
+        else:
+            without_rem = rem_starts[bisect(rem_starts, run.start)] - run.start
+            opens = run.start >= earliest and without_rem >= night.epochs(rules.min_nrem_minutes)
+        if opens and (not openings or openings[-1][0] != kind):
+            openings.append((kind, run.start))
+    return openings
+
+
+def _end_of_night(spans: list[Span], night: Hypnogram, rules: SleepCyclesRules) -> list[Span]:
+    if spans and spans[-1].kind == "NREMP":
+        final = spans[-1]._replace(stop=night.runs_in(SLEEP)[-1].stop)
+        long_enough = final.length >= night.epochs(rules.min_nrem_minutes)
+        spans = spans[:-1] + ([final] if long_enough else [])
+    if spans and spans[-1].kind == "REMP":
+        stop = max(run.stop for run in night.runs_in(("R",)) if run.start < spans[-1].stop)
+        spans = [*spans[:-1], spans[-1]._replace(stop=stop)]
+    return spans
+
+
+def _is_complete(final: Span, night: Hypnogram, rules: SleepCyclesRules) -> bool:
+    following = night.count(NREM if final.kind == "REMP" else ["R"], final.stop)
+    return following >= night.epochs(rules.complete_after_minutes)
+
+
+SLEEPCYCLES = Method("sleepcycles", "SleepCycles, Blume & Cajochen 2021", SleepCyclesRules(), find)

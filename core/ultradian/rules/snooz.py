@@ -1,0 +1,183 @@
+"""Snooz's Sleep Cycles Delimiter: one algorithm built around REM periods, with three presets."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from ultradian.hypnogram import NREM, Hypnogram, Stage
+from ultradian.options import boolean, minutes, one_of, option, several
+from ultradian.rules.base import Found, Method, Rules, Span
+
+
+def _nrem_stages(value: object) -> tuple[Stage, ...]:
+    # Snooz lists R too, which always counts as sleep.
+    named = several(one_of(*NREM, "R"))(value)
+    if not (stages := tuple(stage for stage in NREM if stage in named)):
+        raise ValueError("at least one of N1, N2, N3")
+    return stages
+
+
+@dataclass(frozen=True)
+class SnoozRules(Rules):
+    nrem_stages: tuple[Stage, ...] = option(
+        NREM, _nrem_stages, "NREM stages that count as sleep", alias="sleep_stages"
+    )
+    rem_end_minutes: float = option(
+        15.0, minutes, "Time without REM that ends a REM period", alias="dur_ends_REMP"
+    )
+    min_first_nrem_minutes: float = option(
+        0.0, minutes, "Least NREM period of a complete first cycle", alias="NREM_min_len_first"
+    )
+    min_middle_nrem_minutes: float = option(
+        15.0, minutes, "Least NREM period of a complete later cycle", alias="NREM_min_len_mid_last"
+    )
+    min_final_nrem_minutes: float = option(
+        0.0,
+        minutes,
+        "NREM after the last REM period that completes the last cycle",
+        alias="NREM_min_len_val_last",
+    )
+    min_first_rem_minutes: float = option(
+        0.0, minutes, "Least first REM period", alias="REM_min_len_first"
+    )
+    min_middle_rem_minutes: float = option(
+        0.0, minutes, "Least middle REM period", alias="REM_min_len_mid"
+    )
+    min_last_rem_minutes: float = option(
+        0.0, minutes, "Least last REM period", alias="REM_min_len_last"
+    )
+    extend_rem: bool = option(
+        False, boolean, "Extend each REM period to the next cycle", alias="mv_end_REMP"
+    )
+    keep_incomplete_first: bool = option(
+        True, boolean, "Keep an incomplete first cycle", alias="Include_SOREMP"
+    )
+    keep_incomplete_middle: bool = option(
+        True, boolean, "Keep incomplete middle cycles", alias="Include_all_incompl"
+    )
+    keep_incomplete_last: bool = option(
+        True, boolean, "Keep the last one or two incomplete cycles", alias="Include_last_incompl"
+    )
+
+
+class Cycle(NamedTuple):
+    """NREM from `start` to `rem`, then REM up to `stop`. Either part may be empty."""
+
+    start: int
+    rem: int
+    stop: int
+
+    @property
+    def is_tail(self) -> bool:
+        return self.rem == self.stop
+
+
+def find(night: Hypnogram, rules: SnoozRules) -> Found:
+    cycles = _cycles(night, rules)
+    if rules.extend_rem:
+        cycles = _extended(cycles)
+    cycles, warnings = _absorb_short_rem(cycles, night, rules)
+    spans: list[Span] = []
+    for number, (cycle, complete) in enumerate(_kept_cycles(cycles, night, rules), 1):
+        if cycle.start < cycle.rem:
+            spans.append(Span("NREMP", cycle.start, cycle.rem, number, complete))
+        else:
+            cause = "Sleep-onset REM" if cycle is cycles[0] else "Two REM periods in a row"
+            warnings.append(f"{cause}: cycle {number} has no NREM period.")
+        if not cycle.is_tail:
+            spans.append(Span("REMP", cycle.rem, cycle.stop, number, complete))
+    return Found(spans, warnings)
+
+
+def _rem_periods(night: Hypnogram, rules: SnoozRules) -> list[tuple[int, int]]:
+    periods: list[tuple[int, int]] = []
+    for _, start, stop in night.runs_in(("R",)):
+        if periods and start - periods[-1][1] < night.epochs(rules.rem_end_minutes):
+            start = periods.pop()[0]
+        periods.append((start, stop))
+    return periods
+
+
+def _cycles(night: Hypnogram, rules: SnoozRules) -> list[Cycle]:
+    sleep = night.runs_in((*rules.nrem_stages, "R"))
+    starts = (run.start for run in sleep)
+    cycles, previous_stop = [], 0
+    for rem, stop in _rem_periods(night, rules):
+        cycles.append(Cycle(next(s for s in starts if s >= previous_stop), rem, stop))
+        previous_stop = stop
+    if (tail := next((s for s in starts if s >= previous_stop), None)) is not None:
+        cycles.append(Cycle(tail, sleep[-1].stop, sleep[-1].stop))
+    return cycles
+
+
+def _extended(cycles: list[Cycle]) -> list[Cycle]:
+    pairs = pairwise(cycles)
+    return [cycle._replace(stop=following.start) for cycle, following in pairs] + cycles[-1:]
+
+
+def _is_short_tail(cycle: Cycle, night: Hypnogram, rules: SnoozRules) -> bool:
+    return cycle.is_tail and cycle.rem - cycle.start < night.epochs(rules.min_final_nrem_minutes)
+
+
+def _end_of_night(cycles: list[Cycle], night: Hypnogram, rules: SnoozRules) -> int:
+    """The index from which cycles end the night: the last, or the one before a short tail."""
+    return len(cycles) - (2 if cycles and _is_short_tail(cycles[-1], night, rules) else 1)
+
+
+def _absorb_short_rem(
+    cycles: list[Cycle], night: Hypnogram, rules: SnoozRules
+) -> tuple[list[Cycle], list[str]]:
+    last = _end_of_night(cycles, night, rules)
+    kept: list[Cycle] = []
+    warnings = []
+    for index, cycle in enumerate(cycles):
+        if index == 0:
+            least = rules.min_first_rem_minutes
+        else:
+            least = rules.min_last_rem_minutes if index == last else rules.min_middle_rem_minutes
+        if cycle.is_tail or cycle.stop - cycle.rem >= night.epochs(least):
+            kept.append(cycle)
+            continue
+        fate = "absorbed by the REM period before it" if kept else "dropped"
+        warnings.append(
+            f"The REM period at epoch {cycle.rem + 1} is under {least:g} min; its cycle is {fate}."
+        )
+        if kept:
+            kept[-1] = kept[-1]._replace(stop=cycle.stop)
+    return kept, warnings
+
+
+def _kept_cycles(
+    cycles: list[Cycle], night: Hypnogram, rules: SnoozRules
+) -> list[tuple[Cycle, bool]]:
+    """Each cycle that the settings keep, and whether it is complete."""
+    last = _end_of_night(cycles, night, rules)
+    kept = []
+    for index, cycle in enumerate(cycles):
+        least = rules.min_first_nrem_minutes if index == 0 else rules.min_middle_nrem_minutes
+        enough_nrem = cycle.rem - cycle.start >= night.epochs(least)
+        if index >= last:
+            complete = not cycle.is_tail and rules.min_final_nrem_minutes == 0
+            keep = rules.keep_incomplete_last
+        else:
+            complete = enough_nrem
+            keep = rules.keep_incomplete_first if index == 0 else rules.keep_incomplete_middle
+        if complete or keep:
+            kept.append((cycle, complete))
+    return kept
+
+
+_AESCHBACH = SnoozRules(
+    nrem_stages=("N2", "N3"),
+    min_first_nrem_minutes=15.0,
+    min_final_nrem_minutes=5.0,
+    min_first_rem_minutes=0.5,
+    min_middle_rem_minutes=5.0,
+    min_last_rem_minutes=0.5,
+    extend_rem=True,
+)
+SNOOZ = Method("snooz", "Snooz, Minimum Criteria", SnoozRules(), find)
+AESCHBACH = Method("aeschbach", "Snooz, after Aeschbach 1993", _AESCHBACH, find)
+FEINBERG = Method(
+    "feinberg", "Snooz, after Feinberg 1979", replace(_AESCHBACH, min_last_rem_minutes=5.0), find
+)

@@ -1,0 +1,92 @@
+"""SSAVE (Talukder et al. 2023): periods with gaps between them, and no cycles."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from ultradian.hypnogram import UNSCORED, Hypnogram, Stage
+from ultradian.options import boolean, minutes, option
+from ultradian.rules.base import Found, Kind, Method, Rules, Span, split_rule_option
+
+
+@dataclass(frozen=True)
+class SsaveRules(Rules):
+    split_rule: str = split_rule_option("arousal")
+    min_nrem_minutes: float = option(15.0, minutes, "A shorter NREM block is absorbed")
+    min_rem_minutes: float = option(
+        5.0, minutes, "A shorter REM block is absorbed, unless it is the night's first"
+    )
+    wake_break_minutes: float = option(5.0, minutes, "Wake this long is a gap between periods")
+    unscored_break_minutes: float = option(
+        5.0, minutes, "Unscored runs this long count as wake; shorter ones are skipped"
+    )
+    wake_counts_toward_minimum: bool = option(
+        True, boolean, "Short wake adds to a block's length (false: the paper's literal reading)"
+    )
+
+    def counted_epochs(self, night: Hypnogram) -> tuple[list[int], Hypnogram]:
+        """Step 1: the night without its short unscored runs, and where each epoch came from."""
+        origin: list[int] = []
+        stages: list[Stage] = []
+        for run in night.runs:
+            if run.stage != UNSCORED or run.length >= night.epochs(self.unscored_break_minutes):
+                origin += range(run.start, run.stop)
+                stages += ["W" if run.stage == UNSCORED else run.stage] * run.length
+        return origin, Hypnogram(tuple(stages), night.epoch_seconds)
+
+
+class Block(NamedTuple):
+    kind: Kind | Literal["gap"]
+    start: int
+    stop: int
+
+
+def find(night: Hypnogram, rules: SsaveRules) -> Found:
+    origin, counted = rules.counted_epochs(night)
+    blocks = _absorb_short(_cut_into_blocks(counted, rules), counted, rules)
+    spans = [
+        Span(kind, origin[start], origin[stop - 1] + 1)
+        for kind, start, stop in blocks
+        if kind != "gap"
+    ]
+    return Found(spans, [])
+
+
+def _cut_into_blocks(night: Hypnogram, rules: SsaveRules) -> list[Block]:
+    blocks: list[Block] = []
+    for stage, start, stop in night.runs:
+        if stage != "W":
+            _append(blocks, Block("REMP" if stage == "R" else "NREMP", start, stop))
+        elif (
+            start == 0
+            or stop == len(night)
+            or stop - start >= night.epochs(rules.wake_break_minutes)
+        ):
+            _append(blocks, Block("gap", start, stop))
+        else:
+            _append(blocks, Block(blocks[-1].kind, start, stop))
+    return blocks
+
+
+def _absorb_short(blocks: list[Block], night: Hypnogram, rules: SsaveRules) -> list[Block]:
+    first_rem = next((block for block in blocks if block.kind == "REMP"), None)
+    least = {"NREMP": rules.min_nrem_minutes, "REMP": rules.min_rem_minutes, "gap": 0}
+    kept: list[Block] = []
+    for block in blocks:
+        length = block.stop - block.start
+        if not rules.wake_counts_toward_minimum:
+            length -= night.count(["W"], block.start, block.stop)
+        if block is not first_rem and length < night.epochs(least[block.kind]):
+            block = block._replace(kind=kept[-1].kind if kept else "gap")
+        _append(kept, block)
+    return kept
+
+
+def _append(blocks: list[Block], block: Block) -> None:
+    """Neighbours of one kind are one block."""
+    if blocks and blocks[-1].kind == block.kind:
+        blocks[-1] = Block(block.kind, blocks[-1].start, block.stop)
+    else:
+        blocks.append(block)
+
+
+SSAVE = Method("ssave", "SSAVE, Talukder et al. 2023", SsaveRules(), find, has_cycles=False)
