@@ -1,0 +1,21 @@
+"""Find NREM and REM periods in polysomnography or scored hypnograms.
+
+The names in `__all__` are the public API. Submodules are internal and may change.
+"""
+
+from ultradian.api import Result, analyse
+from ultradian.errors import UltradianError
+from ultradian.rules.detection import Candidate
+from ultradian.rules.periods import Period
+from ultradian.spectrum.spectrogram import Spectrogram
+from ultradian.version import __version__
+
+__all__ = [
+    "Candidate",
+    "Period",
+    "Result",
+    "Spectrogram",
+    "UltradianError",
+    "__version__",
+    "analyse",
+]

@@ -17,13 +17,18 @@ class NoStagesError(UltradianError):
     """The file is not a hypnogram. In a folder, that makes it a stray file and no failure."""
 
 
+class UnknownLabelError(UltradianError):
+    labels: tuple[str, ...] = ()  # so that the app can offer to map them
+
+
 @contextmanager
 def about(path: Path | str) -> Iterator[None]:
     """Put the file's name in front of whatever goes wrong while it is read."""
     try:
         yield
     except UltradianError as error:
-        raise type(error)(f"{path}: {error}") from None
+        error.args = (f"{path}: {error}",)
+        raise
     except OSError as error:
         raise UltradianError(
             f"{path}: cannot be read ({error.strerror or error}). Check the path and its "

@@ -7,7 +7,6 @@ with a description of what is valid.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
-from functools import cache
 from typing import Any
 
 Parser = Callable[[Any], Any]
@@ -27,22 +26,25 @@ class Option:
         return self.parse(value)
 
 
+_OPTIONS: dict[type, dict[str, Option]] = {}
+
+
 def option(
     default: object, parse: Parser, help: str, group: str = "", *, alias: str = "", unset: str = ""
 ) -> Any:
     return field(default=default, metadata={"option": Option(parse, help, group, alias, unset)})
 
 
-@cache
 def options_of(owner: type) -> dict[str, Option]:
-    return {f.name: f.metadata["option"] for f in fields(owner) if "option" in f.metadata}
+    if owner not in _OPTIONS:
+        _OPTIONS[owner] = {f.name: f.metadata["option"] for f in fields(owner) if f.metadata}
+    return _OPTIONS[owner]
 
 
 def plain_values(owner: object) -> dict[str, Any]:
     """The options of a dataclass as JSON and TOML hold them. Each parses back to itself."""
     values = {}
-    owner_type: type = type(owner)
-    for name, spec in options_of(owner_type).items():
+    for name, spec in options_of(type(owner)).items():
         value = getattr(owner, name)
         values[name] = spec.unset if value is None else _plain(value)
     return values

@@ -31,6 +31,21 @@ def rows_of(period: Period) -> slice:
     return slice(period.first_epoch - 1, period.last_epoch)
 
 
+def period_by_epoch(periods: Iterable[Period], epochs: int) -> list[Period | None]:
+    found: list[Period | None] = [None] * epochs
+    for period in periods:
+        found[rows_of(period)] = [period] * (period.last_epoch - period.first_epoch + 1)
+    return found
+
+
+def cycles_of(periods: Iterable[Period]) -> list[list[Period]]:
+    cycles: dict[int, list[Period]] = {}
+    for period in periods:
+        if period.cycle is not None:
+            cycles.setdefault(period.cycle, []).append(period)
+    return list(cycles.values())
+
+
 def deciles(period: Period) -> list[int]:
     length = period.last_epoch - period.first_epoch + 1
     return [10 * i // length + 1 for i in range(length)] if length >= 10 else [1] * length

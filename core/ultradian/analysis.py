@@ -1,0 +1,141 @@
+"""A night, its signal, the settings and the reviewer's decision, brought together."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from ultradian.decisions import Basis, Decision, Saved, basis_of
+from ultradian.errors import about, counted, listed
+from ultradian.hypnogram import UNSCORED, Hypnogram, Stage
+from ultradian.read.night import Night
+from ultradian.rules.detection import Detection, detect
+from ultradian.rules.methods import METHODS
+from ultradian.rules.periods import Period, choose_splits, split_periods, split_warnings
+from ultradian.settings import Settings
+from ultradian.spectrum.bands import BandPower, band_power
+from ultradian.spectrum.spectrogram import CAUSES, Measurement
+
+# "clear": no candidate and no decision, so nothing to review.
+State = Literal["clear", "needs_review", "accepted", "flagged", "stale", "failed"]
+AWAITING_REVIEW = ("needs_review", "stale")
+
+
+def periods_need_signal(night: Night, settings: Settings) -> bool:
+    return bool(night.channels) and settings.filter and not settings.count_rejected_stages
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """All that is known of a night before anyone decides on it."""
+
+    night: Night
+    settings: Settings
+    measurement: Measurement | None = None
+
+    @cached_property
+    def rejected(self) -> list[bool]:
+        if self.measurement is None:
+            return [False] * len(self.night.hypnogram)
+        return list(self.measurement.rejected.tolist())
+
+    @cached_property
+    def counted_stages(self) -> Hypnogram:
+        """The stages the rules see. Wake before lights-off keeps the epochs' numbers."""
+        night, lights = self.night.hypnogram, self.night.lights
+        stages = night.stages
+        if self.measurement and periods_need_signal(self.night, self.settings):
+            pairs = zip(stages, self.rejected, strict=True)
+            stages = tuple(UNSCORED if rejected else stage for stage, rejected in pairs)
+        awake: tuple[Stage, ...] = ("W",) * lights.start
+        return Hypnogram(awake + stages[lights.start : lights.stop], night.epoch_seconds)
+
+    @cached_property
+    def detection(self) -> Detection:
+        return self.detection_by(self.settings.method)
+
+    def detection_by(self, method: str) -> Detection:
+        return detect(self.counted_stages, METHODS[method], self.settings.rules_by_method[method])
+
+    @cached_property
+    def basis(self) -> Basis:
+        return basis_of(self.counted_stages, self.settings)
+
+    @cached_property
+    def bands(self) -> BandPower | None:
+        if self.measurement is None or not self.settings.spectrogram:
+            return None
+        return band_power(self.measurement, self.night.hypnogram.epoch_seconds, self.settings)
+
+    @property
+    def rejected_counts(self) -> dict[str, int]:
+        """An epoch with several causes counts under each, and once in the total."""
+        by_cause = self.measurement.rejected_by if self.measurement else {}
+        counts = {cause: int(by_cause[cause].sum()) if by_cause else 0 for cause in CAUSES}
+        return {"total": sum(self.rejected), **counts}
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    findings: Findings
+    saved: Saved = field(default_factory=Saved)
+
+    @property
+    def night(self) -> Night:
+        return self.findings.night
+
+    @property
+    def settings(self) -> Settings:
+        return self.findings.settings
+
+    @property
+    def detection(self) -> Detection:
+        return self.findings.detection
+
+    @cached_property
+    def decision(self) -> Decision:
+        return self.saved.decision_for(self.findings.basis) if self.saved.decisions else Decision()
+
+    @cached_property
+    def stale_reason(self) -> str | None:
+        return self.saved.stale_reason(self.findings.basis) if self.saved.decisions else None
+
+    @cached_property
+    def splits(self) -> tuple[int, ...]:
+        decided = self.decision.splits
+        with about(next(iter(self.night.inputs.values()), self.night.name)):
+            return choose_splits(
+                self.detection, self.settings.split if decided is None else decided
+            )
+
+    @cached_property
+    def periods(self) -> tuple[Period, ...]:
+        return split_periods(self.detection, self.splits)
+
+    @property
+    def state(self) -> State:
+        if self.decision.flag is not None:
+            return "flagged"
+        if self.decision.accepted:
+            return "accepted"
+        if self.stale_reason:
+            return "stale"
+        return "needs_review" if self.detection.candidates or self.decision.splits else "clear"
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        findings = self.findings
+        warnings = list(self.night.notes.warnings)
+        if self.night.has_stages:
+            warnings += [*self.detection.warnings, *split_warnings(self.detection, self.periods)]
+        if self.stale_reason:
+            warnings.append(
+                f"A saved decision is stale and not applied: it was made with {self.stale_reason}."
+            )
+        if isinstance(self.settings.split, tuple) and self.settings.split != self.splits:
+            warnings.append("The saved decision is applied instead of the epochs given in --split.")
+        if total := (counts := findings.rejected_counts).pop("total"):
+            causes = listed(f"{count} {cause}" for cause, count in counts.items() if count)
+            warnings.append(f"{counted(total, 'epoch')} rejected ({causes}).")
+        for part in (findings.measurement, findings.bands):
+            warnings += part.warnings if part else ()
+        return warnings

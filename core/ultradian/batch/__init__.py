@@ -1,0 +1,1 @@
+"""Many nights: naming them, running them, resuming, and the cohort tables."""

@@ -1,0 +1,58 @@
+"""The tables over all nights ever written to a folder, rebuilt from their records."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ultradian.batch.job import NIGHT_COLUMNS, Outcome, failed_row
+from ultradian.batch.records import Record, all_records
+from ultradian.errors import about
+from ultradian.folder import Content, OutputFolder
+from ultradian.read.text import decode
+from ultradian.write.exports import SNOOZ_COLUMNS
+from ultradian.write.tables import PERIOD_COLUMNS
+from ultradian.write.tsv import cell, line, table
+
+
+def write_cohort(folder: OutputFolder, outcomes: Sequence[Outcome] = ()) -> list[str]:
+    """Returns warnings. `outcomes` adds the failures that a full disk kept from being recorded."""
+    with folder.lock("cohort"):
+        by_name = {record.night["night"]: record for record in all_records(folder)}
+        failed = (outcome for outcome in outcomes if outcome.status == "failed")
+        by_name |= {o.night: Record(failed_row(o.night, o.error)) for o in failed}
+        records = [by_name[name] for name in sorted(by_name)]
+        periods = ({"night": r.night["night"], **period} for r in records for period in r.periods)
+        files: dict[Path, Content] = {
+            folder.path / "cohort_periods.tsv": table(("night", *PERIOD_COLUMNS), periods),
+            folder.path / "cohort_nights.tsv": table(NIGHT_COLUMNS, (r.night for r in records)),
+        }
+        snooz = folder.path / "snooz_cohort.tsv"
+        if snooz.exists() or any(map(_has_snooz_export, records)):
+            files[snooz] = _snooz_cohort(snooz, records)
+        folder.write(files)
+    if len({r.keys.settings for r in records if r.keys and r.night["state"] != "failed"}) > 1:
+        return [
+            "The cohort tables mix nights analysed with different settings or versions. "
+            "Run all inputs together to make them alike."
+        ]
+    return []
+
+
+def _has_snooz_export(record: Record) -> bool:
+    return "_stage_cycle.tsv" in record.files
+
+
+def _snooz_cohort(path: Path, records: list[Record]) -> str:
+    """Rows that Snooz or anyone else put there stay; ours are replaced."""
+    with about(path):
+        existing = decode(path.read_bytes()).split("\n") if path.exists() else []
+    header = line(SNOOZ_COLUMNS)
+    rows = [row + "\n" for row in existing if row.strip() and row + "\n" != header]
+    present = {row.partition("\t")[0] for row in rows}
+    ours = [r for r in records if _has_snooz_export(r) or cell(r.night["night"]) in present]
+    groups = {cell(record.night["night"]) for record in ours}
+    rows = [row for row in rows if row.partition("\t")[0] not in groups]
+    for record in ours:
+        for period in record.periods:
+            timing = period["onset_sec"], round(period["duration_min"] * 60, 3)
+            rows.append(line((record.night["night"], period["kind"].lower(), *timing, "[]")))
+    return header + "".join(rows)

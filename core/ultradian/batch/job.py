@@ -1,0 +1,139 @@
+"""One night from its files to its outputs. The app, --no-tui and a cluster all run this."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from ultradian.analysis import Analysis, Findings, State
+from ultradian.batch.records import (
+    Keys,
+    Record,
+    file_stamp,
+    keys_of,
+    load_record,
+    record_path,
+    save_record,
+)
+from ultradian.decisions import load_saved
+from ultradian.errors import NoStagesError, UltradianError, describe
+from ultradian.folder import OutputFolder
+from ultradian.read.discover import NightFiles
+from ultradian.read.night import read_night
+from ultradian.settings import Settings
+from ultradian.spectrum.measure import measure
+from ultradian.statistics import STATISTICS, Statistics
+from ultradian.write.outputs import outputs_of
+
+NIGHT_COLUMNS = (
+    *("night", "state", "method", "candidates", "splits", "epochs", "rejected_epochs"),
+    *STATISTICS,
+    *("warnings", "note", "error"),
+)
+
+
+@dataclass(frozen=True)
+class Job:
+    files: NightFiles
+    settings: Settings
+    folder: OutputFolder
+    force: bool = False
+    threads: int = 1
+
+
+@dataclass(frozen=True)
+class Outcome:
+    night: str
+    status: Literal["done", "unchanged", "failed", "stray"]
+    state: State = "failed"
+    error: str = ""
+    warnings: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+
+
+def process(job: Job) -> Outcome:
+    """Never raises for a bad night: whatever goes wrong costs that night only."""
+    try:
+        return _process(job)
+    except Exception as error:
+        if isinstance(error, NoStagesError) and job.files.from_folder:
+            return _stray(job, error)
+        cause = describe(error)
+        return fail(
+            job, cause if isinstance(error, UltradianError) else f"{job.files.path}: {cause}"
+        )
+
+
+def _process(job: Job) -> Outcome:
+    name, folder = job.files.name, job.folder
+    saved = load_saved(folder, name)
+    settings = job.settings.changed(saved.reading)
+    keys, earlier = keys_of(job.files, settings, saved), load_record(folder, name)
+    if earlier and not job.force and earlier.is_current(folder, keys):
+        return _outcome(earlier, "unchanged")
+    night = read_night(job.files, settings)
+    findings = Findings(night, settings, measure(night, settings, job.threads))
+    return _outcome(write_night(Analysis(findings, saved), folder, keys, earlier), "done")
+
+
+def _outcome(record: Record, status: Literal["done", "unchanged"]) -> Outcome:
+    name, state = record.night["night"], record.night["state"]
+    return Outcome(name, status, state, "", record.warnings, record.assumptions)
+
+
+def write_night(
+    analysis: Analysis, folder: OutputFolder, keys: Keys | None, earlier: Record | None
+) -> Record:
+    name, outputs = analysis.night.name, outputs_of(analysis)
+    paths = {ending: folder.path / (name + ending) for ending in outputs.files}
+    folder.write({paths[ending]: content for ending, content in outputs.files.items()})
+    files = {ending: file_stamp(path) for ending, path in paths.items()}
+    for ending, stamp in earlier.files.items() if earlier else ():
+        path = folder.path / (name + ending)
+        if ending in files or file_stamp(path) != stamp:
+            continue
+        if earlier and earlier.keys and keys and earlier.keys.numbers == keys.numbers:
+            files[ending] = stamp
+        else:  # an old figure or export beside new tables would contradict them
+            with suppress(OSError):
+                path.unlink()
+    row = night_row(analysis, outputs.statistics) | {"warnings": len(outputs.warnings)}
+    periods = [dict(period) for period in outputs.periods]
+    record = Record(row, periods, keys, files, outputs.warnings, analysis.night.notes.assumptions)
+    save_record(folder, record)
+    return record
+
+
+def night_row(analysis: Analysis, statistics: Statistics) -> dict[str, Any]:
+    return {
+        "night": analysis.night.name,
+        "state": analysis.state,
+        "method": analysis.settings.method,
+        "candidates": len(analysis.detection.candidates),
+        "splits": len(analysis.splits),
+        "epochs": len(analysis.night.hypnogram),
+        "rejected_epochs": sum(analysis.findings.rejected),
+        **statistics,
+        "note": analysis.decision.flag,
+    }
+
+
+def failed_row(night: str, error: str) -> dict[str, Any]:
+    return {"night": night, "state": "failed", "error": error}
+
+
+def fail(job: Job, error: str) -> Outcome:
+    """The night's earlier files stay, but its rows leave the cohort tables."""
+    name = job.files.name
+    with suppress(UltradianError):
+        earlier = load_record(job.folder, name) or Record({})
+        save_record(job.folder, replace(earlier, night=failed_row(name, error), periods=[]))
+    return Outcome(name, "failed", error=error)
+
+
+def _stray(job: Job, error: NoStagesError) -> Outcome:
+    with suppress(UltradianError):
+        earlier = load_record(job.folder, job.files.name)
+        if earlier and earlier.files:  # it was a night before, so something has happened to it
+            return fail(job, describe(error))
+        record_path(job.folder, job.files.name).unlink(missing_ok=True)
+    return Outcome(job.files.name, "stray", error=describe(error))

@@ -1,0 +1,118 @@
+"""What was written for each night, so that a later run can skip it and still list it."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ultradian.decisions import Saved
+from ultradian.errors import UltradianError
+from ultradian.folder import OutputFolder
+from ultradian.read.declarations import sidecars_of
+from ultradian.read.discover import NightFiles
+from ultradian.settings import Settings
+from ultradian.version import __version__
+
+FORMAT_VERSION = 1
+_HASHED_BYTES = 2**21
+_COMPANIONS = {".vhdr": (".eeg", ".dat"), ".vmrk": (".vhdr",), ".set": (".fdt",)}
+
+
+@dataclass(frozen=True)
+class Keys:
+    """Digests of what a night's outputs depend on."""
+
+    inputs: str
+    settings: str  # those that change numbers
+    decision: str
+    selection: str  # the settings that only choose which files are written
+
+    @property
+    def numbers(self) -> tuple[str, str, str]:
+        return self.inputs, self.settings, self.decision
+
+
+@dataclass(frozen=True)
+class Record:
+    night: dict[str, Any]  # its row of cohort_nights.tsv
+    periods: list[dict[str, Any]] = field(default_factory=list)
+    keys: Keys | None = None  # of the files on disk
+    files: dict[str, list[int]] = field(default_factory=dict)  # by ending: size, time of change
+    warnings: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+
+    def is_current(self, folder: OutputFolder, keys: Keys) -> bool:
+        if self.keys != keys or self.night["state"] == "failed":
+            return False
+        name = self.night["night"]
+        return all(file_stamp(folder.path / (name + end)) == s for end, s in self.files.items())
+
+
+def file_stamp(path: Path) -> list[int]:
+    try:
+        status = path.stat()
+    except OSError:
+        return []
+    return [status.st_size, status.st_mtime_ns]
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode(errors="replace")).hexdigest()[:32]
+
+
+def keys_of(files: NightFiles, settings: Settings, saved: Saved) -> Keys:
+    paths = [files.path, *files.hypnograms]
+    for path in list(paths):
+        paths += [path.with_suffix(suffix) for suffix in _COMPANIONS.get(path.suffix.lower(), ())]
+        paths += sidecars_of(path)
+    values, selection = settings.in_effect(), settings.in_groups("Outputs")
+    selection |= {method: values.get(method) for method in settings.rules_by_method}
+    return Keys(
+        digest([(str(path), _fingerprint(path)) for path in paths]),
+        digest((__version__, {key: v for key, v in values.items() if key not in selection})),
+        digest(saved),
+        digest(selection),
+    )
+
+
+def _fingerprint(path: Path) -> object:
+    """Hypnograms by their content; recordings, too large to read for this, by size and time."""
+    stamp = file_stamp(path)
+    if stamp and stamp[0] <= _HASHED_BYTES and path.is_file() and os.access(path, os.R_OK):
+        return hashlib.sha256(path.read_bytes()).hexdigest()
+    return stamp
+
+
+def record_path(folder: OutputFolder, night: str) -> Path:
+    return folder.state / f"nights/{digest(night)}.json"
+
+
+def save_record(folder: OutputFolder, record: Record) -> None:
+    keys = record.keys and vars(record.keys)
+    document = {"format_version": FORMAT_VERSION, **vars(record), "keys": keys}
+    folder.write({record_path(folder, record.night["night"]): json.dumps(document)})
+
+
+def load_record(folder: OutputFolder, night: str) -> Record | None:
+    return _load(record_path(folder, night))
+
+
+def all_records(folder: OutputFolder) -> Iterator[Record]:
+    return filter(None, map(_load, (folder.state / "nights").glob("*.json")))
+
+
+def _load(path: Path) -> Record | None:
+    """None for a missing or damaged record: the night is simply done again."""
+    try:
+        document = json.loads(path.read_bytes())
+        if document.pop("format_version") != FORMAT_VERSION:
+            raise UltradianError(
+                f"{path}: it is from a newer ultradian. Upgrade to use this folder."
+            )
+        keys = document.pop("keys")
+        return Record(**document, keys=keys and Keys(**keys))
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return None

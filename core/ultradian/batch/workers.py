@@ -1,0 +1,85 @@
+"""Runs jobs in worker processes on this machine."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Generator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import replace
+
+from ultradian.batch.job import Job, Outcome, fail, process
+
+WORKER_DIED = "its worker process died, perhaps for lack of memory. Run again, with fewer --jobs."
+
+
+def available_cores() -> int:
+    """Those this process may use, which under Slurm are fewer than the machine has."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def new_worker() -> ProcessPoolExecutor:
+    """A pool of one: a death breaks a whole pool, and should cost one night."""
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _follow_parent)
+
+
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def exit_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=exit_with_parent, daemon=True).start()
+
+
+def run_locally(jobs: Sequence[Job], cores: int) -> Generator[Outcome, None, None]:
+    """Workers times their threads never exceeds `cores`."""
+    if len(jobs) == 1:
+        yield process(replace(jobs[0], threads=cores))
+        return
+    count = min(cores, len(jobs))
+    waiting = deque(replace(job, threads=cores // count) for job in jobs)
+    # Each worker has its next job at hand, so it never idles while we wake up.
+    given: dict[ProcessPoolExecutor, deque[tuple[Job, Future[Outcome]]]] = {
+        new_worker(): deque() for _ in range(count)
+    }
+    try:
+        while waiting or any(given.values()):
+            for worker, own in sorted(given.items(), key=lambda item: len(item[1])):
+                while waiting and len(own) < (2 if len(waiting) > count else 1):
+                    job = waiting.popleft()
+                    own.append((job, _submit(worker, job)))
+            wait([own[0][1] for own in given.values() if own], return_when=FIRST_COMPLETED)
+            for worker, own in list(given.items()):
+                while own and own[0][1].done():
+                    job, future = own.popleft()
+                    if future.exception() is None:
+                        yield future.result()
+                        continue
+                    waiting.extendleft(unstarted for unstarted, _ in given.pop(worker))
+                    worker.shutdown()
+                    given[new_worker()] = deque()
+                    yield fail(job, f"{job.files.path}: {WORKER_DIED}")
+                    break
+    finally:
+        if any(given.values()):  # interrupted; files are renamed whole, so this is safe
+            for child in multiprocessing.active_children():
+                child.kill()
+        for worker in given:
+            worker.shutdown(cancel_futures=True)
+
+
+def _submit(worker: ProcessPoolExecutor, job: Job) -> Future[Outcome]:
+    try:
+        return worker.submit(process, job)
+    except BrokenProcessPool as error:
+        failed: Future[Outcome] = Future()
+        failed.set_exception(error)
+        return failed

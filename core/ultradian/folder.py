@@ -1,0 +1,110 @@
+"""The output folder: writes that are whole or absent, and locks between those who share it."""
+
+import os
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO, TypeVar
+
+from ultradian.errors import UltradianError
+
+OUTPUT_MARKER = ".ultradian"
+Content = str | bytes | Callable[[BinaryIO], object]
+_LOCK_SECONDS = 60
+_ABANDONED_SECONDS = 3600
+_HOST = os.uname().nodename if hasattr(os, "uname") else ""
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class OutputFolder:
+    path: Path
+
+    @property
+    def state(self) -> Path:
+        """The program's own bookkeeping. It also marks the folder as no input."""
+        return self.path / OUTPUT_MARKER
+
+    def prepare(self) -> None:
+        """Fail now if nothing can be written, and clear what a killed run has left."""
+        self.write(
+            {self.state / "README": "Bookkeeping for ultradian. Keep it with this folder.\n"}
+        )
+        for leftover in (self.state / "tmp").iterdir():
+            with suppress(OSError):
+                if _is_abandoned(leftover):
+                    leftover.unlink()
+
+    def write(self, files: Mapping[Path, Content], *, durable: bool = False) -> None:
+        """No file takes its name until all are written."""
+        staged: dict[Path, Path] = {}
+        target = self.path
+        try:
+            for target, content in files.items():
+                staged[target] = self.state / f"tmp/{os.getpid()}_{os.urandom(6).hex()}_{_HOST}"
+                _write(staged[target], content, durable)
+            for target, temporary in list(staged.items()):
+                _with_parent(target, temporary.replace)
+                del staged[target]
+        except OSError as error:
+            raise self._unwritable(target, error) from None
+        finally:
+            for temporary in staged.values():
+                with suppress(OSError):
+                    temporary.unlink()
+
+    @contextmanager
+    def lock(self, name: str) -> Iterator[None]:
+        """Held by the operating system, so it ends with its process."""
+        from filelock import FileLock, Timeout
+
+        path = self.state / f"{name}.lock"
+        try:
+            # Open to all, since colleagues review one folder under different accounts.
+            held = FileLock(path, mode=0o666).acquire(_LOCK_SECONDS, poll_interval=0.005)
+        except Timeout:
+            raise UltradianError(f"{path}: another ultradian holds this lock. Try again.") from None
+        except (OSError, NotImplementedError) as error:
+            raise self._unwritable(path, error) from None
+        with held:
+            yield
+
+    def _unwritable(self, target: Path, error: Exception) -> UltradianError:
+        shown = self.path if self.state in target.parents else target
+        return UltradianError(
+            f"{shown}: cannot be written ({getattr(error, 'strerror', None) or error}). Check free "
+            "space and permissions, or choose another folder with -o."
+        )
+
+
+def _is_abandoned(temporary: Path) -> bool:
+    process, _, rest = temporary.name.partition("_")
+    if _HOST and rest.endswith(f"_{_HOST}") and process.isdigit():
+        try:
+            os.kill(int(process), 0)  # no signal: asks whether the process exists
+        except ProcessLookupError:
+            return True
+    return time.time() - temporary.stat().st_mtime > _ABANDONED_SECONDS
+
+
+def _with_parent(path: Path, action: Callable[[Path], T]) -> T:
+    try:
+        return action(path)
+    except FileNotFoundError:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return action(path)
+
+
+def _write(path: Path, content: Content, durable: bool) -> None:
+    with _with_parent(path, lambda path: path.open("xb")) as file:
+        if callable(content):
+            content(file)
+        else:
+            file.write(
+                content.encode(errors="backslashreplace") if isinstance(content, str) else content
+            )
+        if durable:
+            file.flush()
+            os.fsync(file.fileno())

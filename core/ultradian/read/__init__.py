@@ -1,0 +1,1 @@
+"""Files -> stages and signals; finding nights and pairing their files."""

@@ -1,0 +1,102 @@
+"""Puts a hypnogram on its recording's time axis."""
+
+import math
+from dataclasses import replace
+
+from ultradian.clock import DAY, format_time, nearest_difference
+from ultradian.errors import UltradianError, counted
+from ultradian.hypnogram import UNSCORED, Hypnogram
+from ultradian.read.limits import check_duration
+from ultradian.read.recording import Recording
+from ultradian.read.scoring import Notes, Scoring, Start
+
+_PLACEHOLDER = Start(0)  # midnight of no date, as anonymised files have it
+
+
+def align(scoring: Scoring, recording: Recording, offset: float | None, notes: Notes) -> Scoring:
+    """All the stages, with unscored epochs wherever the signal reaches further."""
+    if offset is None:
+        offset = _clock_offset(scoring, recording, notes)
+    else:
+        notes.assumptions.append(f"The hypnogram starts {offset:g} s into the recording, as set.")
+    night, seconds = scoring.hypnogram, scoring.hypnogram.epoch_seconds
+    first = scoring.onset + offset
+    last = first + len(night) * seconds
+    check_duration(max(last, recording.duration) - min(first, 0), "the night")
+    if first >= recording.duration or last <= 0:
+        raise UltradianError(
+            f"the stages ({first:g} to {last:g} s) and the signal (0 to {recording.duration:g} s) "
+            "do not overlap. Check that the files belong together, or give --offset SECONDS."
+        )
+    _question_epoch_length(scoring, recording)
+    before = max(0, math.floor(first / seconds + 1e-6))
+    after = max(0, math.floor((recording.duration - last) / seconds + 1e-6))
+    if before:
+        notes.warnings.append(
+            f"The hypnogram starts {first:g} s after the signal: "
+            f"{counted(before, 'unscored epoch')} added, so it begins at epoch {before + 1}."
+        )
+    if after:
+        notes.warnings.append(
+            f"The hypnogram is shorter than the signal by {recording.duration - last:g} s: "
+            f"{counted(after, 'unscored epoch')} added at the end."
+        )
+    for excess, end in ((-first, "start"), (last - recording.duration, "end")):
+        if excess > 0.01:
+            notes.warnings.append(
+                f"The hypnogram is longer than the signal by {excess:g} s at the {end}: its stages "
+                "are kept, with no spectrum there."
+            )
+    source = scoring.source
+    return replace(
+        scoring,
+        hypnogram=Hypnogram((UNSCORED,) * before + night.stages + (UNSCORED,) * after, seconds),
+        onset=round(first - before * seconds, 6),
+        start=recording.start or (scoring.start and scoring.start.later(-offset)),
+        events=tuple(event._replace(onset=event.onset + offset) for event in scoring.events),
+        source=source and replace(source, onsets=[t + before * seconds for t in source.onsets]),
+    )
+
+
+def _clock_offset(scoring: Scoring, recording: Recording, notes: Notes) -> float:
+    ours, theirs = scoring.start, recording.start
+    if ours == theirs and ours is not None:
+        return 0.0
+    if not scoring.align_by_clock or ours in (None, _PLACEHOLDER) or not ours or not theirs:
+        notes.assumptions.append("The hypnogram's times count from the start of the recording.")
+        return 0.0
+    length = len(scoring.hypnogram) * scoring.hypnogram.epoch_seconds
+
+    def overlap(offset: float) -> float:
+        first = scoring.onset + offset
+        return min(first + length, recording.duration) - max(first, 0)
+
+    difference = ours.time - theirs.time
+    offset = max(nearest_difference(difference), difference % DAY, key=overlap)
+    if ours.date and theirs.date:
+        dated = (ours.date - theirs.date).days * DAY + difference
+        if overlap(dated) > 0:
+            offset = dated
+        elif overlap(offset) > 0:
+            notes.warnings.append(
+                "The hypnogram and the recording have different dates and are aligned by time of "
+                "day. Check that they belong together."
+            )
+    fits = overlap(offset) >= min(length, recording.duration) / 2
+    if not fits or (theirs == _PLACEHOLDER and offset < 0):
+        raise UltradianError(
+            f"the hypnogram starts at {format_time(ours.time)} and the recording at "
+            f"{format_time(theirs.time)}, which does not fit. Check that they belong together, or "
+            "give --offset SECONDS (0 if they start together)."
+        )
+    notes.assumptions.append(f"By the clock, the hypnogram starts {offset:g} s into the recording.")
+    return round(offset, 6)
+
+
+def _question_epoch_length(scoring: Scoring, recording: Recording) -> None:
+    rows = len(scoring.hypnogram)
+    if scoring.epoch_is_guess and rows >= 200 and abs(recording.duration - rows * 20) <= 40:
+        raise UltradianError(
+            f"the {rows} stages fit the signal at 20 s each, not at the usual 30 s. "
+            "Say which with --epoch-seconds."
+        )

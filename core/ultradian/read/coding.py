@@ -1,0 +1,81 @@
+"""What numeric stages mean, and when to stop and ask."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import groupby, pairwise
+
+from ultradian.errors import UltradianError, listed
+from ultradian.hypnogram import STAGES, UNSCORED, Stage
+
+Coding = Mapping[int, Stage]
+
+CODINGS: dict[str, Coding] = {
+    "aasm": {0: "W", 1: "N1", 2: "N2", 3: "N3", 5: "R"},
+    "rk": {0: "W", 1: "N1", 2: "N2", 3: "N3", 4: "N3", 5: "R"},
+    "rem4": {0: "W", 1: "N1", 2: "N2", 3: "N3", 4: "R"},
+    "ucddb": {0: "W", 1: "R", 2: "N1", 3: "N2", 4: "N3", 5: "N3"},
+    "dynamo": {0: "?", 1: "N3", 2: "N2", 3: "N1", 4: "R", 5: "W"},
+    "dreams": {0: "N3", 1: "N3", 2: "N2", 3: "N1", 4: "R", 5: "W"},
+    "wake1": {0: "?", 1: "W", 2: "N1", 3: "N2", 4: "N3", 5: "R"},
+    "wake1-rem2": {0: "?", 1: "W", 2: "R", 3: "N1", 4: "N2", 5: "N3"},
+    "wake5": {0: "?", 1: "N1", 2: "N2", 3: "N3", 4: "R", 5: "W"},
+}
+UNSCORED_CODES: Coding = dict.fromkeys((-1, 6, 7, 8, 9), UNSCORED)
+
+# The chance of the next stage (columns, in the order of STAGES) at a change from a stage (rows).
+# Rounded from the 586 real conformance nights, with rare changes raised so that no single
+# change decides. N3 to N3 is a change between stages 3 and 4.
+_CHANGES = (
+    (0.01, 0.82, 0.10, 0.02, 0.05, 0.01),
+    (0.28, 0.01, 0.62, 0.01, 0.08, 0.01),
+    (0.25, 0.25, 0.01, 0.35, 0.14, 0.01),
+    (0.08, 0.04, 0.75, 0.20, 0.03, 0.01),
+    (0.34, 0.38, 0.26, 0.01, 0.01, 0.01),
+    (0.30, 0.20, 0.30, 0.10, 0.10, 0.01),
+)
+_FIRST_STAGE = (0.90, 0.03, 0.03, 0.01, 0.01, 0.02)
+_SHARE_OF_NIGHT = (0.25, 0.10, 0.40, 0.12, 0.13, 0.01)
+_SHARE_WEIGHT = 20  # the night's shares count as this many observations
+_DOUBT = 2.0  # log-likelihood by which another coding must lead before we ask
+
+
+def spelled_out(coding: Coding) -> str:
+    return " ".join(f"{code}={stage}" for code, stage in sorted(coding.items()))
+
+
+def usual_coding(codes: Sequence[int], fixed: Coding) -> str:
+    """The usual coding for these numbers, unless the night looks wrong under it.
+
+    Plausibility picks the wrong coding too often to be trusted, so it only ever stops the read.
+    `fixed` holds the codes the user has mapped.
+    """
+    free = set(codes) - set(fixed)
+    usual = "aasm" if 4 not in free else "rk" if 5 in free else "rem4"
+    runs = [(code, len(list(group))) for code, group in groupby(codes)]
+    changes = Counter(pairwise(code for code, _ in runs))
+    counts = Counter(codes)
+    scores = {
+        name: _plausibility({**coding, **fixed}, codes[0], changes, counts)
+        for name, coding in CODINGS.items()
+        if free & set(range(6)) <= set(coding)
+    }
+    rivals = [name for name in scores if scores[name] > scores[usual] + _DOUBT]
+    if rivals:
+        rivals.sort(key=scores.__getitem__, reverse=True)
+        options = listed(f"{name} ({spelled_out(CODINGS[name])})" for name in [*rivals[:2], usual])
+        raise UltradianError(
+            f"the stage numbers do not look like sleep under the usual coding, {usual}. Say what "
+            f"they mean with --coding NAME or --map NUMBER=STAGE. Codings to check: {options}."
+        )
+    return usual
+
+
+def _plausibility(
+    coding: Coding, first: int, changes: Counter[tuple[int, int]], counts: Counter[int]
+) -> float:
+    index = {code: STAGES.index(coding.get(code, UNSCORED)) for code in counts}
+    score = math.log(_FIRST_STAGE[index[first]])
+    score += sum(n * math.log(_CHANGES[index[a]][index[b]]) for (a, b), n in changes.items())
+    shares = sum(n * math.log(_SHARE_OF_NIGHT[index[code]]) for code, n in counts.items())
+    return score + min(_SHARE_WEIGHT, changes.total()) * shares / counts.total()

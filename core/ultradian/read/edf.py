@@ -1,0 +1,200 @@
+"""EDF and BDF: annotations, gaps and samples, streamed a few records at a time.
+
+edfio maps or loads a whole file, gives no record times and refuses Latin-1 annotations.
+"""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from ultradian.errors import UltradianError, about, counted, quoted
+from ultradian.read.edf_header import Header, Signal, damaged, read_header
+from ultradian.read.labels import simplified
+from ultradian.read.limits import MAX_RATE_HZ, MAX_ROWS, MAX_TEXT_BYTES, check_duration, check_size
+from ultradian.read.recording import Channel, Recording, Request, Segment
+from ultradian.read.scoring import Event, Notes
+from ultradian.read.text import decode_bytewise
+
+_VOLTS = {"v": 1.0, "mv": 1e-3, "uv": 1e-6, "μv": 1e-6, "nv": 1e-9}
+_VOLTS |= {"volt": 1.0, "volts": 1.0, "millivol": 1e-3, "microv": 1e-6, "microvol": 1e-6}
+_SECONDS = rb"\d{1,20}(?:\.\d{0,20})?"
+_STAMP = re.compile(rb"[+-]" + _SECONDS)
+# Onset, optional duration and texts. Record time stamps have no text and do not match.
+_ANNOTATION = re.compile(
+    rb"([+-]" + _SECONDS + rb")(?:\x15(" + _SECONDS + rb")?)?\x14{1,2}([^\x00\x14][^\x00]*)"
+)
+_BLOCK_BYTES = 2**22
+
+
+def read_edf(path: Path, notes: Notes) -> Recording:
+    header = read_header(path)
+    records = _whole_records(path, header, notes)
+    if not header.has_valid_date:
+        notes.warnings.append("The header's start date is invalid; only its time of day is used.")
+    if header.start is None:
+        notes.warnings.append("The header's start time is invalid, so there are no clock times.")
+    signals = [(i, s) for i, s in enumerate(header.signals) if s.samples and not s.is_annotations]
+    signals = signals if header.record_seconds else []
+    if signals:
+        check_duration(records * header.record_seconds, "the recording")
+    annotations = _annotation_bytes(path, header, records)
+    first_stamp = _stamp(annotations[0]) or 0.0 if annotations.size else 0.0
+    # The header's start time is whole seconds; the first record carries the fraction.
+    fraction = first_stamp if 0 < first_stamp < 1 else 0.0
+    return Recording(
+        channels=tuple(_channel(index, signal, header) for index, signal in signals),
+        segments=_segments(header, records, annotations, fraction, notes) if signals else (),
+        start=header.start and header.start.later(fraction),
+        events=_events(annotations.tobytes(), fraction, notes),
+        read=partial(_read_samples, path, header),
+    )
+
+
+def _whole_records(path: Path, header: Header, notes: Notes) -> int:
+    present = (path.stat().st_size - header.size) // header.record_bytes
+    claimed = header.records_claimed
+    if present < 1:
+        raise UltradianError("it has a header but no whole data record. Export or copy it again.")
+    if claimed <= 0:
+        notes.warnings.append(
+            f"The header's record count is {claimed}; read the {present} present."
+        )
+    elif present < claimed:
+        notes.warnings.append(f"The file is truncated: read {present} of {claimed} records.")
+    elif present > claimed:
+        notes.warnings.append(
+            f"Ignored {counted(present - claimed, 'record')} past the header's count."
+        )
+    return min(present, claimed) if claimed > 0 else present
+
+
+def _read_records(path: Path, header: Header, start: int, stop: int) -> np.ndarray:
+    records = np.empty((stop - start, header.record_bytes), np.uint8)
+    with path.open("rb") as file:
+        file.seek(header.size + start * header.record_bytes)
+        if file.readinto(records.data) != records.size:
+            raise UltradianError("it shrank while it was read. Run again when it is complete.")
+    return records
+
+
+def _annotation_bytes(path: Path, header: Header, records: int) -> np.ndarray:
+    """A row for each record, with the time-keeping signal first."""
+    places = [
+        slice(signal.offset, signal.offset + signal.samples * header.sample_bytes)
+        for signal in header.signals
+        if signal.is_annotations
+    ]
+    width = sum(place.stop - place.start for place in places)
+    check_size(records * width, 4 * MAX_TEXT_BYTES, "bytes of annotations")
+    rows = np.zeros((records if width else 0, width + 1), np.uint8)
+    step = max(1, _BLOCK_BYTES // header.record_bytes)
+    for start in range(0, len(rows), step):
+        block = _read_records(path, header, start, min(records, start + step))
+        rows[start : start + step, :-1] = np.hstack([block[:, place] for place in places])
+    return rows
+
+
+def _stamp(row: np.ndarray) -> float | None:
+    match = _STAMP.match(row[:48].tobytes())
+    return float(match[0]) if match else None
+
+
+def _events(data: bytes, zero: float, notes: Notes) -> tuple[Event, ...]:
+    events: list[Event] = []
+    legacy = False
+    for match in _ANNOTATION.finditer(data):
+        onset, duration, texts = match.groups()
+        decoded = decode_bytewise(texts)
+        legacy |= decoded.encode() != texts
+        labels = filter(None, map(str.strip, decoded.split("\x14")))
+        events += (Event(float(onset) - zero, float(duration or 0), label) for label in labels)
+        check_size(len(events), MAX_ROWS, "annotations")
+    if legacy:
+        notes.warnings.append("The annotations are not UTF-8; read as Latin-1.")
+    return tuple(events)
+
+
+def _segments(
+    header: Header, records: int, annotations: np.ndarray, zero: float, notes: Notes
+) -> tuple[Segment, ...]:
+    seconds = header.record_seconds
+    whole = (Segment(0.0, records * seconds, 0.0),)
+    last = _stamp(annotations[-1]) if annotations.size else None
+    if not header.discontinuous and (last is None or last - zero < (records - 1) * seconds + 1):
+        return whole
+    if not annotations.size:
+        raise damaged("it is marked discontinuous but has no record times")
+    segments: list[Segment] = []
+    for record, row in enumerate(annotations):
+        if (stamp := _stamp(row)) is None:
+            raise damaged(f"it has gaps, and record {record + 1} has no time")
+        stored = record * seconds
+        due = segments[-1].onset + stored - segments[-1].stored if segments else 0.0
+        if stamp - zero < due - 0.02:
+            raise damaged(f"record {record + 1} begins before the one before it ends")
+        if not segments or stamp - zero > due + 0.02:
+            segments.append(Segment(stamp - zero, 0.0, stored))
+        segments[-1] = segments[-1]._replace(duration=stored + seconds - segments[-1].stored)
+    end = segments[-1].onset + segments[-1].duration
+    check_duration(end, "the recording")
+    if gaps := len(segments) - (segments[0].onset == 0):
+        notes.warnings.append(
+            f"The recording has {counted(gaps, 'gap')}, {end - records * seconds:g} s in all; "
+            "epochs that touch one have no spectrum."
+        )
+    return tuple(segments)
+
+
+def _volts_per_unit(signal: Signal) -> float | None:
+    return _VOLTS.get(simplified(signal.unit)) if "?" not in signal.unit else None
+
+
+def _scale(signal: Signal) -> tuple[float, float]:
+    """Volts per digital step, and the volts at digital zero."""
+    (low, high), (digital_low, digital_high) = signal.physical, signal.digital
+    volts = _volts_per_unit(signal) or 1e-6
+    gain = (high - low) / (digital_high - digital_low) if digital_high != digital_low else math.nan
+    return gain * volts, (low - digital_low * gain) * volts
+
+
+def _channel(index: int, signal: Signal, header: Header) -> Channel:
+    rate = signal.samples / header.record_seconds
+    gain, zero = _scale(signal)
+    low, high = sorted(zero + gain * level for level in signal.digital)
+    warning = defect = ""
+    if _volts_per_unit(signal) is None:
+        unit = f"the unknown unit {quoted(signal.unit)}" if signal.unit else "no unit"
+        warning = f"has {unit}; assumed µV"
+    if not (1e-20 < abs(gain) < 1e3 and abs(zero) < 1e6):
+        defect = "has no valid physical or digital range in the header"
+    elif not 1 <= rate <= MAX_RATE_HZ:
+        defect = f"is sampled at {rate:g} Hz, outside 1 to {MAX_RATE_HZ} Hz"
+    is_eeg = True if "eeg" in signal.transducer.lower() else None
+    rails = (low + abs(gain) / 2, high - abs(gain) / 2)
+    return Channel(index, signal.label, rate, is_eeg, rails, warning, defect)
+
+
+def _read_samples(path: Path, header: Header, requests: Sequence[Request]) -> Iterator[np.ndarray]:
+    signals = [header.signals[request.channel.index] for request in requests]
+    first = min(r.start // s.samples for r, s in zip(requests, signals, strict=True))
+    last = max(-(-r.stop // s.samples) for r, s in zip(requests, signals, strict=True))
+    with about(path):
+        records = _read_records(path, header, first, last)
+    for request, signal in zip(requests, signals, strict=True):
+        raw = records[:, signal.offset : signal.offset + signal.samples * header.sample_bytes]
+        if header.sample_bytes == 2:
+            volts = raw.view("<i2").astype(np.float32).ravel()
+        else:
+            padded = np.zeros((raw.size // 3, 4), np.uint8)
+            padded[:, 1:] = raw.reshape(-1, 3)
+            volts = (padded.view("<i4").ravel() >> 8).astype(np.float64)  # 24 bits and an offset
+        skipped = first * signal.samples
+        volts = volts[request.start - skipped : request.stop - skipped]
+        gain, zero = _scale(signal)
+        volts *= gain
+        volts += zero
+        yield volts

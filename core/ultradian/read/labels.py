@@ -1,0 +1,86 @@
+"""The one vocabulary of stage labels."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from functools import lru_cache
+
+from ultradian.hypnogram import UNSCORED, Stage
+
+_SPELLINGS: dict[Stage, str] = {
+    "W": "w|wk|wake|awake|waking|wakefulness|wach|eveil|veille|veglia|vigilia|wakker|[sn]?0",
+    "N1": "(n|s|nr|nrem|nonrem)?(1|i)",
+    "N2": "(n|s|nr|nrem|nonrem)?(2|ii)",
+    "N3": "(n|s|nr|nrem|nonrem)?(3|4|34|iii|iv)|sws|slowwave",
+    "R": "r|rem|paradoxal|rapideyemovement",
+    UNSCORED: "m|mt|mvt|movement|movementtime|mouvement|bewegung|a|art|art[ei]fa[ck]t|l|u|uns|"
+    "unscored|unscorable|unstaged|unknown|undefined|indeterminate|notscored|nostage|noscore|"
+    "na|nan|none|null",
+}
+_PREFIX = "(sleep|schlaf|sommeil)?(stage|stadium|stade|stg)?"
+_PATTERNS = {
+    stage: re.compile(f"{_PREFIX}({spelling})(sleep)?") for stage, spelling in _SPELLINGS.items()
+}
+_TRIGGER = re.compile(r"(stimulus|response)/|[SR] {2,}\d", re.IGNORECASE)  # BrainVision's "S  2"
+_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d{1,3})?", re.IGNORECASE | re.ASCII)
+
+
+def simplified(text: str) -> str:
+    """Lower-case letters and digits, without accents."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum())
+
+
+def number_of(text: str) -> float | None:
+    text = text.strip(" '\"").replace("\N{MINUS SIGN}", "-")
+    return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
+
+
+@lru_cache(maxsize=16_384)
+def code_of(label: str) -> int | None:
+    """The whole number that a label spells, such as 2 for "2.0"."""
+    value = number_of(label)
+    return int(value) if value is not None and value.is_integer() else None
+
+
+@lru_cache(maxsize=16_384)
+def stage_of(label: str) -> Stage | None:
+    """The stage that a word names. A bare number names none, since it needs a coding."""
+    if len(label) > 80 or _TRIGGER.match(label):
+        return None
+    word = simplified(label.partition("|")[0].removeprefix("Comment/"))  # NSRR's "Wake|0"
+    if word in ("", "sleep", "stage", "sleepstage"):
+        return UNSCORED if "?" in label or label in ("-", "--", "–", "—", ".") else None
+    if word.isdigit():
+        return None
+    return next((stage for stage, pattern in _PATTERNS.items() if pattern.fullmatch(word)), None)
+
+
+def stage_described(description: str) -> Stage | None:
+    """The stage in a legend's phrase, such as "Wakefulness (AASM stage W)"."""
+    opening = re.split(r"[(,;:—–]| - ", description)[0]
+    opening = re.sub(r"(?i)\b(n(on)?-?rem) (sleep )?stage", r"\1", opening)
+    return stage_of(opening) if opening.strip() else None
+
+
+class Vocabulary:
+    """Stage words, with the user's --map on top."""
+
+    def __init__(self, mapping: Mapping[str, Stage]) -> None:
+        self._mapping = {self._key(label): stage for label, stage in mapping.items()}
+
+    @staticmethod
+    def _key(label: str) -> int | str:
+        code = code_of(label)
+        return " ".join(label.casefold().split()) if code is None else code
+
+    def mapped(self, label: str) -> Stage | None:
+        return self._mapping.get(self._key(label)) if self._mapping else None
+
+    def word(self, label: str) -> Stage | None:
+        if not label or code_of(label) is not None:
+            return None
+        return self.mapped(label) or stage_of(label)
+
+    def is_code(self, label: str) -> bool:
+        code = code_of(label)
+        return code is not None and (-3 <= code <= 9 or code in self._mapping)

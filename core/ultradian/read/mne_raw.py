@@ -1,0 +1,74 @@
+"""Recordings through MNE: BrainVision, FIF, EEGLAB, or a Raw that the caller has made."""
+
+import threading
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ultradian.errors import UltradianError, counted
+from ultradian.read.limits import MAX_RATE_HZ, check_duration
+from ultradian.read.recording import Channel, Recording, Request, Segment
+from ultradian.read.scoring import Event, Notes, Start
+
+MNE_SUFFIXES = (".vhdr", ".fif", ".fif.gz", ".set")
+_SEAMS = ("boundary", "bad boundary", "new segment/", "bad_acq_skip")
+
+
+def read_with_mne(path: Path, notes: Notes) -> Recording:
+    import mne
+
+    name = path.name.lower()
+    reader = mne.io.read_raw_fif
+    if name.endswith((".vhdr", ".set")):
+        reader = mne.io.read_raw_eeglab if name.endswith(".set") else mne.io.read_raw_brainvision
+    path.stat()
+    try:
+        raw = reader(path, verbose="error")
+    except Exception as error:  # MNE has no error family of its own
+        raise _unreadable(error) from None
+    return from_raw(raw, notes)
+
+
+def _unreadable(error: Exception) -> UltradianError:
+    cause = " ".join(str(error).split()) or type(error).__name__
+    return UltradianError(f"MNE cannot read it ({cause}). Keep its files together, or export EDF.")
+
+
+def from_raw(raw: Any, notes: Notes) -> Recording:
+    rate = float(raw.info["sfreq"])
+    check_duration(raw.n_times / rate, "the recording")
+    defect = "" if 1 <= rate <= MAX_RATE_HZ else f"is sampled at {rate:g} Hz"
+    channels = tuple(
+        Channel(index, label, rate, kind == "eeg" and label not in raw.info["bads"], defect=defect)
+        for index, (label, kind) in enumerate(
+            zip(raw.ch_names, raw.get_channel_types(), strict=True)
+        )
+    )
+    # MNE counts onsets from before any samples that were cropped away.
+    events = tuple(
+        Event(float(a["onset"] - raw.first_time), float(a["duration"]), str(a["description"]))
+        for a in raw.annotations
+    )
+    if seams := sum(e.label.lower() in _SEAMS and e.onset > 1 for e in events):
+        notes.warnings.append(
+            f"The recording was paused or joined at {counted(seams, 'place')}; times count "
+            "samples, so clock times after the first are off."
+        )
+    start = None
+    if began := raw.info["meas_date"]:
+        time = began.hour * 3600 + began.minute * 60 + began.second + began.microsecond / 1e6
+        start = Start(time, began.date()).later(float(raw.first_time))
+    lock = threading.Lock()
+
+    def read(requests: Sequence[Request]) -> Iterator[np.ndarray]:
+        picks = [request.channel.index for request in requests]
+        try:
+            with lock:
+                data = raw.get_data(picks, requests[0].start, requests[0].stop, verbose="error")
+        except (OSError, ValueError, RuntimeError, AssertionError) as error:
+            raise _unreadable(error) from None
+        return iter(data)
+
+    return Recording(channels, (Segment(0.0, float(raw.n_times / rate), 0.0),), start, events, read)

@@ -1,0 +1,227 @@
+"""Puts a night together from its stages and its signal."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ultradian.clock import DAY, format_time, parse_time
+from ultradian.errors import NoStagesError, UltradianError, about, listed
+from ultradian.hypnogram import UNSCORED, Hypnogram
+from ultradian.read.align import align
+from ultradian.read.cells import cell_text
+from ultradian.read.channels import choose_channels
+from ultradian.read.discover import NightFiles, closed_format, is_recording
+from ultradian.read.edf import read_edf
+from ultradian.read.edf_header import EDF_SUFFIXES
+from ultradian.read.events import score_annotations
+from ultradian.read.hypnogram_file import read_hypnogram
+from ultradian.read.mne_raw import from_raw, read_with_mne
+from ultradian.read.recording import Channel, Recording
+from ultradian.read.rows import score_rows
+from ultradian.read.scoring import DEFAULT_EPOCH_SECONDS, Notes, Scoring
+from ultradian.read.translate import Declared
+from ultradian.settings import Settings
+
+SYNTHETIC_MARK = "Synthetic night made by ultradian --demo"
+
+
+@dataclass(frozen=True)
+class Night:
+    name: str
+    scoring: Scoring  # all unscored for a recording alone
+    has_stages: bool
+    recording: Recording | None
+    channels: tuple[Channel, ...]
+    lights: range  # the epochs from lights-off to lights-on, 0-based
+    inputs: dict[str, Path]
+    notes: Notes
+
+    @property
+    def hypnogram(self) -> Hypnogram:
+        return self.scoring.hypnogram
+
+    def onset(self, index: float) -> float:
+        """Seconds from the recording's start to a 0-based epoch."""
+        return self.scoring.onset + index * self.hypnogram.epoch_seconds
+
+    def clock(self, index: float) -> str | None:
+        start = self.scoring.start
+        return format_time(start.time + self.onset(index)) if start else None
+
+    def index_at(self, time_of_day: float, not_before: float = 0) -> float | None:
+        """The position in epochs at which the clock next shows this time."""
+        if self.scoring.start is None:
+            return None
+        ahead = (time_of_day - self.scoring.start.time - self.onset(not_before)) % DAY
+        return not_before + round(ahead / self.hypnogram.epoch_seconds, 6)
+
+
+def read_night(
+    files: NightFiles, settings: Settings, stages: Sequence[object] | None = None
+) -> Night:
+    """`stages` stands in for whatever hypnogram a recording has."""
+    notes, path = Notes(), files.path
+    recording, scoring, inputs = None, None, {"recording": path}
+    if is_recording(path):
+        with about(path):
+            recording = _read_recording(path, notes)
+            # MNE drops the type that tells BrainVision's stages from its triggers.
+            trust_embedded = not files.chosen and path.suffix.lower() != ".vhdr"
+            if stages is not None:
+                scoring = _score_list(stages, settings, notes)
+            elif trust_embedded and (scoring := _embedded(recording, settings, notes)):
+                inputs["hypnogram"] = path
+                if unused := listed(file.name for file in files.hypnograms):
+                    notes.assumptions.append(f"Not read, since the recording has stages: {unused}.")
+        if scoring is None and (paired := _paired(files, settings, notes)):
+            inputs["hypnogram"], scoring = paired
+    elif files.chosen or stages is not None:
+        raise UltradianError(f"{path}: this is no recording, so it takes no separate hypnogram.")
+    else:
+        scoring, inputs = read_hypnogram(path, settings, notes), {"hypnogram": path}
+    with about(path):
+        return _assemble(files.name, scoring, recording, inputs, settings, notes)
+
+
+def _read_recording(path: Path, notes: Notes) -> Recording:
+    if vendor := closed_format(path):
+        raise UltradianError(f"{vendor} is a closed format. Export the night as EDF.")
+    return (read_edf if path.suffix.lower() in EDF_SUFFIXES else read_with_mne)(path, notes)
+
+
+def night_from_memory(
+    name: str, raw: Any, stages: Sequence[object] | Path | None, settings: Settings
+) -> Night:
+    notes = Notes()
+    recording = None if raw is None else from_raw(raw, notes)
+    inputs, scoring = {}, None
+    if isinstance(stages, Path):
+        inputs["hypnogram"], scoring = stages, read_hypnogram(stages, settings, notes)
+    elif stages is not None:
+        scoring = _score_list(stages, settings, notes)
+    elif recording:
+        scoring = _embedded(recording, settings, notes)
+    return _assemble(name, scoring, recording, inputs, settings, notes)
+
+
+def _score_list(stages: Sequence[object], settings: Settings, notes: Notes) -> Scoring:
+    if not (labels := [cell_text(stage) for stage in stages]):
+        raise UltradianError("the list of stages is empty.")
+    return score_rows(labels, Declared(), settings, notes)
+
+
+def _embedded(recording: Recording, settings: Settings, notes: Notes) -> Scoring | None:
+    own = Notes(["Stages from the recording's annotations."])
+    try:
+        scoring = score_annotations(recording.events, settings, own)
+    except NoStagesError:
+        notes.labels |= dict.fromkeys(event.label for event in recording.events[:1000])
+        return None
+    notes.extend(own)
+    return replace(scoring, start=recording.start, events=())
+
+
+def _paired(files: NightFiles, settings: Settings, notes: Notes) -> tuple[Path, Scoring] | None:
+    found: list[tuple[Path, Scoring]] = []
+    for path in files.hypnograms:
+        own = Notes([f"Stages from {path.name}."])
+        try:
+            found.append((path, read_hypnogram(path, settings, own)))
+        except NoStagesError:
+            if files.chosen:
+                raise
+            notes.assumptions.append(f"{path.name} holds no stages.")
+            continue
+        if len(found) == 1:
+            notes.extend(own)
+    scored = {tuple(s for s in scoring.hypnogram.stages if s != UNSCORED) for _, scoring in found}
+    if len(scored) > 1:
+        raise UltradianError(
+            f"{files.path}: its hypnograms differ: {listed(path.name for path, _ in found)}. "
+            "Pick one with --hypnogram FILE, or move the others away."
+        )
+    return found[0] if found else None
+
+
+def _assemble(
+    name: str,
+    scoring: Scoring | None,
+    recording: Recording | None,
+    inputs: dict[str, Path],
+    settings: Settings,
+    notes: Notes,
+) -> Night:
+    has_stages = scoring is not None
+    channels: tuple[Channel, ...] = ()
+    if recording is not None:
+        channels = _channels(recording, has_stages, settings, notes)
+        if scoring is None:
+            scoring = _unscored(recording, settings, notes)
+        else:
+            scoring = align(scoring, recording, settings.offset, notes)
+    assert scoring is not None
+    if any(e.label == SYNTHETIC_MARK for e in (recording.events if recording else scoring.events)):
+        notes.warnings.insert(0, f"{SYNTHETIC_MARK}: not a real recording.")
+    whole = range(len(scoring.hypnogram))
+    night = Night(name, scoring, has_stages, recording, channels, whole, inputs, notes)
+    return replace(night, lights=_lights(night, settings))
+
+
+def _channels(
+    recording: Recording, has_stages: bool, settings: Settings, notes: Notes
+) -> tuple[Channel, ...]:
+    if has_stages and not (settings.spectrogram or settings.filter):
+        return ()
+    channels = choose_channels(recording.channels, settings.channels, notes)
+    if not channels:
+        present = listed(channel.label for channel in recording.channels)
+        cause = f"no usable channel is named as EEG. Give --channels some of: {present}."
+        if not has_stages:
+            raise UltradianError(f"it has no stages, and {cause}")
+        notes.warnings.append(f"No spectrogram: {cause}")
+    return channels
+
+
+def _unscored(recording: Recording, settings: Settings, notes: Notes) -> Scoring:
+    seconds = settings.epoch_seconds or DEFAULT_EPOCH_SECONDS
+    if not (count := math.floor(recording.duration / seconds + 1e-6)):
+        raise UltradianError(
+            f"it lasts {recording.duration:g} s, less than one {seconds:g} s epoch. Use a longer "
+            "recording, or a smaller --epoch-seconds."
+        )
+    notes.assumptions.append(f"Epochs of {seconds:g} s.")
+    notes.warnings.append(
+        "No stages in or beside the recording, so no periods. Name a file with --hypnogram."
+    )
+    return Scoring(Hypnogram((UNSCORED,) * count, seconds), start=recording.start)
+
+
+def _lights(night: Night, settings: Settings) -> range:
+    """The epochs that lie wholly between the two. A time just outside the night is its edge."""
+    off, on, count = settings.lights_off, settings.lights_on, len(night.hypnogram)
+    if off is None and on is None:
+        return night.lights
+
+    def position(time: str, not_before: int) -> float:
+        if (index := night.index_at(parse_time(time) or 0, not_before)) is None:
+            raise UltradianError("it has no clock times. Give lights-off and lights-on as epochs.")
+        return index
+
+    start = math.ceil(position(off, 0)) if isinstance(off, str) else (off or 1) - 1
+    early = isinstance(off, str) and start >= count
+    if early:
+        start -= round(DAY / night.hypnogram.epoch_seconds)
+    stop = math.floor(position(on, start)) if isinstance(on, str) else on or count
+    lights = range(max(start, 0), min(stop, count))
+    if not lights or -start > night.hypnogram.epochs(6 * 60):
+        times = f", {night.clock(0)} to {night.clock(count)}" if night.scoring.start else ""
+        raise UltradianError(
+            f"lights-off {off or 'at the start'} to lights-on {on or 'at the end'} does not lie in "
+            f"the night (epochs 1 to {count}{times}). Correct --lights-off and --lights-on."
+        )
+    if start < 0 or stop > count:
+        night.notes.warnings.append("Lights-off to lights-on reaches beyond the night's epochs.")
+    night.notes.assumptions.append(f"Analysed epochs {lights.start + 1} to {lights.stop} only.")
+    return lights

@@ -1,0 +1,49 @@
+"""A recording as the rest of the program sees it. Samples stay on disk until asked for."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ultradian.read.scoring import Event, Start
+
+
+@dataclass(frozen=True)
+class Channel:
+    index: int
+    label: str
+    rate: float
+    is_eeg: bool | None = None  # where the file says so other than by the label
+    rails: tuple[float, float] | None = None  # the volts at which it clips
+    warning: str = ""  # matters only if the channel is used
+    defect: str = ""  # why it cannot be used
+
+
+class Segment(NamedTuple):
+    """A stretch without gaps. `stored` is its onset with all earlier gaps taken out."""
+
+    onset: float
+    duration: float
+    stored: float
+
+
+class Request(NamedTuple):
+    """Samples of a channel, counted through the file without regard to gaps."""
+
+    channel: Channel
+    start: int
+    stop: int
+
+
+@dataclass(frozen=True)
+class Recording:
+    channels: tuple[Channel, ...]
+    segments: tuple[Segment, ...]
+    start: Start | None
+    events: tuple[Event, ...]
+    read: Callable[[Sequence[Request]], Iterator[np.ndarray]]  # volts; safe in any thread
+
+    @property
+    def duration(self) -> float:
+        return self.segments[-1].onset + self.segments[-1].duration if self.segments else 0.0

@@ -1,0 +1,70 @@
+"""Bytes -> text, however the file was saved."""
+
+import codecs
+import re
+from pathlib import Path
+
+from ultradian.errors import UltradianError
+from ultradian.read.limits import MAX_TEXT_BYTES, check_size
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BINARY = re.compile("[\x00-\x08\x0e-\x19]")
+
+
+def read_bytes(path: Path) -> bytes:
+    check_size(path.stat().st_size, MAX_TEXT_BYTES, "bytes")
+    with path.open("rb") as file:
+        data = file.read(MAX_TEXT_BYTES + 1 if not path.is_file() else -1)
+    check_size(len(data), MAX_TEXT_BYTES, "bytes")
+    return data
+
+
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path))
+
+
+def decode(data: bytes) -> str:
+    """Text with \\n line ends and no byte-order marks."""
+    try:
+        text = _decode(data)
+    except UnicodeError:
+        text = "\x01"
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    if _BINARY.search(text):
+        raise UltradianError(
+            "it is damaged, or not a text file. Export the stages again as text, xlsx or EDF+."
+        )
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    head = data[:400]
+    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if high_bytes.count(0) > 0.7 * len(high_bytes):
+            return data.decode(encoding)
+    return decode_bytewise(data)
+
+
+def decode_bytewise(data: bytes) -> str:
+    """UTF-8, else a code page.
+
+    Statistical detection is unreliable on files that are nearly all ASCII, and only the accents
+    in stage words matter. So take the code page that spells them.
+    """
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        for encoding in ("cp1252", "cp850", "mac-roman"):
+            if "éveil" in (text := data.decode(encoding, "replace")).lower():
+                return text
+    return data.decode("cp1252", "replace")

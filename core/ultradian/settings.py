@@ -1,0 +1,264 @@
+"""The one settings model behind the flags, the TOML file, the settings screen and the summary."""
+
+import difflib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ultradian.clock import format_time, parse_time
+from ultradian.errors import UsageError, listed, quoted
+from ultradian.hypnogram import Stage
+from ultradian.options import (
+    boolean,
+    interval,
+    number,
+    one_of,
+    option,
+    options_of,
+    plain_values,
+    several,
+    text,
+)
+from ultradian.read.coding import CODINGS
+from ultradian.read.labels import code_of, stage_of
+from ultradian.rules.base import Rules
+from ultradian.rules.methods import METHODS
+from ultradian.rules.periods import SPLIT_POLICIES, Split
+
+BANDS = ("swa", "theta", "alpha", "sigma", "beta")
+EXPORTS = ("ssave", "sleepcycles", "snooz")
+
+
+def _split(value: object) -> Split:
+    if isinstance(value, str) and value.strip().lower() in SPLIT_POLICIES:
+        return value.strip().lower()
+    try:
+        epochs = several(lambda item: int(str(item)))([value] if type(value) is int else value)
+    except ValueError:
+        epochs = [0]
+    if any(epoch < 1 for epoch in epochs):
+        raise ValueError("none, first, suggested, or epoch numbers such as 182,424")
+    return tuple(sorted(epochs)) or "none"
+
+
+def _label_map(value: object) -> tuple[str, ...]:
+    if isinstance(value, Mapping):
+        value = [f"{label}={stage}" for label, stage in value.items()]
+    pairs = {}
+    for item in several(text)(value):
+        parts = item.split(",")
+        for pair in parts if all("=" in part for part in parts) else [item]:
+            label, _, target = pair.rpartition("=")
+            stage = stage_of(target) if code_of(target) is None else None
+            if not label.strip() or not target.strip() or stage is None:
+                raise ValueError("LABEL=STAGE, where STAGE is W, N1, N2, N3, R or ?")
+            pairs[label.strip()] = stage
+    return tuple(f"{label}={stage}" for label, stage in pairs.items())
+
+
+def _moment(value: object) -> int | str:
+    word = str(value).strip()
+    if word.isdecimal() and int(word) >= 1:
+        return int(word)
+    if (seconds := parse_time(word)) is None or seconds > 86_400:
+        raise ValueError("a clock time such as 22:45, an epoch number, or none")
+    return format_time(seconds)
+
+
+def _band(default: tuple[float, float], name: str) -> Any:
+    return option(default, interval(0, 1000), f"{name}, from LOW up to but not HIGH", "Bands")
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str = option("ssave", one_of(*METHODS), "The rules that find the periods", "Method")
+    split: Split = option(
+        "none", _split, "none, first, suggested, or epochs; a saved decision wins", "Method"
+    )
+
+    channels: tuple[str, ...] = option(
+        (), several(text), "Labels or electrodes; empty: F3 F4 C3 C4 O1 O2 M1 M2", "Channels"
+    )
+
+    coding: str | None = option(
+        None, one_of("auto", *CODINGS), "What numeric stages mean", "Stages", unset="auto"
+    )
+    map: tuple[str, ...] = option(
+        (), _label_map, "Which label means which stage, as LABEL=STAGE", "Stages"
+    )
+    stage_column: str | None = option(
+        None, text, "Name or number of the column that holds the stages", "Stages", unset="auto"
+    )
+    pick_night: str | None = option(
+        None, text, "Which night of a table or workbook that has several", "Stages", unset="auto"
+    )
+
+    epoch_seconds: float | None = option(
+        None, number(1, 300), "Epoch length; auto: from the file, else 30", "Epochs", unset="auto"
+    )
+    row_seconds: float | None = option(
+        None,
+        number(0.5, 300),
+        "Read one stage a row, each this long, whatever times the file gives",
+        "Epochs",
+        unset="auto",
+    )
+    offset: float | None = option(
+        None,
+        number(-604_800, 604_800),
+        "Seconds from the recording's start to the hypnogram's",
+        "Epochs",
+        unset="auto",
+    )
+    lights_off: int | str | None = option(
+        None, _moment, "Analyse from this clock time or epoch", "Epochs", unset="none"
+    )
+    lights_on: int | str | None = option(
+        None,
+        _moment,
+        "Analyse up to this clock time, or through this epoch",
+        "Epochs",
+        unset="none",
+    )
+
+    filter: bool = option(False, boolean, "Filter the signal and reject bad epochs", "Filters")
+    notch_hz: float | None = option(
+        60.0, number(10, 1000), "Mains frequency to remove, or none", "Filters", unset="none"
+    )
+    bandpass_hz: tuple[float, float] = option(
+        (0.05, 30.0), interval(0.01, 1000), "Pass band, LOW,HIGH", "Filters"
+    )
+    max_amplitude_uv: float | None = option(
+        500.0, number(1, 1e6), "Reject epochs beyond ± this, or none", "Filters", unset="none"
+    )
+    flat_seconds: float | None = option(
+        5.0, number(0.5, 300), "Reject epochs flat for this long, or none", "Filters", unset="none"
+    )
+    flat_uv: float = option(1.0, number(0.001, 100), "Flat is under this, peak to peak", "Filters")
+    reject_annotations: tuple[str, ...] = option(
+        (), several(text), "Reject epochs that overlap these; * is a wildcard", "Filters"
+    )
+    count_rejected_stages: bool = option(
+        False, boolean, "Let the stages of rejected epochs count in finding periods", "Filters"
+    )
+
+    frequency_range_hz: tuple[float, float] = option(
+        (0.0, 30.0), interval(0, 1000), "Frequencies kept, LOW,HIGH", "Spectrogram"
+    )
+    time_half_bandwidth: float = option(
+        2.0, number(1, 20), "Smoothing: ± this many frequency bins", "Spectrogram"
+    )
+    db_limits: tuple[float, float] | None = option(
+        None,
+        interval(-200, 200),
+        "Colour limits in dB re 1 µV²/Hz; auto: 5th to 95th percentile",
+        "Spectrogram",
+        unset="auto",
+    )
+
+    swa_hz: tuple[float, float] = _band((0.5, 4.0), "Slow-wave activity")
+    theta_hz: tuple[float, float] = _band((4.0, 8.0), "Theta")
+    alpha_hz: tuple[float, float] = _band((8.0, 12.0), "Alpha")
+    sigma_hz: tuple[float, float] = _band((12.0, 16.0), "Sigma")
+    beta_hz: tuple[float, float] = _band((16.0, 30.0), "Beta")
+    total_hz: tuple[float, float] = _band(
+        (0.5, 30.0), "The whole that relative power is a share of"
+    )
+
+    spectrogram: bool = option(True, boolean, "Compute the spectrogram and band powers", "Outputs")
+    figure: bool = option(True, boolean, "Save the figure", "Outputs")
+    figure_format: str = option(
+        "png", one_of("png", "jpg", "jpeg", "svg", "pdf"), "File type of the figure", "Outputs"
+    )
+    export: tuple[str, ...] = option(
+        (),
+        several(one_of(*EXPORTS)),
+        "Also write the files of ssave, sleepcycles, snooz",
+        "Outputs",
+    )
+    compare: bool = option(False, boolean, "Write a table that compares all methods", "Outputs")
+
+    # Every method keeps its own settings, so switching or comparing methods loses none.
+    rules_by_method: Mapping[str, Rules] = field(
+        default_factory=lambda: {name: method.defaults for name, method in METHODS.items()}
+    )
+
+    @property
+    def rules(self) -> Rules:
+        return self.rules_by_method[self.method]
+
+    @property
+    def label_map(self) -> dict[str, Stage]:
+        pairs = (pair.rpartition("=") for pair in self.map)
+        return {label: stage_of(stage) or "?" for label, _, stage in pairs}
+
+    def band(self, name: str) -> tuple[float, float]:
+        limits: tuple[float, float] = getattr(self, f"{name}_hz")
+        return limits
+
+    def in_groups(self, *groups: str) -> dict[str, Any]:
+        specs = options_of(Settings)
+        return {k: v for k, v in plain_values(self).items() if specs[k].group in groups}
+
+    def in_effect(self) -> dict[str, Any]:
+        """Every setting that bears on a night's outputs."""
+        values = plain_values(self) | plain_values(self.rules)
+        if self.compare:
+            values |= {name: plain_values(rules) for name, rules in self.rules_by_method.items()}
+        return values
+
+    def changed(self, changes: Mapping[str, object] | Iterable[tuple[str, object]]) -> "Settings":
+        """Validated changes, the later over the earlier.
+
+        A rule's plain name means the rule of the method in force after all the changes;
+        `METHOD.name` means that method's.
+        """
+        pairs = list(changes.items() if isinstance(changes, Mapping) else changes)
+        if not pairs:
+            return self
+        general = options_of(Settings)
+        updated = replace(self, **{k: _parse(Settings, k, v) for k, v in pairs if k in general})
+        rules = dict(self.rules_by_method)
+        for key, value in pairs:
+            if key not in general:
+                method, name = _find_rule(key, updated.method)
+                parsed = _parse(type(rules[method]), name, value)
+                rules[method] = replace(rules[method], **{name: parsed})
+        return replace(updated, rules_by_method=rules)
+
+
+def _parse(owner: type, name: str, value: object) -> Any:
+    spec = options_of(owner)[name]
+    try:
+        return spec.read(value)
+    except ValueError as valid:
+        unset = f", or {spec.unset}" if spec.unset and spec.unset not in str(valid) else ""
+        raise UsageError(f"{name} cannot be {quoted(value)}. It takes {valid}{unset}.") from None
+
+
+def _rule_names(method: str) -> dict[str, str]:
+    specs = options_of(type(METHODS[method].defaults))
+    return {name: name for name in specs} | {s.alias: n for n, s in specs.items() if s.alias}
+
+
+def _find_rule(key: str, current_method: str) -> tuple[str, str]:
+    method, _, name = key.rpartition(".")
+    method = method or current_method
+    if method not in METHODS:
+        raise UsageError(f"{quoted(method)} in {quoted(key)} is no method. Use {listed(METHODS)}.")
+    if name in (names := _rule_names(method)):
+        return method, names[name]
+    own = list(options_of(type(METHODS[method].defaults)))
+    general = list(options_of(Settings))
+    if name in general:
+        hint = f" Give {name} without a method, and in a file above the first [method] line."
+    elif owners := [other for other in METHODS if name in _rule_names(other)]:
+        hint = f" It belongs to {listed(owners)}."
+    else:
+        hint = "".join(
+            f" Did you mean {n}?" for n in difflib.get_close_matches(name, own + general, 1)
+        )
+    raise UsageError(
+        f"{quoted(name)} is not a setting of {method}.{hint} "
+        f"Settings of {method}: {listed(own)}. General settings: {listed(general, 99)}."
+    )

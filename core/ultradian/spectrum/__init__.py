@@ -1,0 +1,1 @@
+"""Recording -> spectrogram, with filters, epoch rejection and band power."""

@@ -1,0 +1,217 @@
+"""Streams a night's signal through filters, rejection and the transform, in small batches."""
+
+import math
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from ultradian.errors import UltradianError, counted, listed
+from ultradian.read.limits import MAX_SPECTROGRAM_BYTES
+from ultradian.read.night import Night
+from ultradian.read.recording import Channel, Request, Segment
+from ultradian.settings import Settings
+from ultradian.spectrum import filters
+from ultradian.spectrum.artefacts import annotated, flat_and_clipped, flat_samples
+from ultradian.spectrum.multitaper import Multitaper
+from ultradian.spectrum.spectrogram import CAUSES, Measurement, Spectrogram
+
+Progress = Callable[[float], None]  # gets the share done; may raise to cancel
+# Samples of one channel in a batch: few enough to stay in the cache, more when each batch
+# also needs the filter's context.
+_BATCH_SAMPLES, _FILTERED_BATCH_SAMPLES = 125_000, 240_000
+_PLAUSIBLE_VOLTS = (1e-7, 1e-2)
+
+
+class Batch(NamedTuple):
+    epochs: range
+    segment: Segment
+
+
+def measure(
+    night: Night, settings: Settings, threads: int = 1, progress: Progress | None = None
+) -> Measurement | None:
+    """None when there is no signal, or no setting needs it. Threads do not change the result."""
+    if not night.channels or not (settings.spectrogram or settings.filter):
+        return None
+    work = _Pass(night, settings)
+    batches = list(work.batches())
+    pool = ThreadPoolExecutor(threads)
+    try:
+        for done, _ in enumerate(pool.map(work.run, batches), 1):
+            if progress:
+                progress(done / len(batches))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return work.finish()
+
+
+class _Pass:
+    """One pass over the signal. Batches write to rows of their own, so they need no lock."""
+
+    def __init__(self, night: Night, settings: Settings) -> None:
+        assert night.recording is not None
+        self.night, self.recording, self.settings = night, night.recording, settings
+        self.seconds = night.hypnogram.epoch_seconds
+        low, high = (hz * self.seconds for hz in settings.frequency_range_hz)
+        self.bins = range(math.ceil(low - 1e-6), math.floor(high + 1e-6) + 1)
+        shape = (len(night.hypnogram), len(self.bins), len(night.channels))
+        self._check(shape)
+        self.power = np.empty(shape, np.float32)
+        self.covered = np.zeros(shape[0], bool)
+        self.flat, self.clipped, self.too_high, self.too_flat = (
+            np.zeros(shape[::2], bool) for _ in range(4)
+        )
+        rates = {channel.rate for channel in night.channels}
+        self.estimators = {
+            rate: Multitaper(self._samples(rate), rate, settings.time_half_bandwidth, self.bins)
+            for rate in rates
+        }
+        self.kernels = {
+            rate: filters.kernel(rate, settings.bandpass_hz, settings.notch_hz)
+            for rate in (rates if settings.filter else ())
+        }
+
+    def _samples(self, rate: float) -> int:
+        return round(self.seconds * rate)
+
+    def _check(self, shape: tuple[int, int, int]) -> None:
+        name = self.night.inputs.get("recording", self.night.name)
+        if not self.bins:
+            raise UltradianError(f"{name}: frequency_range_hz holds no frequency bin. Widen it.")
+        if 4 * math.prod(shape) > MAX_SPECTROGRAM_BYTES:
+            raise UltradianError(
+                f"{name}: its spectrogram would be over the limit of 4 GiB. Use fewer --channels."
+            )
+        for channel in self.night.channels:
+            if self._samples(channel.rate) <= 4 * self.settings.time_half_bandwidth:
+                raise UltradianError(
+                    f"{name}: channel {channel.label} has too few samples an epoch for a spectrum. "
+                    "Leave it out of --channels."
+                )
+
+    def batches(self) -> Iterator[Batch]:
+        """Runs of epochs that lie wholly within one segment of the recording."""
+        fastest = max(channel.rate for channel in self.night.channels)
+        budget = _FILTERED_BATCH_SAMPLES if self.kernels else _BATCH_SAMPLES
+        size = max(1, budget // self._samples(fastest))
+        slack = 0.5 / fastest
+        for segment in self.recording.segments:
+            begins = segment.onset - self.night.onset(0)
+            first = max(0, math.ceil((begins - slack) / self.seconds))
+            ends = math.floor((begins + segment.duration + slack) / self.seconds)
+            stop = min(len(self.power), ends)
+            for start in range(first, stop, size):
+                yield Batch(range(start, min(stop, start + size)), segment)
+
+    def run(self, batch: Batch) -> None:
+        rows = slice(batch.epochs.start, batch.epochs.stop)
+        plans = [self._plan(channel, batch) for channel in self.night.channels]
+        signals = self.recording.read([request for request, _ in plans])
+        power = np.full((len(plans), len(batch.epochs), len(self.bins)), np.nan, np.float32)
+        for column, ((request, starts), samples) in enumerate(zip(plans, signals, strict=True)):
+            channel = request.channel
+            length = self._samples(channel.rate)
+            epochs = _cut(samples, starts, length)
+            flat, self.clipped[rows, column] = flat_and_clipped(epochs, channel.rails)
+            if self.kernels:
+                epochs = self._filter(samples, starts, channel.rate, (rows, column))
+            estimate = self.estimators[channel.rate].power(epochs)
+            estimate[flat] = 0
+            power[column, :, : estimate.shape[1]] = estimate
+            self.flat[rows, column] = flat
+        self.power[rows] = power.transpose(1, 2, 0)
+        self.covered[rows] = True
+
+    def _plan(self, channel: Channel, batch: Batch) -> tuple[Request, np.ndarray]:
+        """The samples to read, and where each epoch starts among them."""
+        segment, rate, length = batch.segment, channel.rate, self._samples(channel.rate)
+        low, high = round(segment.stored * rate), round((segment.stored + segment.duration) * rate)
+        onsets = self.night.onset(0) + np.array(batch.epochs) * self.seconds - segment.onset
+        starts = np.floor((segment.stored + onsets) * rate + 0.5).astype(int)
+        starts = starts.clip(low, high - length).clip(0)
+        context = 0
+        if self.kernels:
+            flat_window = math.ceil((self.settings.flat_seconds or 0) * rate)
+            context = len(self.kernels[rate]) // 2 + flat_window
+        first = max(low, int(starts[0]) - context)
+        stop = min(max(high, length), int(starts[-1]) + length + context)
+        return Request(channel, min(first, int(starts[0])), stop), starts - min(first, starts[0])
+
+    def _filter(
+        self, samples: np.ndarray, starts: np.ndarray, rate: float, cells: tuple[slice, int]
+    ) -> np.ndarray:
+        settings, length = self.settings, self._samples(rate)
+        window = round((settings.flat_seconds or 0) * rate)
+        # A flat stretch may reach over the batch's edge, so filter a window more on each side.
+        before = max(0, int(starts[0]) - window)
+        after = max(0, len(samples) - int(starts[-1]) - length - window)
+        missing = ~np.isfinite(samples)
+        if missing.any():  # one NaN would otherwise spread over the whole batch
+            samples = np.where(missing, 0, samples)
+        clean = filters.filtered(samples, self.kernels[rate], before, after)
+        clean[missing[before : len(samples) - after]] = np.nan
+        epochs = _cut(clean, starts - before, length)
+        if settings.max_amplitude_uv is not None:
+            peak = np.maximum(epochs.max(axis=1), -epochs.min(axis=1))
+            self.too_high[cells] = peak > settings.max_amplitude_uv * 1e-6
+        if window > 1:
+            # The high-pass rings into a flat stretch and would hide it, so look before it too.
+            limit = settings.flat_uv * 1e-6
+            flat = flat_samples(samples[before : len(samples) - after], window, limit)
+            flat |= flat_samples(clean, window, limit)
+            self.too_flat[cells] = _cut(flat, starts - before, length).any(axis=1)
+        return epochs
+
+    def finish(self) -> Measurement:
+        night, settings = self.night, self.settings
+        noted, unmatched = annotated(
+            self.recording.events + night.scoring.events,
+            settings.reject_annotations if settings.filter else (),
+            night.onset(0),
+            self.seconds,
+            len(self.power),
+        )
+        causes = [np.asarray(flags.any(axis=1)) for flags in (self.too_high, self.too_flat)] + [
+            noted
+        ]
+        self.power[~self.covered | np.logical_or.reduce(causes)] = np.nan
+        warnings = [f"No annotation matches {listed(unmatched)}."] if unmatched else []
+        if settings.reject_annotations and not settings.filter:
+            warnings.append("reject_annotations has no effect without --filter.")
+        for column, channel in enumerate(night.channels):
+            warnings += (f"Channel {channel.label} {fault}." for fault in self._faults(column))
+        frequencies = np.array(self.bins) / self.seconds
+        labels = tuple(channel.label for channel in night.channels)
+        return Measurement(
+            Spectrogram(self.power, frequencies, labels),
+            self.flat,
+            self.clipped,
+            dict(zip(CAUSES, causes, strict=True)),
+            tuple(warnings),
+        )
+
+    def _faults(self, column: int) -> Iterator[str]:
+        nyquist = self.night.channels[column].rate / 2
+        if nyquist < (self.bins.stop - 1) / self.seconds:
+            yield f"has no power above {nyquist:g} Hz, half its sampling rate"
+        if flat := int(self.flat[:, column].sum()):
+            yield f"is flat in {counted(flat, 'epoch')}, which band power leaves out"
+        if clipped := int((self.clipped & ~self.flat)[:, column].sum()):
+            yield f"is clipped in {counted(clipped, 'epoch')}"
+        if (self.too_high | self.too_flat)[:, column].sum() > self.covered.sum() / 2:
+            yield "gets most epochs rejected; consider leaving it out of --channels"
+        sample = self.power[:: max(1, len(self.power) // 50), :, column]
+        volts = np.sqrt(np.nansum(sample, axis=1) / self.seconds)
+        if len(volts := np.sort(volts[volts > 0])):
+            typical = volts[len(volts) // 2]
+            if not _PLAUSIBLE_VOLTS[0] < typical < _PLAUSIBLE_VOLTS[1]:
+                yield f"is typically {typical * 1e6:.2g} µV, unlike EEG; check its unit in the file"
+
+
+def _cut(samples: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
+    """(epoch, sample). No copy, unless an epoch is no whole number of samples."""
+    if (np.diff(starts) == length).all():
+        return samples[starts[0] : starts[-1] + length].reshape(-1, length)
+    return samples[starts[:, None] + np.arange(length)]

@@ -1,0 +1,71 @@
+"""The multitaper estimate, equal to MNE's non-adaptive, low-bias, fully normalised one.
+
+Only numpy is used: importing scipy for its tapers takes longer than a whole night's transform.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+
+@lru_cache(maxsize=16)
+def tapers(samples: int, half_bandwidth: float) -> tuple[np.ndarray, np.ndarray]:
+    """The periodic DPSS tapers that keep over 90% of their energy in band, and those shares.
+
+    They are the top eigenvectors of Slepian's tridiagonal matrix. Being smooth, they are found
+    to rounding error within a few dozen polynomials, which makes the eigenproblem tiny.
+    """
+    size = samples + 1  # a periodic window is a symmetric one without its last point
+    width = half_bandwidth / size
+    n = np.arange(size, dtype=float)
+    diagonal = ((size - 1 - 2 * n) / 2) ** 2 * np.cos(2 * np.pi * width)
+    beside = n[1:] * (size - n[1:]) / 2
+    degree = int(2 * np.pi * half_bandwidth) + 16
+    basis = np.eye(size) if size < degree**2 / 4 else _polynomials(size, degree)
+    applied = basis * diagonal
+    applied[:, 1:] += basis[:, :-1] * beside
+    applied[:, :-1] += basis[:, 1:] * beside
+    vectors = np.linalg.eigh(basis @ applied.T).eigenvectors
+    windows = vectors[:, ::-1][:, : int(2 * half_bandwidth)].T @ basis
+    padded = 1 << (2 * size).bit_length()
+    correlation = np.fft.irfft(np.abs(np.fft.rfft(windows, padded)) ** 2)[:, :size]
+    band = 4 * width * np.sinc(2 * width * n)
+    band[0] = 2 * width
+    shares = correlation @ band
+    return windows[shares > 0.9, :samples], shares[shares > 0.9]
+
+
+def _polynomials(size: int, count: int) -> np.ndarray:
+    """Gram's polynomials, orthonormal over `size` evenly spaced points."""
+    x = np.arange(size) - (size - 1) / 2
+    k = np.arange(count)
+    step = k / 2 * np.sqrt((size**2 - k**2) / np.abs(4.0 * k**2 - 1))
+    basis = np.zeros((count, size))
+    basis[0] = size**-0.5
+    for i in range(1, count):
+        basis[i] = (x * basis[i - 1] - step[i - 1] * basis[i - 2]) / step[i]
+    return basis
+
+
+class Multitaper:
+    """Power spectral density of epochs of one length and rate, for a range of bins."""
+
+    def __init__(self, samples: int, rate: float, half_bandwidth: float, bins: range) -> None:
+        windows, shares = tapers(samples, half_bandwidth)
+        # Weights and scale go into the tapers, so the hot loop only squares and adds.
+        scale = np.sqrt(2 * shares / shares.sum() / rate) * samples
+        self._tapers = (windows * scale[:, None]).astype(np.float32)
+        self._bins = range(bins.start, max(bins.start, min(bins.stop, samples // 2 + 1)))
+        unmirrored = (0, samples // 2) if samples % 2 == 0 else (0,)
+        self._halved = [b - bins.start for b in unmirrored if b in self._bins]
+
+    def power(self, epochs: np.ndarray) -> np.ndarray:
+        """(epoch, bin). Bins above the Nyquist frequency are left off."""
+        centred = (epochs - epochs.mean(axis=1, keepdims=True)).astype(np.float32, copy=False)
+        # With the default norm, numpy 2.4 takes a path seven times slower for float32.
+        spectra = np.fft.rfft(centred[:, None, :] * self._tapers, norm="forward")
+        parts = spectra[:, :, self._bins.start : self._bins.stop].view(np.float32)
+        squares = np.einsum("etb,etb->eb", parts, parts)
+        power: np.ndarray = squares[:, ::2] + squares[:, 1::2]
+        power[:, self._halved] /= 2
+        return power

@@ -1,0 +1,29 @@
+"""The spectrogram, and what measuring a night's signal gives."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+CAUSES = ("amplitude", "flat", "annotation")
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrogram:
+    """`power` is (epoch, frequency, channel) in V²/Hz; NaN where rejected or without signal."""
+
+    power: np.ndarray = field(repr=False)
+    frequencies: np.ndarray = field(repr=False)
+    channels: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    spectrogram: Spectrogram
+    flat: np.ndarray  # (epoch, channel): no signal at all, so no part in any mean
+    clipped: np.ndarray  # (epoch, channel)
+    rejected_by: dict[str, np.ndarray]  # for each of CAUSES, a flag per epoch
+    warnings: tuple[str, ...]
+
+    @property
+    def rejected(self) -> np.ndarray:
+        return np.asarray(np.logical_or.reduce(list(self.rejected_by.values())))

@@ -1,0 +1,72 @@
+"""The standard statistics of a night. docs/outputs.md defines each."""
+
+from collections.abc import Sequence
+
+from ultradian.analysis import Analysis
+from ultradian.hypnogram import SLEEP, STAGE_KEYS, STAGES, UNSCORED, Hypnogram
+from ultradian.rules.methods import METHODS
+from ultradian.rules.periods import Period, cycles_of
+
+Statistics = dict[str, float | int | bool | None]
+SLEEP_ONSET_REM_MINUTES = 15
+
+
+def night_statistics(analysis: Analysis) -> Statistics:
+    if not analysis.night.has_stages:
+        return dict.fromkeys(STATISTICS)
+    has_cycles = METHODS[analysis.settings.method].has_cycles
+    return _of_stages(_in_bed(analysis)) | _of_periods(analysis.periods, has_cycles)
+
+
+def _in_bed(analysis: Analysis) -> Hypnogram:
+    """Lights-off to lights-on. Where one is not set, the first or last scored epoch."""
+    night, lights, settings = analysis.night.hypnogram, analysis.night.lights, analysis.settings
+    scored = [run for run in night.runs if run.stage != UNSCORED]
+    start = scored[0].start if scored and settings.lights_off is None else lights.start
+    stop = scored[-1].stop if scored and settings.lights_on is None else lights.stop
+    if (start, stop) == (0, len(night)):
+        return night
+    return Hypnogram(night.stages[start:stop], night.epoch_seconds)
+
+
+def _percent(part: int, whole: int) -> float | None:
+    return round(100 * part / whole, 4) if whole else None
+
+
+def _of_stages(bed: Hypnogram) -> Statistics:
+    counts = {stage: bed.count([stage]) for stage in STAGES}
+    asleep = sum(counts[stage] for stage in SLEEP)
+    sleep, rem = bed.runs_in(SLEEP), bed.runs_in(("R",))
+    onset, end = (sleep[0].start, sleep[-1].stop) if sleep else (0, 0)
+    rem_latency = bed.minutes(rem[0].start - onset) if rem else None
+    statistics: Statistics = {
+        "time_in_bed_min": bed.minutes(len(bed)),
+        "sleep_period_time_min": bed.minutes(end - onset),
+        "total_sleep_time_min": bed.minutes(asleep),
+        "sleep_efficiency_pct": _percent(asleep, len(bed)),
+        "sleep_latency_min": bed.minutes(onset) if sleep else None,
+        "rem_latency_min": rem_latency,
+        "waso_min": bed.minutes(bed.count(["W"], onset, end)) if sleep else None,
+        "sleep_onset_rem": rem_latency is not None and rem_latency <= SLEEP_ONSET_REM_MINUTES,
+    }
+    statistics |= {f"{STAGE_KEYS[stage]}_min": bed.minutes(n) for stage, n in counts.items()}
+    for stage, count in counts.items():
+        base, whole = ("tst", asleep) if stage in SLEEP else ("tib", len(bed))
+        statistics[f"{STAGE_KEYS[stage]}_pct_{base}"] = _percent(count, whole)
+    return statistics
+
+
+def _of_periods(periods: Sequence[Period], has_cycles: bool) -> Statistics:
+    lengths = {
+        "nremp": [period.duration_min for period in periods if period.kind == "NREMP"],
+        "remp": [period.duration_min for period in periods if period.kind == "REMP"],
+        "cycle": [sum(period.duration_min for period in cycle) for cycle in cycles_of(periods)],
+    }
+    statistics: Statistics = {}
+    for name, minutes in lengths.items():
+        statistics[f"{name}_count"] = len(minutes) if has_cycles or name != "cycle" else None
+        statistics[f"{name}_mean_min"] = round(sum(minutes) / len(minutes), 4) if minutes else None
+    return statistics
+
+
+STATISTICS = tuple(_of_stages(Hypnogram(())) | _of_periods((), True))

@@ -1,0 +1,1 @@
+"""Results -> tables, arrays, the figure and the exports."""

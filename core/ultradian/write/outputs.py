@@ -1,0 +1,74 @@
+"""Everything a night's analysis is written as, by the ending of each file's name."""
+
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import BinaryIO
+
+import numpy as np
+
+from ultradian.analysis import Analysis
+from ultradian.folder import Content
+from ultradian.rules.methods import METHODS
+from ultradian.spectrum.spectrogram import Spectrogram
+from ultradian.statistics import Statistics, night_statistics
+from ultradian.write import exports, tables
+from ultradian.write.summary import summary
+from ultradian.write.tsv import Row, table
+
+
+@dataclass(frozen=True)
+class Outputs:
+    files: dict[str, Content]
+    periods: list[Row]
+    statistics: Statistics
+    warnings: list[str]
+
+
+def outputs_of(analysis: Analysis) -> Outputs:
+    settings, night, measurement = analysis.settings, analysis.night, analysis.findings.measurement
+    periods, statistics = tables.period_rows(analysis), night_statistics(analysis)
+    warnings = analysis.warnings + exports.export_warnings(analysis)
+    files: dict[str, Content] = {
+        "_listing.tsv": tables.listing(analysis),
+        "_periods.tsv": table(tables.PERIOD_COLUMNS, periods),
+    }
+    pictures = [f"_figure.{settings.figure_format}"]
+    if measurement and settings.spectrogram:
+        arrays = partial(_write_npz, measurement.spectrogram, night.hypnogram.stages)
+        files["_spectrogram.npz"] = arrays
+        if "ssave" in settings.export:
+            files["_spec_2.npz"] = arrays
+        if night.has_stages:
+            files["_band_power.tsv"] = tables.band_power_table(analysis)
+    if night.has_stages:
+        if settings.compare:
+            files["_comparison.tsv"] = tables.comparison_table(analysis)
+        if "ssave" in settings.export:
+            files |= exports.ssave_tables(analysis)
+            pictures.append(".jpg")
+        if "sleepcycles" in settings.export and METHODS[settings.method].has_cycles:
+            files["_SCycles.txt"] = exports.sleepcycles_table(analysis)
+            pictures.append("_plot.png")
+        if "snooz" in settings.export:
+            files["_stage_cycle.tsv"] = exports.snooz_table(analysis)
+            pictures.append(".png")
+            if cycle_warnings := analysis.detection.warnings:
+                files["_Cycle_WARNING.txt"] = "".join(f"{text}\n" for text in cycle_warnings)
+    if settings.figure:
+        from ultradian.write.figure import figure_bytes
+
+        rendered = cache(partial(figure_bytes, analysis))
+        files |= {ending: rendered(ending.rpartition(".")[2]) for ending in pictures}
+    files["_summary.json"] = summary(analysis, statistics, warnings)
+    return Outputs(files, periods, statistics, warnings)
+
+
+def _write_npz(spectrogram: Spectrogram, stages: tuple[str, ...], file: BinaryIO) -> None:
+    np.savez(
+        file,
+        spec=spectrogram.power,
+        spec_freq=spectrogram.frequencies,
+        channels=np.array(spectrogram.channels),
+        epoch=np.arange(1, len(stages) + 1),
+        stage=np.array(stages),
+    )

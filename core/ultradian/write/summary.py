@@ -1,0 +1,31 @@
+"""The summary of a night. It holds no time of writing, so equal work gives equal files."""
+
+import json
+
+from ultradian.analysis import Analysis
+from ultradian.statistics import Statistics
+from ultradian.version import __version__
+
+FORMAT_VERSION = 1
+
+
+def summary(analysis: Analysis, statistics: Statistics, warnings: list[str]) -> str:
+    night = analysis.night
+    document = {
+        "format_version": FORMAT_VERSION,
+        "program_version": __version__,
+        "night": night.name,
+        "inputs": {role: str(path) for role, path in night.inputs.items()},
+        "epochs": len(night.hypnogram),
+        "epoch_seconds": night.hypnogram.epoch_seconds,
+        "channels": [channel.label for channel in night.channels],
+        "settings": analysis.settings.in_effect(),
+        "assumptions": night.notes.assumptions,
+        "warnings": warnings,
+        "review": {"state": analysis.state, "note": analysis.decision.flag},
+        "statistics": statistics,
+        "rejected_epochs": analysis.findings.rejected_counts,
+        "splits": analysis.splits,
+        "split_candidates": [vars(candidate) for candidate in analysis.detection.candidates],
+    }
+    return json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n"

@@ -1,0 +1,128 @@
+"""The tables of one night."""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from ultradian.analysis import Analysis, Findings
+from ultradian.clock import format_time
+from ultradian.comparison import compare
+from ultradian.hypnogram import STAGE_KEYS
+from ultradian.read.night import Night
+from ultradian.rules.periods import Period, deciles, rows_of
+from ultradian.settings import BANDS
+from ultradian.spectrum.bands import power_rows
+from ultradian.write.tsv import Row, cell, line, table
+
+PERIOD_COLUMNS = (
+    *("period", "kind", "cycle", "first_epoch", "last_epoch", "onset_sec", "duration_min"),
+    "complete",
+    *(f"{key}_min" for key in STAGE_KEYS.values()),
+    "from_split",
+    *(f"{band}_uv2" for band in BANDS),
+    *(f"{band}_rel" for band in BANDS),
+)
+_LISTING_COLUMNS = (
+    *("epoch", "onset_sec", "clock", "stage"),
+    *("period", "kind", "cycle", "decile", "rejected"),
+)
+_BAND_POWER_COLUMNS = (
+    *("period", "kind", "cycle", "decile", "channel", "band"),
+    *("epochs", "power_uv2", "power_rel"),
+)
+
+
+def _epoch_times(night: Night) -> list[str]:
+    """The cells epoch, onset_sec and clock of each row."""
+    count, start = len(night.hypnogram), night.scoring.start
+    # Rounded up, so that a cohort's nights share one cached list.
+    grid = (night.onset(0), night.hypnogram.epoch_seconds, start and start.time)
+    return _grid_times(*grid, count if start else -(-count // 2048) * 2048)[:count]
+
+
+@lru_cache(maxsize=2)
+def _grid_times(first: float, seconds: float, start: float | None, count: int) -> list[str]:
+    onsets = (round(first + index * seconds, 6) for index in range(count))
+    return [
+        f"{epoch}\t{onset:.10g}\t{'NA' if start is None else format_time(start + onset)}"
+        for epoch, onset in enumerate(onsets, 1)
+    ]
+
+
+def listing(analysis: Analysis) -> str:
+    night = analysis.night
+    places = ["NA\tNA\tNA\tNA"] * len(night.hypnogram)
+    for period in analysis.periods:
+        name = f"{period.number}\t{period.kind}\t{cell(period.cycle)}"
+        by_decile = [f"{name}\t{decile}" for decile in range(11)]
+        places[rows_of(period)] = map(by_decile.__getitem__, deciles(period))
+    rejected = map(("false\n", "true\n").__getitem__, analysis.findings.rejected)
+    rows = zip(_epoch_times(night), night.hypnogram.stages, places, rejected, strict=True)
+    return line(_LISTING_COLUMNS) + "".join(map("\t".join, rows))
+
+
+def period_rows(analysis: Analysis) -> list[Row]:
+    return [_period_row(period, analysis.findings) for period in analysis.periods]
+
+
+def _period_row(period: Period, findings: Findings) -> Row:
+    stages = findings.night.hypnogram
+    inside = stages.stages[rows_of(period)]
+    row: dict[str, object] = {
+        "period": period.number,
+        "kind": period.kind,
+        "cycle": period.cycle,
+        "first_epoch": period.first_epoch,
+        "last_epoch": period.last_epoch,
+        "onset_sec": findings.night.onset(period.first_epoch - 1),
+        "duration_min": period.duration_min,
+        "complete": period.complete,
+        **{f"{key}_min": stages.minutes(inside.count(stage)) for stage, key in STAGE_KEYS.items()},
+        "from_split": period.from_split,
+    }
+    if findings.bands:
+        powers = findings.bands.mean(power_rows(period, stages)).over_channels()
+        for unit, values in zip(("uv2", "rel"), powers, strict=True):
+            row |= {f"{band}_{unit}": _measured(v) for band, v in zip(BANDS, values, strict=True)}
+    return row
+
+
+def _measured(value: float) -> float | None:
+    """Six digits, which is what float32 spectra support."""
+    return float(f"{value:.6g}") if math.isfinite(value) else None
+
+
+def band_power_table(analysis: Analysis) -> str:
+    return line(_BAND_POWER_COLUMNS) + "".join(_band_power_lines(analysis))
+
+
+def _band_power_lines(analysis: Analysis) -> Iterator[str]:
+    bands, night = analysis.findings.bands, analysis.night
+    assert bands is not None
+    for period in analysis.periods:
+        rows = power_rows(period, night.hypnogram)
+        decile_of_row = np.array(deciles(period))[rows - (period.first_epoch - 1)]
+        for decile in sorted(set(deciles(period))):
+            mean = bands.mean(rows[decile_of_row == decile])
+            absolute, relative = mean.absolute.T.tolist(), mean.relative.T.tolist()
+            for column, channel in enumerate(night.channels):
+                place = line((period.number, period.kind, period.cycle, decile, channel.label))
+                for band, uv2, share in zip(BANDS, absolute[column], relative[column], strict=True):
+                    values = f"{mean.epochs[column]}\t{uv2:.6g}\t{share:.6g}".replace("nan", "NA")
+                    yield f"{place[:-1]}\t{band}\t{values}\n"
+
+
+def comparison_table(analysis: Analysis) -> str:
+    night, comparison = analysis.night, compare(analysis.findings)
+    rows = []
+    for index, stage in enumerate(night.hypnogram.stages):
+        row: dict[str, object] = {"epoch": index + 1, "onset_sec": night.onset(index)}
+        row |= {"clock": night.clock(index), "stage": stage}
+        for method, by_epoch in comparison.by_epoch.items():
+            period = by_epoch[index]
+            row[f"{method}_period"] = period and period.number
+            row[f"{method}_kind"] = period and period.kind
+        rows.append(row | {"agree": comparison.agree[index]})
+    return table(list(rows[0]), rows)

@@ -1,0 +1,42 @@
+"""TSV that pandas, R and spreadsheets all read as it was meant."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+
+from ultradian.errors import printable
+
+Row = Mapping[str, object]
+
+
+def inert(text: str) -> str:
+    """Users' text on one line, and no formula to a spreadsheet."""
+    text = printable(text)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+@lru_cache(maxsize=4096)
+def _text(text: str) -> str:
+    text = inert(text)
+    # R's read.table takes ' for a quote and # for a comment, unless inside double quotes.
+    if any(mark in text for mark in "\"'#"):
+        return '"' + text.replace('"', '""') + '"'
+    return text or "NA"
+
+
+def cell(value: object) -> str:
+    if value is None:
+        return "NA"
+    if isinstance(value, float):
+        return f"{value:.10g}" if math.isfinite(value) else "NA"
+    if isinstance(value, str):
+        return _text(value)
+    return "true" if value is True else "false" if value is False else str(value)
+
+
+def line(values: Iterable[object]) -> str:
+    return "\t".join(map(cell, values)) + "\n"
+
+
+def table(columns: Sequence[str], rows: Iterable[Row]) -> str:
+    return line(columns) + "".join(line(map(row.get, columns)) for row in rows)

@@ -1,0 +1,118 @@
+"""The command line's options, and the settings they stand for."""
+
+import argparse
+from pathlib import Path
+from typing import NoReturn
+
+from ultradian.errors import UsageError, quoted
+from ultradian.options import options_of
+from ultradian.read.coding import CODINGS
+from ultradian.rules.methods import METHODS
+from ultradian.settings import Settings
+from ultradian.settings_file import load_settings
+from ultradian.version import __version__
+
+_EXAMPLES = """\
+examples:
+  ultradian --demo                       try it on generated nights
+  ultradian study/ -o results            review a folder by keyboard
+  ultradian --no-tui study/ -o results   write every night, with the saved decisions
+  ultradian --no-tui night.edf --method sleepcycles --split suggested
+  ultradian --no-tui stages.txt --coding ucddb --set min_rem_minutes=4
+  ultradian --print-settings > study.toml
+
+exit status: 0 all nights done, 1 some failed (the rest are written), 2 wrong usage"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message}. See ultradian --help.")
+
+
+def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
+    parser = _Parser(
+        prog="ultradian",
+        usage="%(prog)s [--no-tui] [PATH ...] [-o DIR] [options]",
+        description="Find NREM and REM periods in polysomnography or scored hypnograms.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,  # a later option must not break a script's abbreviation
+        add_help=False,
+    )
+    add = parser.add_argument_group("what to do").add_argument
+    add("paths", nargs="*", type=Path, metavar="PATH", help="files or folders (default: browse)")
+    add("--no-tui", action="store_true", help="work in batch instead of opening the app")
+    add("--demo", action="store_true", help="use a few generated nights")
+    add("--ascii", action="store_true", help="draw with ASCII characters only")
+    add("--version", action="version", version=f"ultradian {__version__}", help="show the version")
+    add("-h", "--help", action="help", help="show this help")
+
+    add = parser.add_argument_group("rules and settings").add_argument
+    add("--method", metavar="NAME", help=f"{', '.join(METHODS)} (default: ssave)")
+    add("--split", metavar="HOW", help="none (default), first, suggested, or EPOCH[,EPOCH...]")
+    add("--set", action="append", nargs="+", default=[], metavar="KEY=VALUE", help="any setting")
+    add("--config", type=Path, metavar="FILE", help="settings from a TOML file; flags win")
+    add("--print-settings", action="store_true", help="print all settings as commented TOML")
+
+    add = parser.add_argument_group("reading").add_argument
+    add("--hypnogram", type=Path, metavar="FILE", help="the stages of the one recording given")
+    add("--offset", metavar="SECONDS", help="from the recording's start to the hypnogram's")
+    add("--epoch-seconds", metavar="N", help="epoch length (default: from the file, else 30)")
+    add("--coding", metavar="NAME", help=f"what numeric stages mean: {', '.join(CODINGS)}")
+    add("--map", action="append", nargs="+", metavar="LABEL=STAGE", help="what a label means")
+    add("--stage-column", metavar="NAME", help="the scorer's column, by name or number")
+    add("--pick-night", metavar="NAME", help="one of several nights in a table")
+    add("--lights-off", metavar="WHEN", help="analyse from this clock time (22:45) or epoch")
+    add("--lights-on", metavar="WHEN", help="analyse up to this clock time or epoch")
+
+    add = parser.add_argument_group("signal").add_argument
+    add("--channels", metavar="C3,C4", help="labels or electrodes (default: the usual EEG)")
+    add("--filter", action="store_const", const=True, help="notch, band-pass, reject bad epochs")
+
+    add = parser.add_argument_group("outputs").add_argument
+    add("-o", "--output", type=Path, metavar="DIR", help="default: ./ultradian-output")
+    add("--export", metavar="NAMES", help="also write the files of ssave,sleepcycles,snooz")
+    add("--compare", action="store_const", const=True, help="a table of all five methods a night")
+    for name, skipped in (("figure", "the figure"), ("spectrogram", "spectrogram and band power")):
+        add(f"--no-{name}", dest=name, action="store_const", const=False, help=f"skip {skipped}")
+
+    add = parser.add_argument_group("batch").add_argument
+    add("--jobs", type=_positive, metavar="N", help="cores to use (default: all)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    add("--force", action="store_true", help="redo nights that are unchanged")
+
+    arguments = parser.parse_intermixed_args(argv)
+    arguments.set = _take_pairs(arguments.set, arguments.paths)
+    arguments.map = _take_pairs(arguments.map or [], arguments.paths) or None
+    return arguments
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{quoted(text)} is not a whole number from 1")
+    return int(text)
+
+
+def _take_pairs(groups: list[list[str]], paths: list[Path]) -> list[str]:
+    """In `--set a=1 b=2 night.edf`, the last word is a path."""
+    pairs = []
+    for first, *rest in groups:
+        pairs.append(first)
+        for word in rest:
+            if "=" in word and not Path(word).exists():
+                pairs.append(word)
+            else:
+                paths.append(Path(word))
+    return pairs
+
+
+def settings_from(arguments: argparse.Namespace) -> Settings:
+    changes: list[tuple[str, object]] = []
+    for pair in arguments.set:
+        key, is_pair, value = pair.partition("=")
+        if not is_pair:
+            raise UsageError(f"--set takes KEY=VALUE, not {quoted(pair)}. See --print-settings.")
+        changes.append((key.strip(), value))
+    flags = {key: value for key, value in vars(arguments).items() if key in options_of(Settings)}
+    changes += [(key, value) for key, value in flags.items() if value is not None]
+    return load_settings(arguments.config, changes)
