@@ -42,12 +42,12 @@ class Findings:
     def counted_stages(self) -> Hypnogram:
         """The stages the rules see. Wake before lights-off keeps the epochs' numbers."""
         night, lights = self.night.hypnogram, self.night.lights
-        stages = night.stages
+        stages: list[Stage] = list(night.stages)
         if self.measurement and periods_need_signal(self.night, self.settings):
             pairs = zip(stages, self.rejected, strict=True)
-            stages = tuple(UNSCORED if rejected else stage for stage, rejected in pairs)
-        awake: tuple[Stage, ...] = ("W",) * lights.start
-        return Hypnogram(awake + stages[lights.start : lights.stop], night.epoch_seconds)
+            stages = [UNSCORED if rejected else stage for stage, rejected in pairs]
+        stages[: lights.start] = ["W"] * lights.start
+        return Hypnogram(tuple(stages[: lights.stop]), night.epoch_seconds)
 
     @cached_property
     def detection(self) -> Detection:

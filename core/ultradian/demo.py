@@ -105,7 +105,7 @@ def _spectra(stages: list[Stage], random: np.random.Generator) -> np.ndarray:
     hz = np.fft.rfftfreq(_RATE * _EPOCH, 1 / _RATE)
 
     def peak(centre: float, width: float) -> np.ndarray:
-        return np.exp(-0.5 * ((hz - centre) / width) ** 2)
+        return np.asarray(np.exp(-0.5 * ((hz - centre) / width) ** 2))
 
     shapes = [
         1 / (1 + (hz / 1.6) ** 3.2),

@@ -79,6 +79,20 @@ class OutputFolder:
         )
 
 
+def write_beside(path: Path, content: Content) -> None:
+    """A single file outside any output folder, whole or not at all."""
+    temporary = path.with_name(f".{path.name}.{os.urandom(6).hex()}")
+    try:
+        _write(temporary, content, durable=True)
+        temporary.replace(path)
+    except (OSError, ValueError) as error:
+        with suppress(OSError, ValueError):
+            temporary.unlink()
+        raise UltradianError(
+            f"{path}: cannot be written ({error}). Choose another place."
+        ) from None
+
+
 def _is_abandoned(temporary: Path) -> bool:
     process, _, rest = temporary.name.partition("_")
     if _HOST and rest.endswith(f"_{_HOST}") and process.isdigit():

@@ -32,7 +32,7 @@ def choose_channels(
     present: Sequence[Channel], wanted: Sequence[str], notes: Notes
 ) -> tuple[Channel, ...]:
     """Those asked for, else the usual EEG channels; none if there is no EEG."""
-    labels = dict(zip(present, _distinct_labels(present), strict=True))
+    labels = dict(zip(present, distinct_labels(present), strict=True))
     if wanted:
         chosen = list(dict.fromkeys(c for name in wanted for c in _matching(name, labels)))
     else:
@@ -53,7 +53,7 @@ def choose_channels(
     return tuple(usable)
 
 
-def _distinct_labels(channels: Sequence[Channel]) -> list[str]:
+def distinct_labels(channels: Sequence[Channel]) -> list[str]:
     seen: Counter[str] = Counter()
     labels = []
     for channel in channels:

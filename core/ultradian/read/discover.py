@@ -101,7 +101,7 @@ def _stem(path: Path) -> str:
     return Path(path.stem).stem if path.name.lower().endswith(".fif.gz") else path.stem
 
 
-def _natural(name: str) -> list[str]:
+def natural_order(name: str) -> list[str]:
     """Sorts night2 before night10."""
     return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name.lower())]
 
@@ -111,7 +111,7 @@ def _walk(
 ) -> Iterator[Path]:
     try:
         with os.scandir(folder) as listing:
-            entries = sorted(listing, key=lambda entry: (_natural(entry.name), entry.name))
+            entries = sorted(listing, key=lambda entry: (natural_order(entry.name), entry.name))
     except OSError as error:
         raise UltradianError(
             f"{folder}: cannot be listed ({error.strerror}). Check its permissions."

@@ -146,17 +146,22 @@ def _draw_stages(axes: Axes, analysis: Analysis) -> None:
 def _draw_spectrogram(axes: Axes, shown: Picture) -> None:
     hz = shown.frequencies
     half_bin = (hz[1] - hz[0]) / 2 if len(hz) > 1 else 0.5
+    # With more bins than pixels, average them rather than show only some.
+    group = 1 + len(hz) // 600
+    bins = len(hz) // group * group
+    decibels = sum(shown.decibels[:, offset:bins:group] for offset in range(group)) / group
     image = axes.imshow(
-        shown.decibels.T,
+        np.transpose(decibels),
         origin="lower",
         aspect="auto",
-        extent=(0, len(shown.decibels), hz[0] - half_bin, hz[-1] + half_bin),
+        extent=(0, len(shown.decibels), hz[0] - half_bin, hz[bins - 1] + half_bin),
         cmap="viridis",
         vmin=shown.limits[0],
         vmax=shown.limits[1],
         interpolation="nearest",
         interpolation_stage="data",
     )
+    axes.set_ylim(hz[0] - half_bin, hz[-1] + half_bin)
     axes.set_ylabel("Frequency (Hz)")
     bar = axes.inset_axes((1.015, 0, 0.018, 1))
     axes.figure.colorbar(image, cax=bar, label="Power (dB re 1 µV²/Hz)")

@@ -1,0 +1,86 @@
+"""The Textual app: sets up the terminal, and tidies up after the review."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from textual.actions import ActionParseResult
+from textual.app import App
+from textual.binding import Binding
+from textual.dom import DOMNode
+from textual.filter import LineFilter
+
+from ultradian.errors import UltradianError, counted, printable
+from ultradian_tui.launch import Launch
+from ultradian_tui.look import AsciiFilter
+from ultradian_tui.screens.review import ReviewScreen
+
+
+class UltradianApp(App[UltradianError]):
+    """Exits with the error if the paths it was given cannot be opened."""
+
+    TITLE = "ultradian"
+    CSS_PATH = "app.tcss"
+    ENABLE_COMMAND_PALETTE = False
+    BINDINGS = [Binding("ctrl+c", "quit", priority=True)]
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (110, "-medium"), (150, "-wide")]
+    VERTICAL_BREAKPOINTS = [(0, "-short"), (32, "-tall")]
+
+    def __init__(self, launch: Launch) -> None:
+        super().__init__(ansi_color=True)
+        # The terminal's own colours: they suit its background and work with 16 of them.
+        self.theme = "ansi-dark"
+        self.animation_level = "none"
+        lacks_unicode = "utf" not in (getattr(sys.__stdout__, "encoding", None) or "utf").lower()
+        self._ascii = [AsciiFilter()] if launch.ascii_only or lacks_unicode else []
+        has_256_colours = self.console.color_system in ("256", "truecolor") and not self.no_color
+        self.set_class(bool(self._ascii) or not has_256_colours, "-shades", update=False)
+        self.review_screen = ReviewScreen(launch)
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*super().get_line_filters(), *self._ascii]
+
+    def on_mount(self) -> None:
+        self.push_screen(self.review_screen)
+
+    async def run_action(
+        self,
+        action: "str | ActionParseResult",
+        default_namespace: DOMNode | None = None,
+        namespaces: Mapping[str, DOMNode] | None = None,
+    ) -> bool:
+        """Every key passes here, so no action has to show its own result or failure."""
+        screen = self.review_screen
+        if default_namespace is screen:
+            screen.before_key()
+        try:
+            return await super().run_action(action, default_namespace, namespaces)
+        except UltradianError as error:
+            screen.report(error)
+            return True
+        finally:
+            if default_namespace is screen:
+                screen.update()
+
+    def finish_writing(self) -> list[str]:
+        """Returns the errors met in writing."""
+        self.review_screen.review.leave()
+        self.review_screen.writer.close()
+        return self.review_screen.writer.errors
+
+
+def run_app(launch: Launch) -> int:
+    app = UltradianApp(launch)
+    failure = app.run()
+    screen = app.review_screen
+    if screen.writer.pending:
+        print(f"Writing the last {counted(screen.writer.pending, 'night')}...", flush=True)
+    errors = app.finish_writing()
+    if failure:
+        raise failure
+    for error in dict.fromkeys(errors):
+        print(f"ultradian: {printable(error)}", file=sys.stderr)
+    if screen.review.roster.nights:
+        command = replace(screen.launch, settings=screen.review.settings).command("--no-tui")
+        print(printable(f"To write all nights with your decisions: {command}"))
+    return app.return_code or int(bool(errors))

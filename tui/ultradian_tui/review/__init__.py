@@ -1,0 +1,1 @@
+"""The state of a review, in plain classes that know nothing of the screen."""

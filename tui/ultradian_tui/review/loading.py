@@ -1,0 +1,73 @@
+"""Loads nights in two steps, stages and then signal, and keeps the last few."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+from ultradian.batch.records import digest, file_stamp
+from ultradian.read.discover import NightFiles
+from ultradian.read.night import Night, read_night
+from ultradian.settings import Settings
+from ultradian.spectrum.measure import measure
+from ultradian.spectrum.picture import Picture, picture
+from ultradian.spectrum.spectrogram import Measurement
+
+_MOST_NIGHTS = 5
+_MOST_BYTES = 2**29
+_LOADED_WITH = ("Channels", "Stages", "Epochs", "Filters", "Spectrogram")
+
+
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    key: str
+    night: Night | None = None
+    measurement: Measurement | None = None
+    picture: Picture | None = None
+    error: Exception | None = None
+    finished: bool = True
+
+
+def load_key(files: NightFiles, settings: Settings) -> str:
+    """Names what is loaded, so a result can only ever be shown for what it was made from.
+
+    The rules are not in it: another method needs no new spectrogram.
+    """
+    stamps = [file_stamp(path) for path in (files.path, *files.hypnograms)]
+    return digest((files, stamps, settings.in_groups(*_LOADED_WITH), settings.spectrogram))
+
+
+def load(
+    files: NightFiles, settings: Settings, threads: int, progress: Callable[[float], None]
+) -> Iterator[Loaded]:
+    key = load_key(files, settings)
+    try:
+        loaded = Loaded(key, night := read_night(files, settings))
+        if night.channels:
+            yield replace(loaded, finished=False)
+        measurement = measure(night, settings, threads, progress)
+        if measurement and settings.spectrogram:
+            loaded = replace(loaded, picture=picture(measurement, settings.db_limits))
+        yield replace(loaded, measurement=measurement)
+    except Exception as error:
+        yield Loaded(key, error=error.with_traceback(None))
+
+
+class NightCache:
+    def __init__(self) -> None:
+        self._nights: dict[str, Loaded] = {}
+
+    def __len__(self) -> int:
+        return len(self._nights)
+
+    def get(self, key: str) -> Loaded | None:
+        return self._nights.get(key)
+
+    def put(self, loaded: Loaded, keep: str | None) -> None:
+        earlier = self._nights.pop(loaded.key, None)
+        self._nights[loaded.key] = earlier if earlier and earlier.finished else loaded
+        for key in list(self._nights)[:-1]:
+            if key != keep and (len(self) > _MOST_NIGHTS or self._bytes() > _MOST_BYTES):
+                del self._nights[key]
+
+    def _bytes(self) -> int:
+        measured = filter(None, (loaded.measurement for loaded in self._nights.values()))
+        return sum(measurement.spectrogram.power.nbytes for measurement in measured)

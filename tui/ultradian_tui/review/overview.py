@@ -1,0 +1,84 @@
+"""What the night list and the cohort view know of each night."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ultradian.analysis import Analysis, Findings, periods_need_signal
+from ultradian.batch.job import failed_row, night_row
+from ultradian.batch.records import digest, file_stamp, keys_of, load_record
+from ultradian.decisions import decision_path, load_saved
+from ultradian.errors import NoStagesError, describe
+from ultradian.folder import OutputFolder
+from ultradian.read.discover import NightFiles
+from ultradian.read.night import read_night
+from ultradian.settings import Settings
+from ultradian.spectrum.measure import Progress, measure
+from ultradian.statistics import night_statistics
+from ultradian.write.tables import period_rows
+from ultradian.write.tsv import Row
+
+STRAY = "no_night"
+
+
+@dataclass(frozen=True, eq=False)
+class Overview:
+    row: dict[str, Any]  # as in cohort_nights.tsv
+    periods: tuple[tuple[str, float, float | None], ...] = ()  # kind, minutes, slow-wave power
+    lacks_power: bool = False
+    decision_stamp: list[int] = field(default_factory=list)
+    unwritten: bool = False  # accepted, but its outputs do not show that
+
+    @property
+    def state(self) -> str:
+        return str(self.row["state"])
+
+
+def _brief(periods: Sequence[Row]) -> tuple[Any, ...]:
+    return tuple((p["kind"], p["duration_min"], p.get("swa_uv2")) for p in periods)
+
+
+def overview_of(analysis: Analysis) -> Overview:
+    findings = analysis.findings
+    wanted = bool(analysis.night.channels) and analysis.settings.spectrogram
+    return Overview(
+        night_row(analysis, night_statistics(analysis)),
+        _brief(period_rows(analysis)),
+        lacks_power=wanted and findings.measurement is None,
+    )
+
+
+def overview_of_failure(files: NightFiles, error: Exception) -> Overview:
+    row = failed_row(files.name, describe(error))
+    is_stray = isinstance(error, NoStagesError) and files.from_folder
+    return Overview(row | {"state": STRAY} if is_stray else row)
+
+
+def survey(
+    files: NightFiles, settings: Settings, folder: OutputFolder, with_power: bool, alive: Progress
+) -> Overview:
+    """From what an earlier run wrote if that still holds, else from the night's files."""
+    stamp = file_stamp(decision_path(folder, files.name))
+    try:
+        overview = _survey(files, settings, folder, with_power, alive)
+    except Exception as error:
+        overview = overview_of_failure(files, error)
+    return replace(overview, decision_stamp=stamp)
+
+
+def _survey(
+    files: NightFiles, settings: Settings, folder: OutputFolder, with_power: bool, alive: Progress
+) -> Overview:
+    saved, record = load_saved(folder, files.name), load_record(folder, files.name)
+    settings = settings.changed(saved.reading)
+    written = record.keys if record and record.night["state"] != "failed" else None
+    if record and written and written.numbers == keys_of(files, settings, saved).numbers:
+        has_power = any("swa_uv2" in period for period in record.periods)
+        if has_power or not with_power:
+            return Overview(record.night, _brief(record.periods), lacks_power=not has_power)
+    night = read_night(files, settings)
+    needed = with_power or periods_need_signal(night, settings)
+    measurement = measure(night, settings, progress=alive) if needed else None
+    analysis = Analysis(Findings(night, settings, measurement), saved)
+    unwritten = analysis.decision.accepted and (not written or written.decision != digest(saved))
+    return replace(overview_of(analysis), unwritten=unwritten)

@@ -1,0 +1,79 @@
+"""The nights under review: which is open, which are listed, and which comes next."""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Sequence
+
+from ultradian.analysis import AWAITING_REVIEW
+from ultradian.read.discover import NightFiles
+from ultradian_tui.review.overview import STRAY, Overview
+
+
+class Roster:
+    def __init__(self, nights: Sequence[NightFiles] = ()) -> None:
+        self.nights = list(nights)
+        self.overviews: list[Overview | None] = [None] * len(nights)
+        self.current: int | None = None
+        self.filter = ""
+        self._states: Counter[str] = Counter()
+        self._listed: list[int] | None = None
+
+    def state(self, index: int) -> str | None:
+        overview = self.overviews[index]
+        return overview.state if overview else None
+
+    def set_overview(self, index: int, overview: Overview) -> None:
+        if before := self.state(index):
+            self._states[before] -= 1
+        self._states[overview.state] += 1
+        self.overviews[index] = overview
+        if self.filter or STRAY in (before, overview.state):
+            self._listed = None
+
+    def forget_overviews(self) -> None:
+        self.overviews, self._states, self._listed = [None] * len(self.nights), Counter(), None
+
+    def set_filter(self, text: str) -> None:
+        self.filter, self._listed = text.strip(), None
+
+    @property
+    def awaiting(self) -> int:
+        return sum(self._states[state] for state in AWAITING_REVIEW)
+
+    @property
+    def unsurveyed(self) -> int:
+        return len(self.nights) - self._states.total()
+
+    def count(self, state: str) -> int:
+        return self._states[state]
+
+    @property
+    def listed(self) -> list[int]:
+        if self._listed is None:
+            words = self.filter.casefold().split()
+            self._listed = [i for i in range(len(self.nights)) if self._matches(i, words)]
+        return self._listed
+
+    def _matches(self, index: int, words: list[str]) -> bool:
+        """Every word is in the name, the state or the flag's note."""
+        overview = self.overviews[index]
+        if not words or (overview and overview.state == STRAY):
+            return self.state(index) != STRAY
+        known = f"{overview.state} {overview.row.get('note') or ''}" if overview else ""
+        text = f"{self.nights[index].name} {known}".casefold()
+        return all(word in text for word in words)
+
+    def neighbour(self, step: int) -> int | None:
+        """`step` places along the list, stopping at its ends."""
+        listed, current = self.listed, -1 if self.current is None else self.current
+        place = bisect_right(listed, current) - 1 if step > 0 else bisect_left(listed, current)
+        return listed[min(max(place + step, 0), len(listed) - 1)] if listed else None
+
+    def next_to_review(self) -> int | None:
+        """The next listed night, going round, that awaits review or is not yet known not to."""
+        listed = self.listed
+        place = 0 if self.current is None else bisect_right(listed, self.current)
+        for index in listed[place:] + listed[:place]:
+            if index != self.current and self.state(index) in (None, *AWAITING_REVIEW):
+                return index
+        return None

@@ -1,0 +1,236 @@
+"""The open night and everything a reviewer can do to it. Each change is on disk when it returns."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from ultradian.analysis import Analysis, Findings, periods_need_signal
+from ultradian.batch.job import Job
+from ultradian.decisions import Basis, Decision, Saved, load_saved, merge, update_saved
+from ultradian.errors import UltradianError
+from ultradian.folder import OutputFolder
+from ultradian.options import plain_values
+from ultradian.read.discover import NightFiles
+from ultradian.rules.periods import choose_splits
+from ultradian.settings import Settings
+from ultradian_tui.review.loading import Loaded, NightCache, load_key
+from ultradian_tui.review.overview import overview_of, overview_of_failure
+from ultradian_tui.review.roster import Roster
+from ultradian_tui.review.view import View
+
+
+class Refused(UltradianError):
+    """A key that cannot act just now. Nothing is wrong."""
+
+
+@dataclass(frozen=True)
+class Step:
+    what: str
+    night: int | None
+    undo: Callable[[], object]
+    redo: Callable[[], object]
+
+
+class Review:
+    def __init__(
+        self, folder: OutputFolder, settings: Settings, write: Callable[[Job], None]
+    ) -> None:
+        self.folder, self.settings, self._write = folder, settings, write
+        self.roster, self.cache = Roster(), NightCache()
+        self.saved = self._written = Saved()
+        self.loaded: Loaded | None = None
+        self.analysis: Analysis | None = None
+        self.error: Exception | None = None
+        self.view: View | None = None
+        self._key: str | None = None
+        self._done: list[Step] = []
+        self._undone: list[Step] = []
+
+    @property
+    def files(self) -> NightFiles | None:
+        return None if self.roster.current is None else self.roster.nights[self.roster.current]
+
+    @property
+    def night_settings(self) -> Settings:
+        return self.settings.changed(self.saved.reading)
+
+    def set_nights(self, nights: list[NightFiles]) -> None:
+        self.leave()
+        self.roster, self._done, self._undone = Roster(nights), [], []
+        self.loaded = self.analysis = self.error = self.view = self._key = None
+
+    def open(self, index: int) -> None:
+        if index != self.roster.current:
+            self.leave()
+            self.roster.current, self.view, self.saved = index, None, Saved()
+            self._reload()
+            self._written = self.saved
+
+    def leave(self) -> None:
+        """A changed decision is written out, so that the tables never lag behind it."""
+        if self.saved != self._written:
+            self.write_outputs()
+
+    def write_outputs(self) -> None:
+        if self.files:
+            self._write(Job(self.files, self.settings, self.folder))
+            self._written = self.saved
+
+    def receive(self, loaded: Loaded) -> bool:
+        """Take in what a worker has loaded. True if it is the open night's."""
+        self.cache.put(loaded, keep=self._key)
+        if loaded.key == self._key:
+            self._rebuild()
+        return loaded.key == self._key
+
+    def _reload(self) -> None:
+        if self.files:
+            try:
+                self.saved = load_saved(self.folder, self.files.name)
+                self._key = load_key(self.files, self.night_settings)
+            except UltradianError as error:
+                self.saved, self._key = Saved(), None
+                self._fail(error)
+            else:
+                self._rebuild()
+
+    def _rebuild(self) -> None:
+        loaded = self.loaded = self.cache.get(self._key or "")
+        self.analysis = self.error = None
+        if loaded and loaded.error:
+            self._fail(loaded.error)
+        elif loaded and loaded.night:
+            self._analyse(Findings(loaded.night, self.night_settings, loaded.measurement))
+
+    def _analyse(self, findings: Findings) -> None:
+        assert self.roster.current is not None
+        analysis, night = Analysis(findings, self.saved), findings.night
+        try:
+            overview = overview_of(analysis)
+        except UltradianError as error:
+            return self._fail(error)
+        self.analysis = analysis
+        if self.view is None or self.view.epochs != len(night.hypnogram):
+            self.view = View.opening(night)
+        if (self.view.channel or 0) >= len(night.channels):
+            self.view.channel = None
+        if not self.provisional:
+            self.roster.set_overview(self.roster.current, overview)
+        return None
+
+    def _fail(self, error: Exception) -> None:
+        assert self.files and self.roster.current is not None
+        self.analysis, self.error = None, error
+        self.roster.set_overview(self.roster.current, overview_of_failure(self.files, error))
+
+    @property
+    def provisional(self) -> bool:
+        """The periods on screen may still change, since epochs are yet to be rejected."""
+        if not (self.analysis and self.loaded) or self.loaded.finished:
+            return False
+        return periods_need_signal(self.analysis.night, self.analysis.settings)
+
+    def _settled(self) -> tuple[Analysis, View]:
+        if self.error:
+            raise Refused("This night cannot be read, so there is nothing to decide.")
+        if not (self.analysis and self.view) or self.provisional:
+            raise Refused("The night is still loading.")
+        return self.analysis, self.view
+
+    def toggle_split(self) -> None:
+        analysis, view = self._settled()
+        epoch = view.cursor + 1
+        if analysis.detection.span_to_split(epoch) is None:
+            raise Refused("A split must lie inside a NREM period, after its first epoch.")
+        splits = tuple(sorted(set(analysis.splits) ^ {epoch}))
+        what = "split" if epoch in splits else "removal of the split"
+        self._decide(f"{what} at epoch {epoch}", splits=splits, accepted=False)
+
+    def accept(self) -> None:
+        """As shown. It settles a flag too; undo brings the note back."""
+        shown = self._settled()[0].splits
+        self._decide("acceptance", splits=shown, accepted=True, flag=None)
+        if self._settled()[0].splits != shown:
+            raise Refused("Someone else has just changed this night. Look again, then accept.")
+        self.write_outputs()
+
+    def flag(self, note: str | None) -> None:
+        self._decide("flag" if note is not None else "removal of the flag", flag=note)
+
+    def _decide(self, what: str, **changes: Any) -> None:
+        analysis, _ = self._settled()
+        before = analysis.decision
+        if (after := replace(before, **changes)) != before:
+            by_policy = choose_splits(analysis.detection, analysis.settings.split)
+            save = partial(self._save, analysis.findings.basis, by_policy)
+            self._do(what, partial(save, after, before), partial(save, before, after))
+
+    def _save(self, basis: Basis, policy: tuple[int, ...], seen: Decision, ours: Decision) -> None:
+        def change(saved: Saved) -> Saved:
+            return saved.with_decision(basis, merge(seen, ours, saved.decision_for(basis), policy))
+
+        assert self.files
+        reading = self.saved.reading
+        self.saved = update_saved(self.folder, self.files.name, change)
+        if self.analysis and reading == self.saved.reading:
+            self._analyse(self.analysis.findings)
+        else:
+            self._reload()
+
+    def change_settings(self, changes: Mapping[str, object]) -> None:
+        """For all nights."""
+        before, after = self.settings, self.settings.changed(changes)
+        if after != before:
+            what = f"change of {', '.join(changes)}"
+            self._do(what, partial(self._use, before), partial(self._use, after))
+
+    def _use(self, settings: Settings) -> None:
+        self.leave()
+        self.settings = settings
+        self.roster.forget_overviews()
+        self._reload()
+
+    def change_reading(self, changes: Mapping[str, object]) -> None:
+        """For the open night alone, and stored with its decisions."""
+        before, after = (
+            {key: plain_values(settings)[key] for key in changes}
+            for settings in (self.night_settings, self.night_settings.changed(changes))
+        )
+        if after != before:
+            what = f"change of this night's {', '.join(changes)}"
+            self._do(what, partial(self._save_reading, before), partial(self._save_reading, after))
+
+    def _save_reading(self, values: dict[str, object]) -> None:
+        def change(saved: Saved) -> Saved:
+            general = plain_values(self.settings)
+            kept = {key: value for key, value in saved.reading.items() if key not in values}
+            return replace(
+                saved, reading=kept | {k: v for k, v in values.items() if v != general[k]}
+            )
+
+        assert self.files
+        update_saved(self.folder, self.files.name, change)
+        self._reload()
+
+    def _do(self, what: str, undo: Callable[[], object], redo: Callable[[], object]) -> None:
+        redo()
+        self._done.append(Step(what, self.roster.current, undo, redo))
+        self._undone.clear()
+
+    def undo(self) -> str:
+        return self._replay(self._done, self._undone, "undo")
+
+    def redo(self) -> str:
+        return self._replay(self._undone, self._done, "redo")
+
+    def _replay(self, source: list[Step], target: list[Step], verb: str) -> str:
+        """Goes to the night that the step was made on."""
+        if not source:
+            raise Refused(f"Nothing to {verb}.")
+        step = source[-1]
+        if step.night is not None:
+            self.open(step.night)
+        (step.undo if verb == "undo" else step.redo)()
+        target.append(source.pop())
+        return step.what

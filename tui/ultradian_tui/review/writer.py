@@ -1,0 +1,70 @@
+"""Writes nights in another process, so that drawing a figure never holds up a key."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from multiprocessing import resource_tracker
+
+from ultradian.batch.cohort import write_cohort
+from ultradian.batch.job import Job, fail, process
+from ultradian.batch.workers import WORKER_DIED, new_worker
+from ultradian.errors import describe
+
+
+class Writer:
+    def __init__(self, on_done: Callable[[str | None], object]) -> None:
+        """`on_done` gets the error, if any, and is called from another thread."""
+        if os.name == "posix":  # it needs the real stderr, which the app is about to replace
+            resource_tracker.ensure_running()
+        self.errors: list[str] = []
+        self._on_done = on_done
+        self._queue = ThreadPoolExecutor(1)
+        self._worker: ProcessPoolExecutor | None = None
+        self._pending: set[Future[str | None]] = set()
+        self._last: Job | None = None
+
+    @property
+    def pending(self) -> int:
+        return len(self._pending)
+
+    def submit(self, job: Job) -> None:
+        self._last = job
+        self._pending.add(future := self._queue.submit(self._write, job))
+        future.add_done_callback(self._done)
+
+    def _write(self, job: Job) -> str | None:
+        try:
+            if self._worker is None:
+                self._worker = new_worker()
+                self._worker.submit(_keep_out_of_the_way)
+            outcome = self._worker.submit(process, job).result()
+            if job is self._last:  # once for a burst of nights
+                self._worker.submit(write_cohort, job.folder).result()
+        except BrokenProcessPool:
+            self._worker = None
+            outcome = fail(job, f"{job.files.path}: {WORKER_DIED}")
+        except Exception as error:
+            return describe(error)
+        return outcome.error or None
+
+    def _done(self, future: Future[str | None]) -> None:
+        if error := future.result():
+            self.errors.append(error)
+        self._pending.discard(future)
+        self._on_done(error)
+
+    def close(self) -> None:
+        """Waits for what is pending."""
+        self._queue.shutdown()
+        if self._worker:
+            self._worker.shutdown()
+
+
+def _keep_out_of_the_way() -> None:
+    """Off the app's terminal, and behind it in the queue for a core."""
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    for descriptor in (1, 2):
+        os.dup2(nowhere, descriptor)
+    if hasattr(os, "nice"):
+        os.nice(10)

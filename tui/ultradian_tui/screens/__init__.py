@@ -1,0 +1,1 @@
+"""Screens: each turns keys into changes of state, and shows the result."""

@@ -1,0 +1,98 @@
+"""The file browser."""
+
+import os
+from pathlib import Path
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.screen import Screen
+
+from ultradian.errors import UltradianError
+from ultradian.read.discover import may_be_a_night, natural_order
+from ultradian_tui.look import BOLD, FAINT, GOOD, NREM, PLAIN
+from ultradian_tui.screens.dialogs import Prompt
+from ultradian_tui.widgets.bars import KeyBar
+from ultradian_tui.widgets.lines import Line, fit, text
+from ultradian_tui.widgets.row_list import RowList
+
+
+class FolderList(RowList):
+    """The folder itself, its parent, then what is in it."""
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__()
+        self.enter(folder)
+
+    def enter(self, folder: Path, select: str = "") -> None:
+        self.folder, self.problem = folder, ""
+        try:
+            with os.scandir(folder) as listing:
+                found = [(e.name, e.is_dir()) for e in listing if not e.name.startswith(".")]
+        except OSError as error:
+            found, self.problem = [], f" ({error.strerror})"
+        found.sort(key=lambda entry: (not entry[1], natural_order(entry[0])))
+        self.entries = [(".", True), ("..", True), *found]
+        self.position = next((i for i, (name, _) in enumerate(self.entries) if name == select), 0)
+
+    def heading(self, width: int) -> str:
+        return " Open " + fit(f"{self.folder}{self.problem}", width - 9, keep_end=True)
+
+    def count(self) -> int:
+        return len(self.entries)
+
+    def row(self, index: int, width: int) -> Line:
+        name, is_folder = self.entries[index]
+        if index == 0:
+            return [text(" ▶ Review all nights in this folder and below", GOOD)]
+        if is_folder:
+            return [text(f"   {name}/", NREM + BOLD)]
+        return [text(f"   {name}", PLAIN if may_be_a_night(self.folder / name) else FAINT)]
+
+
+class BrowseScreen(Screen[Path]):
+    BINDINGS = [
+        Binding("enter", "enter"),
+        Binding("right,l", "enter(False)"),
+        Binding("left,h,backspace", "parent"),
+        Binding("o,space", "open"),
+        Binding("slash,g", "type_path"),
+        Binding("escape", "dismiss"),
+        Binding("q", "app.quit"),
+    ]
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__()
+        self.list = FolderList(folder)
+
+    def compose(self) -> ComposeResult:
+        yield self.list
+        yield KeyBar(
+            "enter go in, open", "o open whole", "← up", "/ type a path", "esc back", "q quit"
+        )
+
+    def action_enter(self, may_open: bool = True) -> None:
+        name, is_folder = self.list.entries[self.list.position]
+        if name == "..":
+            self.action_parent()
+        elif is_folder and name != ".":
+            self.list.enter(self.list.folder / name)
+            self.list.redraw()
+        elif may_open:
+            self.action_open()
+
+    def action_parent(self) -> None:
+        self.list.enter(self.list.folder.parent, select=self.list.folder.name)
+        self.list.redraw()
+
+    def action_open(self) -> None:
+        self.dismiss(self.list.folder / self.list.entries[self.list.position][0])
+
+    def action_type_path(self) -> None:
+        def go(typed: str) -> None:
+            path = Path(os.path.normpath(self.list.folder / os.path.expanduser(typed.strip())))  # noqa: PTH111
+            if not os.path.exists(path):  # noqa: PTH110  Path's own raises for a name too long
+                raise UltradianError(f"{path}: no such file or folder.")
+            self.list.enter(*((path, "") if path.is_dir() else (path.parent, path.name)))
+            self.list.redraw()
+
+        self.app.push_screen(Prompt("Go to a file or folder", go))

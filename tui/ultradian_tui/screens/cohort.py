@@ -1,0 +1,172 @@
+"""All nights in one sortable table, with their periods charted by number."""
+
+from collections.abc import Iterable
+from statistics import fmean
+from typing import Any
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Horizontal
+from textual.screen import Screen
+
+from ultradian_tui.look import SELECTED, STATE_MARKS
+from ultradian_tui.review.overview import Overview
+from ultradian_tui.review.roster import Roster
+from ultradian_tui.widgets.bars import KeyBar
+from ultradian_tui.widgets.charts import ByPeriodChart
+from ultradian_tui.widgets.lines import Drawn, Line, fit, text
+from ultradian_tui.widgets.row_list import RowList
+
+# Heading, meaning, and the column of cohort_nights.tsv.
+COLUMNS = (
+    ("night", "name", "night"),
+    ("cand", "split candidates", "candidates"),
+    ("TST", "total sleep time, min", "total_sleep_time_min"),
+    ("SE%", "sleep efficiency", "sleep_efficiency_pct"),
+    ("RLat", "REM latency, min", "rem_latency_min"),
+    ("#NR", "number of NREM periods", "nremp_count"),
+    ("NREMP", "mean NREM period, min", "nremp_mean_min"),
+    ("REMP", "mean REM period, min", "remp_mean_min"),
+    ("SWA1", "slow-wave activity in the first NREM period, µV²", "swa"),
+    ("SOL", "sleep latency, min", "sleep_latency_min"),
+    ("WASO", "wake after sleep onset, min", "waso_min"),
+    ("N3%", "N3 as a share of sleep", "n3_pct_tst"),
+    ("R%", "REM as a share of sleep", "r_pct_tst"),
+)
+# The kind of period, and the place of the measure in an overview's periods.
+_CHARTS = {"nremp": ("NREMP", 1), "swa": ("NREMP", 2), "remp": ("REMP", 1)}
+_MOST_PERIODS, _CELL = 8, 7
+
+
+def _by_number(overview: Overview | None, chart: str) -> dict[int, float]:
+    kind, place = _CHARTS[chart]
+    values: list[Any] = [p[place] for p in (overview.periods if overview else ()) if p[0] == kind]
+    return {n: value for n, value in enumerate(values[:_MOST_PERIODS], 1) if value is not None}
+
+
+def _means(overviews: Iterable[Overview | None], chart: str) -> dict[int, float]:
+    values: dict[int, list[float]] = {}
+    for overview in overviews:
+        for number, value in _by_number(overview, chart).items():
+            values.setdefault(number, []).append(value)
+    return {number: fmean(values[number]) for number in sorted(values)}
+
+
+class CohortTable(RowList):
+    def __init__(self, roster: Roster) -> None:
+        super().__init__()
+        self.roster, self.sort_column, self.descending = roster, 0, False
+        self.order = list(roster.listed)
+        self.position = self.order.index(roster.current) if roster.current in self.order else 0
+
+    @property
+    def night(self) -> int | None:
+        return self.order[self.position] if self.order else None
+
+    def value(self, night: int, column: int) -> Any:
+        overview, key = self.roster.overviews[night], COLUMNS[column][2]
+        if column == 0:
+            return night  # the roster is in the natural order of the names
+        return (
+            _by_number(overview, key).get(1) if key == "swa" else overview and overview.row.get(key)
+        )
+
+    def sort(self, keep_night: bool) -> None:
+        """Nights without a value go last, either way."""
+        night = self.night
+        values = {index: self.value(index, self.sort_column) for index in self.roster.listed}
+        known = [index for index, value in values.items() if value is not None]
+        known.sort(key=values.__getitem__, reverse=self.descending)
+        self.order = known + [index for index, value in values.items() if value is None]
+        self.position = self.order.index(night) if keep_night and night in values else 0
+
+    def _layout(self, width: int) -> tuple[int, range]:
+        """The width of the names, and the columns that fit, the sorted one among them."""
+        count = max(1, min(len(COLUMNS) - 1, (width - 22) // _CELL))
+        first = max(1, self.sort_column - count + 1)
+        return min(40, width - count * _CELL - 5), range(first, first + count)
+
+    def heading(self, width: int) -> str:
+        names = [name for name, _, _ in COLUMNS]
+        names[self.sort_column] = "▲▼"[self.descending] + names[self.sort_column]
+        room, columns = self._layout(width)
+        return f"   {fit(names[0], room)}" + "".join(names[c].rjust(_CELL) for c in columns)
+
+    def count(self) -> int:
+        return len(self.order)
+
+    def row(self, index: int, width: int) -> Line:
+        night, (room, columns) = self.order[index], self._layout(width)
+        mark, style = STATE_MARKS[self.roster.state(night)]
+        values = (self.value(night, column) for column in columns)
+        cells = "".join(("-" if v is None else f"{v:.0f}").rjust(_CELL) for v in values)
+        name = fit(self.roster.nights[night].name, room, keep_end=True)
+        return [text(f" {mark} ", style), text(name + cells)]
+
+
+class CohortScreen(Screen[int]):
+    BINDINGS = [
+        Binding("right,l,s", "sort_by(1)"),
+        Binding("left,h,S", "sort_by(-1)"),
+        Binding("r,space", "reverse"),
+        Binding("enter", "open"),
+        Binding("escape,q,t", "dismiss"),
+    ]
+
+    def __init__(self, roster: Roster) -> None:
+        super().__init__()
+        self.roster, self.table = roster, CohortTable(roster)
+        self._shown: list[Overview | None] = []
+
+    def compose(self) -> ComposeResult:
+        yield Drawn(self._title, id="title")
+        yield self.table
+        with Horizontal(id="charts"):
+            yield ByPeriodChart("Minutes by NREMP", "nremp")
+            yield ByPeriodChart("SWA µV² by NREMP", "swa")
+            yield ByPeriodChart("Minutes by REMP", "remp")
+        yield KeyBar("↑↓ night", "←→ sort by", "r reverse", "enter open", "esc back")
+
+    def on_mount(self) -> None:
+        self._take_in_overviews()
+        self.set_interval(0.5, self._take_in_overviews)
+
+    def _title(self, width: int) -> list[Line]:
+        waiting = sum(overview is None or overview.lacks_power for overview in self._shown)
+        title = f" Cohort · {len(self.table.order)} nights by {COLUMNS[self.table.sort_column][1]}"
+        return [[text(fit(title + f" · {waiting} to measure" * bool(waiting), width), SELECTED)]]
+
+    def _take_in_overviews(self) -> None:
+        overviews = [self.roster.overviews[index] for index in self.roster.listed]
+        if overviews != self._shown:
+            self._shown = overviews
+            self.table.sort(keep_night=True)
+            for chart in self.query(ByPeriodChart):
+                chart.means = _means(overviews, chart.id or "")
+            self.show()
+
+    def show(self) -> None:
+        night = self.table.night
+        self.table.redraw()
+        self.query_one(Drawn).redraw()
+        for chart in self.query(ByPeriodChart):
+            overview = None if night is None else self.roster.overviews[night]
+            chart.night = _by_number(overview, chart.id or "")
+            chart.redraw()
+
+    def on_row_list_moved(self) -> None:
+        self.show()
+
+    def action_sort_by(self, step: int) -> None:
+        """Largest first and the cursor on top, so that an outlier is one Enter away."""
+        self.table.sort_column = (self.table.sort_column + step) % len(COLUMNS)
+        self.table.descending = self.table.sort_column == 0
+        self.action_reverse()
+
+    def action_reverse(self) -> None:
+        self.table.descending = not self.table.descending
+        self.table.sort(keep_night=False)
+        self.show()
+
+    def action_open(self) -> None:
+        self.dismiss(self.table.night)

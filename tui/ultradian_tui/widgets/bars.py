@@ -1,0 +1,104 @@
+"""The one- and two-line bars: status, cursor and keys."""
+
+from collections.abc import Sequence
+
+from rich.segment import Segment
+from rich.style import Style
+
+from ultradian.analysis import Analysis
+from ultradian.errors import counted
+from ultradian.time_axis import time_label
+from ultradian_tui.look import BOLD, FAINT, GOOD, KEY, KINDS, NOTICE, PLAIN, SELECTED
+from ultradian_tui.review.cursor import parts_at, period_at
+from ultradian_tui.review.state import Review
+from ultradian_tui.widgets.lines import Line, Lines, fit, text
+
+
+class StatusBar(Lines):
+    def __init__(self, review: Review) -> None:
+        super().__init__()
+        self.review = review
+        self.activity = ""
+
+    def draw(self, width: int, height: int) -> Sequence[Line]:
+        review, roster = self.review, self.review.roster
+        facts = []
+        if roster.current is not None:
+            facts.append(f"night {roster.current + 1}/{len(roster.nights)}")
+        if roster.nights:
+            facts.append(f"{roster.awaiting}{'+' * bool(roster.unsurveyed)} to review")
+        if activity := self.activity or ("saved" if review.saved.decisions else ""):
+            facts.append(activity)
+        right = " · ".join(facts) + " "
+        state = roster.state(roster.current) if roster.current is not None else None
+        tail = f"  {review.settings.method}  {'' if state == 'clear' else state or ''}"
+        brand = " ultradian  " if width >= 100 or not review.files else " "
+        name = review.files.name if review.files else ""
+        room = max(8, width - len(right) - len(brand) - len(tail) - 1)
+        name = fit(name, room, keep_end=True).rstrip()
+        left = [text(brand, SELECTED), text(name, SELECTED + BOLD)]
+        rest = width - Segment.get_line_length(left) - len(right)
+        return [[*left, text(fit(tail.replace("_", " "), rest) + right, SELECTED)]]
+
+
+class CursorBar(Lines):
+    """What is under the cursor, then the last key's answer or else the night's notes."""
+
+    def __init__(self, review: Review) -> None:
+        super().__init__()
+        self.review = review
+        self.remark: tuple[str, Style] | None = None
+
+    def draw(self, width: int, height: int) -> Sequence[Line]:
+        analysis, view = self.review.analysis, self.review.view
+        position = _position(analysis, view.cursor) if analysis and view else []
+        if self.remark:
+            return [position, [text(fit(f" {self.remark[0]}", width), self.remark[1])]]
+        return [position, _notes(analysis, width) if analysis else []]
+
+
+def _position(analysis: Analysis, index: int) -> Line:
+    night, period = analysis.night, period_at(analysis, index)
+    stage = night.hypnogram.stages[index] + " rejected" * analysis.findings.rejected[index]
+    line = [text(f" epoch {index + 1} · {time_label(night, index)} · {stage} · ", BOLD)]
+    if period:
+        line.append(text(f"{period.kind} {period.number}", KINDS[period.kind] + BOLD))
+    else:
+        line.append(text("no period" if index in night.lights else "lights on", FAINT))
+    if parts := parts_at(analysis, index + 1):
+        lengths = f"{parts[0]:.4g} + {parts[1]:.4g} min"
+        reasons = [f" ({c.reason})" for c in analysis.detection.candidates if c.epoch == index + 1]
+        if index + 1 in analysis.splits:
+            line.append(text(f"  ◆ split: {lengths}{''.join(reasons)}", GOOD))
+        else:
+            line.append(
+                text(f"  split here: {lengths}{''.join(reasons)}", KEY if reasons else FAINT)
+            )
+    return line
+
+
+def _notes(analysis: Analysis, width: int) -> Line:
+    warnings, note = analysis.warnings, analysis.decision.flag
+    # A stale decision matters most to whoever is about to decide again.
+    warnings = sorted(warnings, key=lambda warning: "is stale" not in warning)
+    notes = [f"⚑ {note or 'Flagged.'}"] * (note is not None) + warnings
+    lead = f" {counted(len(warnings), 'warning')}: " if warnings and note is None else " "
+    content = " ".join(notes + analysis.night.notes.assumptions)
+    return [text(" i", KEY), text(fit(lead + content, width - 3), NOTICE if notes else FAINT)]
+
+
+class KeyBar(Lines):
+    """As many hints as fit; the last two always do."""
+
+    def __init__(self, *hints: str) -> None:
+        super().__init__()
+        self.hints = list(hints)
+
+    def draw(self, width: int, height: int) -> Sequence[Line]:
+        hints = list(self.hints)
+        while len(hints) > 2 and len("  ".join(hints)) + 1 > width:
+            del hints[-3]
+        line = [text(" ")]
+        for key, _, meaning in (hint.partition(" ") for hint in hints):
+            line += [text(key, KEY), text(f" {meaning}  ", PLAIN)]
+        return [line]

@@ -1,0 +1,85 @@
+"""The base of the widgets: lines of styled text, repainted only where they changed."""
+
+import textwrap
+from collections.abc import Callable, Sequence
+
+from rich.cells import cell_len, set_cell_size
+from rich.segment import Segment
+from rich.style import Style
+from textual.geometry import Region
+from textual.strip import Strip
+from textual.widget import Widget
+
+from ultradian.errors import printable
+from ultradian_tui.look import PLAIN
+
+Line = list[Segment]
+
+
+def text(content: str, style: Style = PLAIN) -> Segment:
+    """Never markup and never an escape sequence, whoever wrote it."""
+    return Segment(printable(content), style)
+
+
+def fit(content: str, width: int, *, keep_end: bool = False) -> str:
+    content = printable(content)
+    if cell_len(content) <= width or width < 1:
+        return set_cell_size(content, max(width, 0))
+    if keep_end:
+        return "…" + set_cell_size(content[::-1], width - 1)[::-1]
+    return set_cell_size(content, width - 1) + "…"
+
+
+class Lines(Widget):
+    ALLOW_SELECT = False
+
+    def __init__(self, id: str | None = None) -> None:
+        super().__init__(id=id)
+        self.lines: Sequence[Line] = []
+
+    def draw(self, width: int, height: int) -> Sequence[Line]:
+        raise NotImplementedError
+
+    def redraw(self) -> None:
+        width, height = self.size
+        before, self.lines = self.lines, self.draw(width, height) if width and height else []
+        for y in range(max(len(before), len(self.lines))):
+            old, new = (lines[y] if y < len(lines) else [] for lines in (before, self.lines))
+            if old is not new and old != new:
+                self.refresh(self.changed_region(y, old, new))
+
+    def changed_region(self, y: int, old: Line, new: Line) -> Region:
+        return Region(0, y, self.size.width, 1)
+
+    def on_resize(self) -> None:
+        self.redraw()
+
+    def render_line(self, y: int) -> Strip:
+        line = self.lines[y] if y < len(self.lines) else []
+        return Strip(line).adjust_cell_length(self.size.width, PLAIN)
+
+    @property
+    def plain_text(self) -> str:
+        return "\n".join("".join(segment.text for segment in line) for line in self.lines)
+
+
+def wrapped(content: str, width: int, indent: str = "", hang: str = "") -> list[Line]:
+    lines = textwrap.wrap(
+        printable(content),
+        max(width, 10),
+        initial_indent=indent,
+        subsequent_indent=indent + hang,
+        break_on_hyphens=False,
+    )
+    return [[text(line)] for line in lines]
+
+
+class Drawn(Lines):
+    """Whatever a function gives for the width."""
+
+    def __init__(self, content: Callable[[int], list[Line]], id: str) -> None:
+        super().__init__(id)
+        self._content = content
+
+    def draw(self, width: int, height: int) -> Sequence[Line]:
+        return self._content(width)

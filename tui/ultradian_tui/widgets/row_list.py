@@ -1,0 +1,85 @@
+"""A list that draws only the rows in sight, so 5,000 cost no more than 20."""
+
+from collections.abc import Sequence
+
+from textual import events
+from textual.binding import Binding
+from textual.message import Message
+
+from ultradian_tui.look import BOLD, FAINT, KEY, SELECTED
+from ultradian_tui.widgets.lines import Line, Lines, fit, text
+
+
+class RowList(Lines, can_focus=True):
+    BINDINGS = [
+        Binding("up,k", "move(-1)"),
+        Binding("down,j", "move(1)"),
+        Binding("pageup", "move_page(-1)"),
+        Binding("pagedown", "move_page(1)"),
+        Binding("home", "move(-1000000)"),
+        Binding("end", "move(1000000)"),
+    ]
+
+    class Moved(Message):
+        def __init__(self, source: "RowList", row: int) -> None:
+            super().__init__()
+            self.source, self.row = source, row
+
+    def __init__(self, id: str | None = None) -> None:
+        super().__init__(id)
+        self.position = 0
+        self._top = 0
+
+    def heading(self, width: int) -> str:
+        raise NotImplementedError
+
+    def count(self) -> int:
+        raise NotImplementedError
+
+    def row(self, index: int, width: int) -> Line:
+        raise NotImplementedError
+
+    def highlighted(self) -> int | None:
+        return self.position
+
+    def when_empty(self) -> str:
+        return ""
+
+    def go_to(self, index: int) -> None:
+        self.position = index
+        self.redraw()
+
+    def draw(self, width: int, height: int) -> Sequence[Line]:
+        count, room, chosen = self.count(), height - 1, self.highlighted()
+        if chosen is not None:
+            margin = min(2, (room - 1) // 2)
+            self._top = min(max(self._top, chosen + margin - room + 1), chosen - margin)
+        self._top = max(0, min(self._top, count - room))
+        more = "↑" * (self._top > 0) + "↓" * (self._top + room < count)
+        heading = fit(self.heading(width), width - len(more))
+        lines = [[text(heading, KEY if self.has_focus else BOLD), text(more, FAINT)]]
+        for index in range(self._top, min(count, self._top + room)):
+            line = self.row(index, width)
+            if index == chosen:
+                line = [text(fit("".join(segment.text for segment in line), width), SELECTED)]
+            lines.append(line)
+        return lines if count else [*lines, [text(self.when_empty(), FAINT)]]
+
+    def action_move(self, step: int) -> None:
+        self.choose((self.highlighted() or 0) + step)
+
+    def action_move_page(self, direction: int) -> None:
+        self.action_move(direction * max(1, self.size.height - 2))
+
+    def choose(self, index: int) -> None:
+        if count := self.count():
+            self.go_to(index := min(max(index, 0), count - 1))
+            self.post_message(self.Moved(self, index))
+
+    def on_click(self, event: events.Click) -> None:
+        if (offset := event.get_content_offset(self)) and offset.y:
+            self.choose(self._top + offset.y - 1)
+
+    def watch_has_focus(self, has_focus: bool) -> None:
+        # Textual's own would restyle the widget, which no rule here needs.
+        self.redraw()

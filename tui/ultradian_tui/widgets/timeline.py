@@ -1,0 +1,187 @@
+"""Stacks the lanes on one time axis and draws the cursor through them."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+from rich.segment import Segment
+from rich.style import Style
+from textual import events
+from textual.geometry import Region
+from textual.message import Message
+
+from ultradian.analysis import Analysis
+from ultradian.comparison import compare
+from ultradian.errors import describe
+from ultradian.settings import BANDS
+from ultradian.spectrum.bands import finite_mean
+from ultradian.spectrum.picture import Picture, picture
+from ultradian_tui.look import BAD, BOLD, FAINT, KEY, PLAIN
+from ultradian_tui.review.state import Review
+from ultradian_tui.review.view import Columns, View
+from ultradian_tui.widgets import signal_lanes, stage_lanes
+from ultradian_tui.widgets.lines import Line, Lines, fit, text, wrapped
+
+Labelled = tuple[str, Line]
+_ON_PICTURE = Style(color="bright_white", bold=True)
+
+
+class Timeline(Lines):
+    class Clicked(Message):
+        pass
+
+    def __init__(self, review: Review) -> None:
+        super().__init__()
+        self.review = review
+        self.comparing = False
+        self.waiting_for = ""
+        self._drawn_from: tuple[object, ...] = ()
+        self._lanes: list[Line] = []
+        self._footer: list[Line] = []
+        # Each remembers its last answer: panning and moving the cursor ask the same again.
+        self._channel_picture = lru_cache(1)(picture)
+        self._frequency_bands = lru_cache(1)(signal_lanes.frequency_bands)
+        self._comparison = lru_cache(1)(compare)
+
+    @property
+    def gutter_width(self) -> int:
+        return 12 if self.comparing else 5
+
+    @property
+    def lane_width(self) -> int:
+        return max(1, self.size.width - self.gutter_width - 1)
+
+    @property
+    def in_colour(self) -> bool:
+        return not self.app.has_class("-shades")
+
+    def picture(self) -> Picture | None:
+        loaded, view, analysis = self.review.loaded, self.review.view, self.review.analysis
+        if not (loaded and loaded.measurement and loaded.picture and view and analysis):
+            return None
+        if view.channel is None:
+            return loaded.picture
+        return self._channel_picture(loaded.measurement, analysis.settings.db_limits, view.channel)
+
+    def draw(self, width: int, height: int) -> Sequence[Line]:
+        analysis, view = self.review.analysis, self.review.view
+        if not (analysis and view):
+            return self._instead_of_a_night(width)
+        columns = view.columns(self.lane_width)
+        state = (analysis, view.start, view.span, view.channel, self.comparing, width, height)
+        if state != self._drawn_from:
+            self._drawn_from = state
+            self._lanes = [
+                [Segment(f"{label:>{self.gutter_width - 1}} ", FAINT), *lane]
+                for label, lane in self._stack(analysis, view, columns, height - 1)
+            ]
+            self._footer = [self._legend(analysis, view)]
+        place = 1 + (columns.of(view.cursor) or 0)
+        lanes = [[*lane[:place], _cursor(lane[place]), *lane[place + 1 :]] for lane in self._lanes]
+        return lanes + self._footer
+
+    def changed_region(self, y: int, old: Line, new: Line) -> Region:
+        """Over SSH, a moving cursor should send two cells a line and not the whole picture."""
+        if not len(old) == len(new) == self.lane_width + 1 or old[0] != new[0]:
+            return super().changed_region(y, old, new)
+        changed = [
+            x for x, (a, b) in enumerate(zip(old, new, strict=True)) if a is not b and a != b
+        ]
+        return Region(self.gutter_width + changed[0] - 1, y, changed[-1] - changed[0] + 1, 1)
+
+    def _instead_of_a_night(self, width: int) -> list[Line]:
+        if self.review.error is None:
+            return [[], [text(f"  {self.waiting_for or 'Loading…'}", FAINT)]]
+        return [
+            [],
+            [text("  ✗ This night cannot be read", BAD)],
+            [],
+            *wrapped(describe(self.review.error), width - 2, indent="  "),
+            [],
+            [text("  r", KEY), text(" give this night a coding, mapping, column or channel")],
+            [text("  ,", KEY), text(" set them for all nights")],
+        ]
+
+    def _stack(
+        self, analysis: Analysis, view: View, columns: Columns, height: int
+    ) -> list[Labelled]:
+        night, findings = analysis.night, analysis.findings
+        above, below = [], []
+        if night.has_stages:
+            above = self._period_lanes(analysis, columns)
+            below = [("", stage_lanes.candidate_lane(analysis, columns))]
+        if any(findings.rejected):
+            below.append(("rej", stage_lanes.flag_lane(findings.rejected, columns, "×")))
+        has_signal = bool(night.channels) and analysis.settings.spectrogram
+        free = height - len(above) - len(below) - 1
+        stages: list[Labelled] = []
+        if night.has_stages:
+            spacing = max(1, min(6, (free // 2 - 2 if has_signal else free - 1) // 4))
+            names = dict(zip(range(0, 99, spacing), stage_lanes.LEVELS, strict=False))
+            lanes = stage_lanes.hypnogram_lanes(night, columns, spacing)
+            stages = [(names.get(row, ""), lane) for row, lane in enumerate(lanes)]
+        signal = self._signal(analysis, view, columns, free - len(stages)) if has_signal else []
+        return [*above, *stages, *below, *signal, ("", stage_lanes.axis_lane(night, columns))]
+
+    def _period_lanes(self, analysis: Analysis, columns: Columns) -> list[Labelled]:
+        if not self.comparing:
+            return [("", stage_lanes.period_lane(analysis.periods, columns))]
+        comparison = self._comparison(analysis.findings)
+        lanes = [(m, stage_lanes.period_lane(p, columns)) for m, p in comparison.periods.items()]
+        differ = [not agree for agree in comparison.agree]
+        return [*lanes, ("disagree", stage_lanes.flag_lane(differ, columns, "!"))]
+
+    def _signal(
+        self, analysis: Analysis, view: View, columns: Columns, rows: int
+    ) -> list[Labelled]:
+        shown, bands = self.picture(), analysis.findings.bands
+        if rows < 3:
+            return []
+        if shown is None or bands is None:  # keep the room, so that nothing jumps when it comes
+            return [("", [stage_lanes.BLANK] * columns.width)] * rows
+        bar_rows = 1 + rows // 8
+        by_band = self._frequency_bands(shown, (rows - bar_rows) * (2 if self.in_colour else 1))
+        lanes = signal_lanes.spectrogram_lanes(by_band, shown.limits, columns, self.in_colour)
+        low, high = shown.frequencies[[0, -1]]
+        labels = {len(lanes) - 1: low, 0: high}
+        for row in range(3, len(lanes) - 2, 3):
+            labels[row] = high - (high - low) * (row + 0.5) / len(lanes)
+        chosen = slice(None) if view.channel is None else slice(view.channel, view.channel + 1)
+        slow_waves = finite_mean(bands.by_epoch[:, BANDS.index("swa"), chosen], axis=1)
+        bars = signal_lanes.bar_lanes(slow_waves, columns, bar_rows)
+        return [
+            *(
+                (f"{labels[r]:.0f}Hz"[:4] if r in labels else "", lane)
+                for r, lane in enumerate(lanes)
+            ),
+            *(("SWA" if r == bar_rows - 1 else "", lane) for r, lane in enumerate(bars)),
+        ]
+
+    def _legend(self, analysis: Analysis, view: View) -> Line:
+        line = [text(" " * self.gutter_width)]
+        if shown := self.picture():
+            channels = analysis.night.channels
+            name = channels[view.channel or 0].label
+            name = f"mean of {len(channels)}" if view.channel is None and channels[1:] else name
+            line += [*signal_lanes.legend(shown.limits, self.in_colour), text(f"  {name}  ", BOLD)]
+        if view.span < view.epochs:
+            room = self.size.width - Segment.get_line_length(line)
+            zoom = f"epochs {view.start + 1}-{view.start + view.span} of {view.epochs}"
+            line.append(text(fit(zoom if len(zoom) <= room else "zoomed", room), FAINT))
+        return line
+
+    def on_click(self, event: events.Click) -> None:
+        if (view := self.review.view) and 0 <= event.x - self.gutter_width < self.lane_width:
+            view.move_to(view.columns(self.lane_width).starts[event.x - self.gutter_width])
+            self.post_message(self.Clicked())
+
+
+def _cursor(under: Segment) -> Segment:
+    """It keeps what is under it readable."""
+    style = under.style or PLAIN
+    if under.text in " │─":
+        return Segment("┃", KEY)
+    if style.bgcolor:
+        return Segment("┃", style + _ON_PICTURE)
+    if under.text in "█░▒▓▁▂▃▄▅▆▇":
+        return Segment("┃", KEY + Style(reverse=under.text == "█"))
+    return Segment(under.text, KEY + Style(reverse=not style.reverse))
