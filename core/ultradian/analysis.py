@@ -47,7 +47,8 @@ class Findings:
             pairs = zip(stages, self.rejected, strict=True)
             stages = [UNSCORED if rejected else stage for stage, rejected in pairs]
         stages[: lights.start] = ["W"] * lights.start
-        return Hypnogram(tuple(stages[: lights.stop]), night.epoch_seconds)
+        seen = Hypnogram(tuple(stages[: lights.stop]), night.epoch_seconds)
+        return night if seen == night else seen  # the same object keeps its runs
 
     @cached_property
     def detection(self) -> Detection:

@@ -1,8 +1,10 @@
 """Work that runs in threads and answers by message. It never changes the review itself."""
 
 import time
+from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 from textual.message import Message
 from textual.message_pump import MessagePump
@@ -20,8 +22,10 @@ from ultradian_tui.launch import Launch
 from ultradian_tui.review.loading import Loaded, NightCache, load, load_key
 from ultradian_tui.review.overview import Overview, survey
 from ultradian_tui.review.roster import Roster
+from ultradian_tui.review.writer import quiet_worker
 
-_REPORT_SECONDS = 0.15
+_REPORT_SECONDS = 0.2
+_FEW_NIGHTS = 8
 
 
 @dataclass
@@ -109,23 +113,33 @@ def survey_nights(
 ) -> None:
     """Every night that is unknown, lacks band power if `power`, or that someone has decided on."""
     first, count = roster.current or 0, len(roster.nights)
-    results: list[tuple[int, Overview | None, Overview]] = []
-    reported = 0.0
-    with suppress(_Cancelled):
-        for index in ((first + step) % count for step in range(count)):
+    due = []
+    for index in ((first + step) % count for step in range(count)):
+        known = roster.overviews[index]
+        if known is None or (power and known.lacks_power):
+            due.append((index, known))
+        else:
+            time.sleep(0.0001)  # hands the interpreter to a key that is waiting
+            if known.decision_stamp != file_stamp(decision_path(folder, roster.nights[index].name)):
+                due.append((index, known))
+    # A few are read here, for a quick start. Many would slow the keys, so a process takes them.
+    here, size, worker = _FEW_NIGHTS, 1, None
+    try:
+        while due:
             _stop_if_cancelled()
-            files, known = roster.nights[index], roster.overviews[index]
-            if (
-                known is None
-                or (power and known.lacks_power)
-                or known.decision_stamp != file_stamp(decision_path(folder, files.name))
-            ):
-                results.append(
-                    (index, known, survey(files, settings, folder, power, _stop_if_cancelled))
-                )
-            if results and time.monotonic() - reported > _REPORT_SECONDS:
-                listener.post_message(Surveyed(roster, settings, results))
-                results, reported = [], time.monotonic()
-            time.sleep(0.0002)  # hands the interpreter to a key that is waiting
-    if results:
-        listener.post_message(Surveyed(roster, settings, results))
+            chunk, due, began = due[:size], due[size:], time.monotonic()
+            work = partial(survey, [roster.nights[i] for i, _ in chunk], settings, folder, power)
+            if (here := here - 1) >= 0 and (roster.current is None or len(due) < _FEW_NIGHTS):
+                overviews = work(_stop_if_cancelled)
+            else:
+                worker = worker or quiet_worker()
+                overviews = worker.submit(work).result()
+                share = _REPORT_SECONDS / (time.monotonic() - began)
+                size = max(1, min(4 * size, round(size * share)))
+            results = [(*known, new) for known, new in zip(chunk, overviews, strict=True)]
+            listener.post_message(Surveyed(roster, settings, results))
+    except (_Cancelled, BrokenProcessPool):
+        pass  # the next survey takes up what is left
+    finally:
+        if worker:
+            worker.shutdown()

@@ -38,9 +38,16 @@ def split_text(text: str, vocabulary: Vocabulary) -> Cells:
     check_size(text.count("\n"), MAX_ROWS, "lines")
     check_size(sum(map(text.count, "\t;,| ")), 2 * MAX_CELLS, "separators")
     lines = text.replace("\xa0", " ").split("\n")
-    comments = [line for line in lines if line.lstrip().startswith(_COMMENT)][:100]
-    sample = [line for line in lines[-400:] if line.strip() and line not in comments]
+    comments = []
+    if any(mark in text for mark in _COMMENT):
+        comments = [line for line in lines if line.lstrip().startswith(_COMMENT)][:100]
+    sample = [line for line in filter(str.strip, lines[-400:]) if line not in comments]
     separator = _separator(sample[-min(40, (len(sample) + 1) // 2) :], vocabulary)
+    if len(separator) == 1 and not comments and " " not in text and '"' not in text:
+        # The usual file needs no unquoting or trimming, and a cohort has thousands.
+        rows = [line.split(separator) for line in text.rstrip("\n").split("\n")]
+        if all(map(any, rows)):
+            return Cells(rows, list(range(1, len(rows) + 1)))
     comment_rows = [_split_line(line.lstrip("#/% "), separator) for line in comments]
     return _without_empty(_split_lines(lines, separator), comment_rows)
 

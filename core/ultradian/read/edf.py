@@ -49,7 +49,7 @@ def read_edf(path: Path, notes: Notes) -> Recording:
         channels=tuple(_channel(index, signal, header) for index, signal in signals),
         segments=_segments(header, records, annotations, fraction, notes) if signals else (),
         start=header.start and header.start.later(fraction),
-        events=_events(annotations.tobytes(), fraction, notes),
+        events=_events(annotations, fraction, notes),
         read=partial(_read_samples, path, header),
     )
 
@@ -103,7 +103,13 @@ def _stamp(row: np.ndarray) -> float | None:
     return float(match[0]) if match else None
 
 
-def _events(data: bytes, zero: float, notes: Notes) -> tuple[Event, ...]:
+def _events(rows: np.ndarray, zero: float, notes: Notes) -> tuple[Event, ...]:
+    # Most records hold only their time stamp; numpy finds the others quicker than the pattern.
+    has_text = [
+        ((part[:, :-1] == 0x14) & (part[:, 1:] != 0x14) & (part[:, 1:] != 0)).any(axis=1)
+        for part in np.array_split(rows, 1 + rows.size // _BLOCK_BYTES)
+    ]
+    data = rows[np.concatenate(has_text)].tobytes()
     events: list[Event] = []
     legacy = False
     for match in _ANNOTATION.finditer(data):

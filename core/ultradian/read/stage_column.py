@@ -17,7 +17,8 @@ def find_stage_column(table: Table, vocabulary: Vocabulary, wanted: str | None) 
     counts = {
         index: Counter(filter(None, column))
         for index, column in enumerate(table.columns)
-        if role_of(table.header[index]) not in _NEVER_STAGES or len(table.columns) == 1
+        if len(table.columns) == 1
+        or not (role_of(table.header[index]) in _NEVER_STAGES or _is_serial(column))
     }
     spelled = {i: _stages_spelled(counts[i], vocabulary) for i in counts}
     coded = [i for i in counts if _holds_codes(counts[i], vocabulary)]
@@ -34,6 +35,10 @@ def find_stage_column(table: Table, vocabulary: Vocabulary, wanted: str | None) 
     if candidates is None:
         raise NoStagesError(NO_STAGES)
     return _one_scorer(table, candidates, vocabulary)
+
+
+def _is_serial(column: tuple[str, ...]) -> bool:
+    return len(set(column[:50])) == 50 and all(cell[:1].isdigit() for cell in column[:50])
 
 
 def _wanted_column(table: Table, wanted: str) -> int:

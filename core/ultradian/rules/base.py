@@ -1,6 +1,6 @@
 """What every method takes and gives."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -42,10 +42,12 @@ class Rules:
         15.0, minutes, "A split that leaves a part shorter than this gets a warning"
     )
 
-    def counted_epochs(self, night: Hypnogram) -> tuple[list[int], Hypnogram]:
+    def counted_epochs(self, night: Hypnogram) -> tuple[Sequence[int], Hypnogram]:
         """The night as the split rules read it, and where each of its epochs came from."""
+        if UNSCORED not in night.stages:
+            return range(len(night)), night
         stages = tuple("W" if stage == UNSCORED else stage for stage in night.stages)
-        return list(range(len(night))), Hypnogram(stages, night.epoch_seconds)
+        return range(len(night)), Hypnogram(stages, night.epoch_seconds)
 
 
 class Span(NamedTuple):

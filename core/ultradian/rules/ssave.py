@@ -1,5 +1,6 @@
 """SSAVE (Talukder et al. 2023): periods with gaps between them, and no cycles."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -23,8 +24,10 @@ class SsaveRules(Rules):
         True, boolean, "Short wake adds to a block's length (false: the paper's literal reading)"
     )
 
-    def counted_epochs(self, night: Hypnogram) -> tuple[list[int], Hypnogram]:
+    def counted_epochs(self, night: Hypnogram) -> tuple[Sequence[int], Hypnogram]:
         """Step 1: the night without its short unscored runs, and where each epoch came from."""
+        if UNSCORED not in night.stages:
+            return super().counted_epochs(night)
         origin: list[int] = []
         stages: list[Stage] = []
         for run in night.runs:

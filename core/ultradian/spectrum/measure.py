@@ -18,9 +18,7 @@ from ultradian.spectrum.multitaper import Multitaper
 from ultradian.spectrum.spectrogram import CAUSES, Measurement, Spectrogram
 
 Progress = Callable[[float], None]  # gets the share done; may raise to cancel
-# Samples of one channel in a batch: few enough to stay in the cache, more when each batch
-# also needs the filter's context.
-_BATCH_SAMPLES, _FILTERED_BATCH_SAMPLES = 125_000, 240_000
+_BATCH_SAMPLES = 240_000  # of one channel: more is no quicker, and costs memory
 _PLAUSIBLE_VOLTS = (1e-7, 1e-2)
 
 
@@ -94,8 +92,7 @@ class _Pass:
     def batches(self) -> Iterator[Batch]:
         """Runs of epochs that lie wholly within one segment of the recording."""
         fastest = max(channel.rate for channel in self.night.channels)
-        budget = _FILTERED_BATCH_SAMPLES if self.kernels else _BATCH_SAMPLES
-        size = max(1, budget // self._samples(fastest))
+        size = max(1, _BATCH_SAMPLES // self._samples(fastest))
         slack = 0.5 / fastest
         for segment in self.recording.segments:
             begins = segment.onset - self.night.onset(0)

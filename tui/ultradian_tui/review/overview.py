@@ -55,19 +55,30 @@ def overview_of_failure(files: NightFiles, error: Exception) -> Overview:
 
 
 def survey(
-    files: NightFiles, settings: Settings, folder: OutputFolder, with_power: bool, alive: Progress
-) -> Overview:
-    """From what an earlier run wrote if that still holds, else from the night's files."""
-    stamp = file_stamp(decision_path(folder, files.name))
-    try:
-        overview = _survey(files, settings, folder, with_power, alive)
-    except Exception as error:
-        overview = overview_of_failure(files, error)
-    return replace(overview, decision_stamp=stamp)
+    nights: list[NightFiles],
+    settings: Settings,
+    folder: OutputFolder,
+    with_power: bool,
+    alive: Progress | None = None,
+) -> list[Overview]:
+    """From what an earlier run wrote if that still holds, else from each night's files."""
+    overviews = []
+    for files in nights:
+        stamp = file_stamp(decision_path(folder, files.name))
+        try:
+            overview = _survey(files, settings, folder, with_power, alive)
+        except Exception as error:
+            overview = overview_of_failure(files, error)
+        overviews.append(replace(overview, decision_stamp=stamp))
+    return overviews
 
 
 def _survey(
-    files: NightFiles, settings: Settings, folder: OutputFolder, with_power: bool, alive: Progress
+    files: NightFiles,
+    settings: Settings,
+    folder: OutputFolder,
+    with_power: bool,
+    alive: Progress | None,
 ) -> Overview:
     saved, record = load_saved(folder, files.name), load_record(folder, files.name)
     settings = settings.changed(saved.reading)

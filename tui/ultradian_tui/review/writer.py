@@ -36,8 +36,7 @@ class Writer:
     def _write(self, job: Job) -> str | None:
         try:
             if self._worker is None:
-                self._worker = new_worker()
-                self._worker.submit(_keep_out_of_the_way)
+                self._worker = quiet_worker()
             outcome = self._worker.submit(process, job).result()
             if job is self._last:  # once for a burst of nights
                 self._worker.submit(write_cohort, job.folder).result()
@@ -61,8 +60,14 @@ class Writer:
             self._worker.shutdown()
 
 
+def quiet_worker() -> ProcessPoolExecutor:
+    """A process that stays off the app's terminal, and behind it in the queue for a core."""
+    worker = new_worker()
+    worker.submit(_keep_out_of_the_way)
+    return worker
+
+
 def _keep_out_of_the_way() -> None:
-    """Off the app's terminal, and behind it in the queue for a core."""
     nowhere = os.open(os.devnull, os.O_WRONLY)
     for descriptor in (1, 2):
         os.dup2(nowhere, descriptor)

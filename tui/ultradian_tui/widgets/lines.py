@@ -46,17 +46,17 @@ class Lines(Widget):
         for y in range(max(len(before), len(self.lines))):
             old, new = (lines[y] if y < len(lines) else [] for lines in (before, self.lines))
             if old is not new and old != new:
-                self.refresh(self.changed_region(y, old, new))
+                self.repaint(y, old, new)
 
-    def changed_region(self, y: int, old: Line, new: Line) -> Region:
-        return Region(0, y, self.size.width, 1)
+    def repaint(self, y: int, old: Line, new: Line) -> None:
+        self.refresh(Region(0, y, self.size.width, 1))
 
     def on_resize(self) -> None:
         self.redraw()
 
     def render_line(self, y: int) -> Strip:
         line = self.lines[y] if y < len(self.lines) else []
-        return Strip(line).adjust_cell_length(self.size.width, PLAIN)
+        return Strip(line).simplify().adjust_cell_length(self.size.width, PLAIN)
 
     @property
     def plain_text(self) -> str:

@@ -6,6 +6,7 @@ from functools import lru_cache
 from rich.segment import Segment
 from rich.style import Style
 from textual import events
+from textual.app import ComposeResult
 from textual.geometry import Region
 from textual.message import Message
 
@@ -20,8 +21,10 @@ from ultradian_tui.review.state import Review
 from ultradian_tui.review.view import Columns, View
 from ultradian_tui.widgets import signal_lanes, stage_lanes
 from ultradian_tui.widgets.lines import Line, Lines, fit, text, wrapped
+from ultradian_tui.widgets.tile import Cells, Tile
 
 Labelled = tuple[str, Line]
+_TILES = 5
 _ON_PICTURE = Style(color="bright_white", bold=True)
 
 
@@ -32,6 +35,7 @@ class Timeline(Lines):
     def __init__(self, review: Review) -> None:
         super().__init__()
         self.review = review
+        self._tiles = [Tile(self) for _ in range(_TILES)]
         self.comparing = False
         self.waiting_for = ""
         self._drawn_from: tuple[object, ...] = ()
@@ -71,22 +75,23 @@ class Timeline(Lines):
         if state != self._drawn_from:
             self._drawn_from = state
             self._lanes = [
-                [Segment(f"{label:>{self.gutter_width - 1}} ", FAINT), *lane]
+                [*(Segment(c, FAINT) for c in f"{label:>{self.gutter_width - 1}} "), *lane]
                 for label, lane in self._stack(analysis, view, columns, height - 1)
             ]
             self._footer = [self._legend(analysis, view)]
-        place = 1 + (columns.of(view.cursor) or 0)
-        lanes = [[*lane[:place], _cursor(lane[place]), *lane[place + 1 :]] for lane in self._lanes]
-        return lanes + self._footer
+        place = self.gutter_width + (columns.of(view.cursor) or 0)
+        lanes = [Cells(lane) for lane in self._lanes]
+        for lane in lanes:
+            lane[place] = _cursor(lane[place])
+        return [*lanes, *self._footer]
 
-    def changed_region(self, y: int, old: Line, new: Line) -> Region:
-        """Over SSH, a moving cursor should send two cells a line and not the whole picture."""
-        if not len(old) == len(new) == self.lane_width + 1 or old[0] != new[0]:
-            return super().changed_region(y, old, new)
-        changed = [
-            x for x, (a, b) in enumerate(zip(old, new, strict=True)) if a is not b and a != b
-        ]
-        return Region(self.gutter_width + changed[0] - 1, y, changed[-1] - changed[0] + 1, 1)
+    def compose(self) -> ComposeResult:
+        return self._tiles
+
+    def repaint(self, y: int, old: Line, new: Line) -> None:
+        for tile in self._tiles:
+            if tile.part_of(old) != tile.part_of(new):
+                tile.refresh(Region(0, y, tile.size.width, 1))
 
     def _instead_of_a_night(self, width: int) -> list[Line]:
         if self.review.error is None:
@@ -170,8 +175,9 @@ class Timeline(Lines):
         return line
 
     def on_click(self, event: events.Click) -> None:
-        if (view := self.review.view) and 0 <= event.x - self.gutter_width < self.lane_width:
-            view.move_to(view.columns(self.lane_width).starts[event.x - self.gutter_width])
+        column = event.screen_x - self.region.x - self.gutter_width
+        if (view := self.review.view) and 0 <= column < self.lane_width:
+            view.move_to(view.columns(self.lane_width).starts[column])
             self.post_message(self.Clicked())
 
 
