@@ -48,6 +48,11 @@ class Hypnogram:
     def runs(self) -> list[Run]:
         return runs_of(self.stages)
 
+    @cached_property
+    def _letters(self) -> str:
+        """One character an epoch, which is far quicker to count in than the tuple."""
+        return "".join(self.stages).replace("N", "")
+
     def epochs(self, minutes: float) -> float:
         """A threshold in epochs, not rounded to whole ones, so that it holds at any length."""
         return round(minutes * 60 / self.epoch_seconds, 9)
@@ -56,8 +61,7 @@ class Hypnogram:
         return round(epochs * self.epoch_seconds / 60, 6)
 
     def count(self, stages: Iterable[Stage], start: int = 0, stop: int | None = None) -> int:
-        part = self.stages[start:stop]
-        return sum(part.count(stage) for stage in stages)
+        return sum([self._letters.count(stage[-1], start, stop) for stage in stages])
 
     def runs_in(self, stages: tuple[Stage, ...]) -> list[Run]:
         return [run for run in self.runs if run.stage in stages]

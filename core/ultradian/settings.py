@@ -197,8 +197,8 @@ class Settings:
         return limits
 
     def in_groups(self, *groups: str) -> dict[str, Any]:
-        specs = options_of(Settings)
-        return {k: v for k, v in plain_values(self).items() if specs[k].group in groups}
+        values = plain_values(self)
+        return {name: values[name] for name in names_in(*groups)}
 
     def in_effect(self) -> dict[str, Any]:
         """Every setting that bears on a night's outputs."""
@@ -225,6 +225,10 @@ class Settings:
                 parsed = _parse(type(rules[method]), name, value)
                 rules[method] = replace(rules[method], **{name: parsed})
         return replace(updated, rules_by_method=rules)
+
+
+def names_in(*groups: str) -> list[str]:
+    return [name for name, spec in options_of(Settings).items() if spec.group in groups]
 
 
 def _parse(owner: type, name: str, value: object) -> Any:

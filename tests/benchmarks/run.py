@@ -5,7 +5,6 @@ Needs Linux and 3 GB of temporary space.
 
 import argparse
 import os
-import shutil
 import statistics
 import subprocess
 import sys
@@ -41,8 +40,12 @@ def measure_batch(folder, repeats):
         "reference, --filter": [night, "--no-figure", "--filter"],
     }
     runs = {name: [] for name in commands}
-    for _ in range(repeats + 1):  # the first round only fills the caches
-        shutil.rmtree(folder / "out", ignore_errors=True)
+    for number in range(repeats + 1):  # the first round only fills the caches
+        # Moved aside, since ext4 is slow to create files just after thousands were deleted.
+        if (folder / "out").exists():
+            for arrays in folder.glob("out/**/*.npz"):
+                arrays.unlink()
+            (folder / "out").rename(tempfile.mkdtemp(prefix=f"round{number}-", dir=folder))
         (folder / "out").mkdir()
         for name, command in commands.items():
             os.sync()

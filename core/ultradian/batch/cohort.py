@@ -1,6 +1,7 @@
 """The tables over all nights ever written to a folder, rebuilt from their records."""
 
 from collections.abc import Sequence
+from itertools import repeat
 from pathlib import Path
 
 from ultradian.batch.job import NIGHT_COLUMNS, Outcome, failed_row
@@ -20,9 +21,9 @@ def write_cohort(folder: OutputFolder, outcomes: Sequence[Outcome] = ()) -> list
         failed = (outcome for outcome in outcomes if outcome.status == "failed")
         by_name |= {o.night: Record(failed_row(o.night, o.error)) for o in failed}
         records = [by_name[name] for name in sorted(by_name)]
-        periods = ({"night": r.night["night"], **period} for r in records for period in r.periods)
+        periods = [line(("night", *PERIOD_COLUMNS)), *map(_period_lines, records)]
         files: dict[Path, Content] = {
-            folder.path / "cohort_periods.tsv": table(("night", *PERIOD_COLUMNS), periods),
+            folder.path / "cohort_periods.tsv": "".join(periods),
             folder.path / "cohort_nights.tsv": table(NIGHT_COLUMNS, (r.night for r in records)),
         }
         snooz = folder.path / "snooz_cohort.tsv"
@@ -35,6 +36,13 @@ def write_cohort(folder: OutputFolder, outcomes: Sequence[Outcome] = ()) -> list
             "Run all inputs together to make them alike."
         ]
     return []
+
+
+def _period_lines(record: Record) -> str:
+    """By column name, since another release may have written the record."""
+    night = cell(record.night["night"])
+    rows = ([night, *map(p.get, PERIOD_COLUMNS, repeat("NA"))] for p in record.period_cells())
+    return "".join("\t".join(row) + "\n" for row in rows)
 
 
 def _has_snooz_export(record: Record) -> bool:
@@ -52,7 +60,7 @@ def _snooz_cohort(path: Path, records: list[Record]) -> str:
     groups = {cell(record.night["night"]) for record in ours}
     rows = [row for row in rows if row.partition("\t")[0] not in groups]
     for record in ours:
-        for period in record.periods:
-            timing = period["onset_sec"], round(period["duration_min"] * 60, 3)
+        for period in record.period_cells():
+            timing = float(period["onset_sec"]), round(float(period["duration_min"]) * 60, 3)
             rows.append(line((record.night["night"], period["kind"].lower(), *timing, "[]")))
     return header + "".join(rows)

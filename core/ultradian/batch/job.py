@@ -97,7 +97,7 @@ def write_night(
             with suppress(OSError):
                 path.unlink()
     row = night_row(analysis, outputs.statistics) | {"warnings": len(outputs.warnings)}
-    periods = [dict(period) for period in outputs.periods]
+    periods = outputs.periods
     record = Record(row, periods, keys, files, outputs.warnings, analysis.night.notes.assumptions)
     save_record(folder, record)
     return record
@@ -126,7 +126,7 @@ def fail(job: Job, error: str) -> Outcome:
     name = job.files.name
     with suppress(UltradianError):
         earlier = load_record(job.folder, name) or Record({})
-        save_record(job.folder, replace(earlier, night=failed_row(name, error), periods=[]))
+        save_record(job.folder, replace(earlier, night=failed_row(name, error), periods=""))
     return Outcome(name, "failed", error=error)
 
 

@@ -13,7 +13,7 @@ from ultradian.errors import UltradianError
 from ultradian.folder import OutputFolder
 from ultradian.read.declarations import sidecars_of
 from ultradian.read.discover import NightFiles
-from ultradian.settings import Settings
+from ultradian.settings import Settings, names_in
 from ultradian.version import __version__
 
 FORMAT_VERSION = 1
@@ -38,11 +38,15 @@ class Keys:
 @dataclass(frozen=True)
 class Record:
     night: dict[str, Any]  # its row of cohort_nights.tsv
-    periods: list[dict[str, Any]] = field(default_factory=list)
+    periods: str = ""  # its periods table, as written
     keys: Keys | None = None  # of the files on disk
     files: dict[str, list[int]] = field(default_factory=dict)  # by ending: size, time of change
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
+
+    def period_cells(self) -> list[dict[str, str]]:
+        header, *rows = [row.split("\t") for row in self.periods.splitlines() or [""]]
+        return [dict(zip(header, row, strict=False)) for row in rows]
 
     def is_current(self, folder: OutputFolder, keys: Keys) -> bool:
         if self.keys != keys or self.night["state"] == "failed":
@@ -68,8 +72,8 @@ def keys_of(files: NightFiles, settings: Settings, saved: Saved) -> Keys:
     for path in list(paths):
         paths += [path.with_suffix(suffix) for suffix in _COMPANIONS.get(path.suffix.lower(), ())]
         paths += sidecars_of(path)
-    values, selection = settings.in_effect(), settings.in_groups("Outputs")
-    selection |= {method: values.get(method) for method in settings.rules_by_method}
+    values = settings.in_effect()
+    selection = {key: values.get(key) for key in (*names_in("Outputs"), *settings.rules_by_method)}
     return Keys(
         digest([(str(path), _fingerprint(path)) for path in paths]),
         digest((__version__, {key: v for key, v in values.items() if key not in selection})),

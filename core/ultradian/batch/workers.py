@@ -1,6 +1,5 @@
 """Runs jobs in worker processes on this machine."""
 
-import gc
 import multiprocessing
 import os
 import signal
@@ -31,7 +30,6 @@ def new_worker() -> ProcessPoolExecutor:
 def _follow_parent() -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.set_threshold(20_000)  # else every table's rows set off several collections
 
     def exit_with_parent() -> None:
         if parent := multiprocessing.parent_process():

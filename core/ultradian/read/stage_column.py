@@ -18,7 +18,7 @@ def find_stage_column(table: Table, vocabulary: Vocabulary, wanted: str | None) 
         index: Counter(filter(None, column))
         for index, column in enumerate(table.columns)
         if len(table.columns) == 1
-        or not (role_of(table.header[index]) in _NEVER_STAGES or _is_serial(column))
+        or not (role_of(table.header[index]) in _NEVER_STAGES or is_serial(column))
     }
     spelled = {i: _stages_spelled(counts[i], vocabulary) for i in counts}
     coded = [i for i in counts if _holds_codes(counts[i], vocabulary)]
@@ -37,7 +37,8 @@ def find_stage_column(table: Table, vocabulary: Vocabulary, wanted: str | None) 
     return _one_scorer(table, candidates, vocabulary)
 
 
-def _is_serial(column: tuple[str, ...]) -> bool:
+def is_serial(column: tuple[str, ...]) -> bool:
+    """Epoch numbers or times, which are not worth searching for words."""
     return len(set(column[:50])) == 50 and all(cell[:1].isdigit() for cell in column[:50])
 
 

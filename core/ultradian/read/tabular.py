@@ -12,7 +12,7 @@ from ultradian.read.labels import Vocabulary, number_of, simplified
 from ultradian.read.limits import MAX_ROWS
 from ultradian.read.rows import score_rows
 from ultradian.read.scoring import Event, Notes, Scoring, SourceRows
-from ultradian.read.stage_column import find_stage_column
+from ultradian.read.stage_column import find_stage_column, is_serial
 from ultradian.read.table import Table, make_table, role_of
 from ultradian.read.time_columns import (
     TimeColumns,
@@ -64,7 +64,7 @@ def score_table(cells: Cells, path: Path, settings: Settings, notes: Notes) -> S
 def _stage_rows(table: Table) -> Table | None:
     """Where a column gives each row's type (Snooz's group, BrainVision's Type), the stages."""
     for column in table.columns:
-        values = set(column)
+        values = () if is_serial(column) else set(column)
         types = {v for v in values if simplified(v) in _STAGE_TYPES} if len(values) < 200 else ()
         # One such cell among many is a repeated header.
         rows = [row for row, value in enumerate(column) if value in types] if types else []
@@ -174,6 +174,8 @@ def _without_footer(table: Table, epoch: int, stage: int) -> Table:
 
 def _positions(table: Table, column: int) -> list[int]:
     numbers = epoch_numbers(table, column)
+    if numbers == list(range(1, len(numbers) + 1)):
+        return list(range(len(numbers)))
     if min(numbers) < 0 or max(numbers) > MAX_ROWS:
         raise UltradianError(
             f"its epoch numbers must lie between 0 and {MAX_ROWS:,}. Correct them."

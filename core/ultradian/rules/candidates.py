@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from ultradian.hypnogram import Hypnogram, Run, Stage, runs_of
+from ultradian.hypnogram import Hypnogram, Stage, runs_of
 from ultradian.rules.base import Rules
 
 
@@ -26,20 +26,19 @@ def _arousals(period: Hypnogram, rules: Rules) -> Iterator[tuple[int, str]]:
     runs = runs_of("W" if stage == "R" else stage for stage in period.stages)
     last_n3 = max((run.start for run in runs if run.stage == "N3"), default=0)
     margin = period.epochs(rules.arousal_margin_minutes)
+    longer_than = {
+        "W": period.epochs(rules.arousal_wake_minutes),
+        "N1": period.epochs(rules.arousal_n1_minutes),
+    }
     before, after = 0, sum(run.length for run in runs if run.stage != "W")
     for run in runs:
-        if run.start < last_n3 and min(before, after) >= margin:
-            lasting = f"for {period.minutes(run.length):.4g} min"
-            if run.stage == "W" and run.length > period.epochs(rules.arousal_wake_minutes):
-                yield run.stop, f"{_wake_or_rem(period, run)} {lasting}"
-            elif run.stage == "N1" and run.length > period.epochs(rules.arousal_n1_minutes):
-                yield run.start, f"N1 {lasting}"
+        is_arousal = run.stage in longer_than and run.length > longer_than[run.stage]
+        if is_arousal and run.start < last_n3 and min(before, after) >= margin:
+            stages = "/".join(sorted(set(period.stages[run.start : run.stop]), reverse=True))
+            reason = f"{stages} for {period.minutes(run.length):.4g} min"
+            yield (run.stop if run.stage == "W" else run.start), reason
         if run.stage != "W":
             before, after = before + run.length, after - run.length
-
-
-def _wake_or_rem(period: Hypnogram, run: Run) -> str:
-    return "/".join(sorted(set(period.stages[run.start : run.stop]), reverse=True))
 
 
 def _lightenings(period: Hypnogram, rules: Rules) -> Iterator[tuple[int, str]]:

@@ -48,7 +48,11 @@ def cycles_of(periods: Iterable[Period]) -> list[list[Period]]:
 
 def deciles(period: Period) -> list[int]:
     length = period.last_epoch - period.first_epoch + 1
-    return [10 * i // length + 1 for i in range(length)] if length >= 10 else [1] * length
+    return (
+        [tenfold // length + 1 for tenfold in range(0, 10 * length, 10)]
+        if length >= 10
+        else [1] * length
+    )
 
 
 def choose_splits(detection: Detection, split: Split) -> tuple[int, ...]:

@@ -37,8 +37,11 @@ class SsaveRules(Rules):
         return origin, Hypnogram(tuple(stages), night.epoch_seconds)
 
 
+BlockKind = Kind | Literal["gap"]
+
+
 class Block(NamedTuple):
-    kind: Kind | Literal["gap"]
+    kind: BlockKind
     start: int
     stop: int
 
@@ -55,19 +58,17 @@ def find(night: Hypnogram, rules: SsaveRules) -> Found:
 
 
 def _cut_into_blocks(night: Hypnogram, rules: SsaveRules) -> list[Block]:
-    blocks: list[Block] = []
+    long_wake = night.epochs(rules.wake_break_minutes)
+    openings: list[tuple[BlockKind, int]] = []
     for stage, start, stop in night.runs:
-        if stage != "W":
-            _append(blocks, Block("REMP" if stage == "R" else "NREMP", start, stop))
-        elif (
-            start == 0
-            or stop == len(night)
-            or stop - start >= night.epochs(rules.wake_break_minutes)
-        ):
-            _append(blocks, Block("gap", start, stop))
-        else:
-            _append(blocks, Block(blocks[-1].kind, start, stop))
-    return blocks
+        kind: BlockKind = "REMP" if stage == "R" else "NREMP"
+        if stage == "W":
+            is_gap = start == 0 or stop == len(night) or stop - start >= long_wake
+            kind = "gap" if is_gap else openings[-1][0]
+        if not openings or openings[-1][0] != kind:
+            openings.append((kind, start))
+    stops = [start for _, start in openings[1:]] + [len(night)]
+    return [Block(*opening, stop) for opening, stop in zip(openings, stops, strict=False)]
 
 
 def _absorb_short(blocks: list[Block], night: Hypnogram, rules: SsaveRules) -> list[Block]:
@@ -80,16 +81,10 @@ def _absorb_short(blocks: list[Block], night: Hypnogram, rules: SsaveRules) -> l
             length -= night.count(["W"], block.start, block.stop)
         if block is not first_rem and length < night.epochs(least[block.kind]):
             block = block._replace(kind=kept[-1].kind if kept else "gap")
-        _append(kept, block)
+        if kept and kept[-1].kind == block.kind:  # neighbours of one kind are one period
+            block = block._replace(start=kept.pop().start)
+        kept.append(block)
     return kept
-
-
-def _append(blocks: list[Block], block: Block) -> None:
-    """Neighbours of one kind are one block."""
-    if blocks and blocks[-1].kind == block.kind:
-        blocks[-1] = Block(block.kind, blocks[-1].start, block.stop)
-    else:
-        blocks.append(block)
 
 
 SSAVE = Method("ssave", "SSAVE, Talukder et al. 2023", SsaveRules(), find, has_cycles=False)

@@ -13,24 +13,25 @@ from ultradian.spectrum.spectrogram import Spectrogram
 from ultradian.statistics import Statistics, night_statistics
 from ultradian.write import exports, tables
 from ultradian.write.summary import summary
-from ultradian.write.tsv import Row, table
+from ultradian.write.tsv import table
 
 
 @dataclass(frozen=True)
 class Outputs:
     files: dict[str, Content]
-    periods: list[Row]
+    periods: str
     statistics: Statistics
     warnings: list[str]
 
 
 def outputs_of(analysis: Analysis) -> Outputs:
     settings, night, measurement = analysis.settings, analysis.night, analysis.findings.measurement
-    periods, statistics = tables.period_rows(analysis), night_statistics(analysis)
+    periods = table(tables.PERIOD_COLUMNS, tables.period_rows(analysis))
+    statistics = night_statistics(analysis)
     warnings = analysis.warnings + exports.export_warnings(analysis)
     files: dict[str, Content] = {
         "_listing.tsv": tables.listing(analysis),
-        "_periods.tsv": table(tables.PERIOD_COLUMNS, periods),
+        "_periods.tsv": periods,
     }
     pictures = [f"_figure.{settings.figure_format}"]
     if measurement and settings.spectrogram:

@@ -7,6 +7,10 @@ from ultradian.statistics import Statistics
 from ultradian.version import __version__
 
 FORMAT_VERSION = 1
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+_encode_by_line = json.JSONEncoder(
+    ensure_ascii=False, allow_nan=False, separators=(",\n    ", ": ")
+).encode
 
 
 def summary(analysis: Analysis, statistics: Statistics, warnings: list[str]) -> str:
@@ -28,4 +32,13 @@ def summary(analysis: Analysis, statistics: Statistics, warnings: list[str]) -> 
         "splits": analysis.splits,
         "split_candidates": [vars(candidate) for candidate in analysis.detection.candidates],
     }
-    return json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    return "{\n" + ",\n".join(f'  "{k}": {_entry(v)}' for k, v in document.items()) + "\n}\n"
+
+
+def _entry(value: object) -> str:
+    """An item a line. json's own `indent` gives up its fast encoder, which a cohort feels."""
+    if not (value and isinstance(value, dict | list)):
+        return _encode(value)
+    if isinstance(value, list):
+        return "[\n    " + ",\n    ".join(map(_encode, value)) + "\n  ]"
+    return "{\n    " + _encode_by_line(value)[1:-1] + "\n  }"

@@ -69,7 +69,10 @@ def period_rows(analysis: Analysis) -> list[Row]:
 
 def _period_row(period: Period, findings: Findings) -> Row:
     stages = findings.night.hypnogram
-    inside = stages.stages[rows_of(period)]
+    rows = rows_of(period)
+    counts = {
+        key: stages.count([stage], rows.start, rows.stop) for stage, key in STAGE_KEYS.items()
+    }
     row: dict[str, object] = {
         "period": period.number,
         "kind": period.kind,
@@ -79,7 +82,7 @@ def _period_row(period: Period, findings: Findings) -> Row:
         "onset_sec": findings.night.onset(period.first_epoch - 1),
         "duration_min": period.duration_min,
         "complete": period.complete,
-        **{f"{key}_min": stages.minutes(inside.count(stage)) for stage, key in STAGE_KEYS.items()},
+        **{f"{key}_min": stages.minutes(count) for key, count in counts.items()},
         "from_split": period.from_split,
     }
     if findings.bands:

@@ -1,6 +1,6 @@
 """What the night list and the cohort view know of each night."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -16,7 +16,6 @@ from ultradian.settings import Settings
 from ultradian.spectrum.measure import Progress, measure
 from ultradian.statistics import night_statistics
 from ultradian.write.tables import period_rows
-from ultradian.write.tsv import Row
 
 STRAY = "no_night"
 
@@ -34,8 +33,10 @@ class Overview:
         return str(self.row["state"])
 
 
-def _brief(periods: Sequence[Row]) -> tuple[Any, ...]:
-    return tuple((p["kind"], p["duration_min"], p.get("swa_uv2")) for p in periods)
+def _brief(periods: Sequence[Mapping[str, Any]]) -> tuple[Any, ...]:
+    """From rows of values, or of the cells they were written as."""
+    cells = ((p["kind"], p["duration_min"], p.get("swa_uv2")) for p in periods)
+    return tuple((k, float(m), None if swa in (None, "NA") else float(swa)) for k, m, swa in cells)
 
 
 def overview_of(analysis: Analysis) -> Overview:
@@ -84,9 +85,10 @@ def _survey(
     settings = settings.changed(saved.reading)
     written = record.keys if record and record.night["state"] != "failed" else None
     if record and written and written.numbers == keys_of(files, settings, saved).numbers:
-        has_power = any("swa_uv2" in period for period in record.periods)
+        periods = _brief(record.period_cells())
+        has_power = any(power is not None for _, _, power in periods)
         if has_power or not with_power:
-            return Overview(record.night, _brief(record.periods), lacks_power=not has_power)
+            return Overview(record.night, periods, lacks_power=not has_power)
     night = read_night(files, settings)
     needed = with_power or periods_need_signal(night, settings)
     measurement = measure(night, settings, progress=alive) if needed else None

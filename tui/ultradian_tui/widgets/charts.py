@@ -1,12 +1,15 @@
 """The plotext charts."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 from rich.segment import Segment
 
+from ultradian.hypnogram import Hypnogram
+from ultradian.rules.periods import Period
 from ultradian.spectrum.bands import finite_mean, power_rows
 from ultradian.spectrum.picture import Picture
 from ultradian_tui.look import BOLD, FAINT, KEY, NREM, PLAIN, QUADRANTS
@@ -48,6 +51,11 @@ def _round_ticks(ruler: Any, low: float, high: float, most: int) -> None:
     ruler.ticks(values, [f"{value:g}" for value in values])
 
 
+@lru_cache(maxsize=1)
+def _mean_power(shown: Picture, period: Period, night: Hypnogram) -> np.ndarray:
+    return finite_mean(10 ** (shown.decibels[power_rows(period, night)] / 10), axis=0)
+
+
 class SpectrumChart(Lines):
     """The epoch at the cursor against the mean of its period."""
 
@@ -60,9 +68,9 @@ class SpectrumChart(Lines):
         if not (analysis and view and shown) or len(shown.frequencies) < 2 or height < 5:
             return [[text(" Spectrum", BOLD)], [text(" no signal" if analysis else "", FAINT)]]
         title = [text(" dB by Hz ", BOLD), text("▄▀", KEY), text(" epoch ")]
-        series = {"hd": np.array([view.cursor])}
+        series = {"hd": 10 ** (shown.decibels[view.cursor] / 10)}
         if period := period_at(analysis, view.cursor):
-            series = {_MEAN_LINE: power_rows(period, analysis.night.hypnogram)} | series
+            series = {_MEAN_LINE: _mean_power(shown, period, analysis.night.hypnogram)} | series
             title += [text(_MEAN_LINE, NREM), text(f" {period.kind} {period.number} mean")]
         figure, hz = _figure(width - 1, height - 1), shown.frequencies
         figure.axes(False)
@@ -70,8 +78,7 @@ class SpectrumChart(Lines):
         bins = np.array_split(np.arange(len(hz)), min(len(hz), max(2, width - 6)))
         starts = [group[0] for group in bins]
         sizes = np.diff([*starts, len(hz)])
-        for marker, rows in series.items():
-            power = finite_mean(10 ** (shown.decibels[rows] / 10), axis=0)
+        for marker, power in series.items():
             decibels = 10 * np.log10(np.add.reduceat(power, starts) / sizes)
             if (finite := np.isfinite(decibels)).any():
                 x, y = (np.add.reduceat(hz, starts) / sizes)[finite], decibels[finite]

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Callable, Sequence
+from itertools import zip_longest
 
 from rich.cells import cell_len, set_cell_size
 from rich.segment import Segment
@@ -43,13 +44,12 @@ class Lines(Widget):
     def redraw(self) -> None:
         width, height = self.size
         before, self.lines = self.lines, self.draw(width, height) if width and height else []
-        for y in range(max(len(before), len(self.lines))):
-            old, new = (lines[y] if y < len(lines) else [] for lines in (before, self.lines))
-            if old is not new and old != new:
-                self.repaint(y, old, new)
+        self.repaint(before)
 
-    def repaint(self, y: int, old: Line, new: Line) -> None:
-        self.refresh(Region(0, y, self.size.width, 1))
+    def repaint(self, before: Sequence[Line]) -> None:
+        width, pairs = self.size.width, enumerate(zip_longest(before, self.lines))
+        if changed := [Region(0, y, width, 1) for y, (old, new) in pairs if old != new]:
+            self.refresh(*changed)
 
     def on_resize(self) -> None:
         self.redraw()

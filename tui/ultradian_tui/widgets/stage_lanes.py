@@ -16,6 +16,7 @@ from ultradian_tui.review.view import Columns
 from ultradian_tui.widgets.lines import Line
 
 BLANK = Segment(" ", PLAIN)
+_CONNECTOR = Segment("│", FAINT)
 LEVELS: dict[Stage, Style] = {"W": PLAIN, "R": REM, "N1": NREM, "N2": NREM, "N3": NREM}
 
 
@@ -68,9 +69,8 @@ def hypnogram_lanes(night: Night, columns: Columns, spacing: int) -> list[Line]:
         main = counts.most_common(1)[0][0]
         outside = stop <= night.lights.start or start >= night.lights.stop
         touched = [rows[stage] for stage in counts if stage != UNSCORED]
-        for row in range(min(touched + previous), max(touched + previous)) if touched else ():
-            if row > min(touched + previous):
-                lanes[row][column] = Segment("│", FAINT)
+        for row in range(min(touched + previous) + 1, max(touched + previous)) if touched else ():
+            lanes[row][column] = _CONNECTOR
         for stage in counts.keys() - {UNSCORED}:
             mark = "░" if outside else "█" if stage == main else "▪"
             lanes[rows[stage]][column] = Segment(mark, LEVELS[stage])

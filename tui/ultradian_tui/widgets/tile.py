@@ -1,40 +1,71 @@
-"""Paints the timeline in slices."""
+"""Paints the timeline in vertical slices.
+
+Textual sends a changed line from its widget's left edge on. Slices keep a moving cursor from
+sending the whole spectrogram over SSH.
+"""
+
+from collections.abc import Sequence
+from itertools import groupby
 
 from rich.segment import Segment
+from textual.color import Color
+from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
 from ultradian_tui.look import PLAIN
-from ultradian_tui.widgets.lines import Line, Lines
-
-
-class Tile(Widget):
-    """A vertical slice of the timeline.
-
-    Textual sends a changed line from its widget's left edge on. Slices keep a moving cursor
-    from sending the whole spectrogram over SSH.
-    """
-
-    ALLOW_SELECT = False
-
-    def __init__(self, timeline: Lines) -> None:
-        super().__init__()
-        self._timeline, self._left, self._right = timeline, 0, 0
-
-    def on_resize(self) -> None:
-        self._left, self._right = self.virtual_region.column_span
-
-    def part_of(self, line: Line) -> Line:
-        if isinstance(line, Cells):
-            return line[self._left : self._right]
-        return list(Strip(line).crop(self._left, self._right))
-
-    def render_line(self, y: int) -> Strip:
-        self.on_resize()
-        lines = self._timeline.lines
-        part = self.part_of(lines[y]) if y < len(lines) else []
-        return Strip(part).simplify().adjust_cell_length(self.size.width, PLAIN)
+from ultradian_tui.widgets.lines import Line
 
 
 class Cells(list[Segment]):
     """A line with one segment a column, which can be sliced without measuring its text."""
+
+
+class Tile(Widget):
+    ALLOW_SELECT = False
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._lines: Sequence[Line] = []
+        self._parts: list[Line] = []
+        self._strips: list[Strip] = []
+
+    def on_resize(self) -> None:
+        self._parts = []
+        self.show(self._lines)
+
+    def show(self, lines: Sequence[Line]) -> None:
+        self._lines = lines
+        left, _, width, height = self.virtual_region
+        parts = [_slice(lines[y] if y < len(lines) else [], left, width) for y in range(height)]
+        if len(self._parts) != height:
+            self._strips = [Strip.blank(width)] * height
+        changed = [y for y, part in enumerate(parts) if self._parts[y : y + 1] != [part]]
+        self._parts, filters = parts, self.get_line_filters()
+        for y in changed:
+            segments = _merged(parts[y])
+            for line_filter in filters:
+                segments = line_filter.apply(segments, Color(0, 0, 0))
+            self._strips[y] = Strip(segments)
+        if changed:
+            self.refresh(*(Region(0, y, width, 1) for y in changed))
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        """A tile has no border or padding, and Textual's pass for them would double a zoom."""
+        strips = (self._strips[y] if y < len(self._strips) else Strip([]) for y in crop.line_range)
+        return [strip.crop_extend(crop.x, crop.right, PLAIN) for strip in strips]
+
+
+def _merged(part: Line) -> Line:
+    """Neighbours that share their style object become one segment, which is fewer bytes."""
+    runs = (list(run) for _, run in groupby(part, lambda segment: id(segment.style)))
+    return [
+        run[0] if len(run) == 1 else Segment("".join(s.text for s in run), run[0].style)
+        for run in runs
+    ]
+
+
+def _slice(line: Line, left: int, width: int) -> Line:
+    if isinstance(line, Cells):
+        return line[left : left + width]
+    return list(Strip(line).crop(left, left + width))

@@ -7,7 +7,6 @@ from rich.segment import Segment
 from rich.style import Style
 from textual import events
 from textual.app import ComposeResult
-from textual.geometry import Region
 from textual.message import Message
 
 from ultradian.analysis import Analysis
@@ -24,7 +23,7 @@ from ultradian_tui.widgets.lines import Line, Lines, fit, text, wrapped
 from ultradian_tui.widgets.tile import Cells, Tile
 
 Labelled = tuple[str, Line]
-_TILES = 5
+_TILES = 6
 _ON_PICTURE = Style(color="bright_white", bold=True)
 
 
@@ -35,7 +34,7 @@ class Timeline(Lines):
     def __init__(self, review: Review) -> None:
         super().__init__()
         self.review = review
-        self._tiles = [Tile(self) for _ in range(_TILES)]
+        self._tiles = [Tile() for _ in range(_TILES)]
         self.comparing = False
         self.waiting_for = ""
         self._drawn_from: tuple[object, ...] = ()
@@ -88,10 +87,9 @@ class Timeline(Lines):
     def compose(self) -> ComposeResult:
         return self._tiles
 
-    def repaint(self, y: int, old: Line, new: Line) -> None:
+    def repaint(self, before: Sequence[Line]) -> None:
         for tile in self._tiles:
-            if tile.part_of(old) != tile.part_of(new):
-                tile.refresh(Region(0, y, tile.size.width, 1))
+            tile.show(self.lines)
 
     def _instead_of_a_night(self, width: int) -> list[Line]:
         if self.review.error is None:
