@@ -57,12 +57,12 @@ def measure_batch(folder, repeats):
     }
 
 
-def worst_disagreement(ours, theirs, rows):
+def worst_disagreement(ours, theirs):
     """As a share of the tolerance: 0.1% of a bin, or 1e-4 of the epoch's mean power."""
     import numpy as np  # not at the top: a child's peak memory starts from its parent's
 
     with np.load(ours / "reference_spectrogram.npz") as a, np.load(theirs) as b:
-        got, expected = a["spec"][rows], b["spec"][rows]
+        got, expected = a["spec"], b["spec"]
     allowed = np.maximum(1e-3 * expected, 1e-4 * expected.mean(axis=1, keepdims=True))
     return float((np.abs(got - expected) / allowed).max())
 
@@ -84,12 +84,11 @@ def report_batch(folder, repeats):
     for name, (seconds, mib) in results.items():
         print(f"{name:26}{seconds:6.2f} s{mib:7.0f} MiB  {remarks.get(name, '')}")
     out = folder / "out"
-    # MNE pads the ends of a recording differently, which reaches two epochs in.
-    for name, reference, rows in (
-        ("reference, --no-figure", "mne.npz", slice(None)),
-        ("reference, --filter", "mne-filtered.npz", slice(2, -2)),
+    for name, reference in (
+        ("reference, --no-figure", "mne.npz"),
+        ("reference, --filter", "mne-filtered.npz"),
     ):
-        worst = worst_disagreement(out / name, out / reference, rows)
+        worst = worst_disagreement(out / name, out / reference)
         print(f"spectra of {name}: worst bin uses {worst:.1%} of the tolerance")
         if not worst <= 1:
             sys.exit("the spectra disagree")

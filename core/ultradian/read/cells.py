@@ -13,7 +13,7 @@ from ultradian.errors import UltradianError
 from ultradian.read.labels import Vocabulary
 from ultradian.read.limits import MAX_CELLS, MAX_ROWS, MAX_TEXT_BYTES, check_size
 
-_COMMENT = ("#", "//", "%")
+_COMMENT = ("#", "//", "%", "*Duration", "*Datafile")  # the last two head Visbrain's files
 # Between spaces, these are one cell: quoted text, labels and names of several words, a date
 # with its time.
 _WORD = re.compile(

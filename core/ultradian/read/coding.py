@@ -10,32 +10,34 @@ from ultradian.hypnogram import STAGES, UNSCORED, Stage
 
 Coding = Mapping[int, Stage]
 
+# Where two numbers are N3, the one written later is stage 4.
 CODINGS: dict[str, Coding] = {
     "aasm": {0: "W", 1: "N1", 2: "N2", 3: "N3", 5: "R"},
     "rk": {0: "W", 1: "N1", 2: "N2", 3: "N3", 4: "N3", 5: "R"},
     "rem4": {0: "W", 1: "N1", 2: "N2", 3: "N3", 4: "R"},
     "ucddb": {0: "W", 1: "R", 2: "N1", 3: "N2", 4: "N3", 5: "N3"},
     "dynamo": {0: "?", 1: "N3", 2: "N2", 3: "N1", 4: "R", 5: "W"},
-    "dreams": {0: "N3", 1: "N3", 2: "N2", 3: "N1", 4: "R", 5: "W"},
+    "dreams": {5: "W", 4: "R", 3: "N1", 2: "N2", 1: "N3", 0: "N3"},
     "wake1": {0: "?", 1: "W", 2: "N1", 3: "N2", 4: "N3", 5: "R"},
     "wake1-rem2": {0: "?", 1: "W", 2: "R", 3: "N1", 4: "N2", 5: "N3"},
     "wake5": {0: "?", 1: "N1", 2: "N2", 3: "N3", 4: "R", 5: "W"},
 }
 UNSCORED_CODES: Coding = dict.fromkeys((-1, 6, 7, 8, 9), UNSCORED)
 
-# The chance of the next stage (columns, in the order of STAGES) at a change from a stage (rows).
-# Rounded from the 586 real conformance nights, with rare changes raised so that no single
-# change decides. N3 to N3 is a change between stages 3 and 4.
-_CHANGES = (
-    (0.01, 0.82, 0.10, 0.02, 0.05, 0.01),
-    (0.28, 0.01, 0.62, 0.01, 0.08, 0.01),
-    (0.25, 0.25, 0.01, 0.35, 0.14, 0.01),
-    (0.08, 0.04, 0.75, 0.20, 0.03, 0.01),
-    (0.34, 0.38, 0.26, 0.01, 0.01, 0.01),
-    (0.30, 0.20, 0.30, 0.10, 0.10, 0.01),
+# Rounded from the 586 real conformance nights, with rare changes raised so that no single change
+# decides. Those nights have no stage 4; it is taken to be entered and left through stage 3.
+_STATES = (*STAGES, "stage 4")
+_CHANGES = (  # the chance of the next state (columns) at a change from a state (rows)
+    (0.01, 0.82, 0.10, 0.02, 0.05, 0.01, 0.002),
+    (0.28, 0.01, 0.62, 0.01, 0.08, 0.01, 0.002),
+    (0.25, 0.25, 0.01, 0.35, 0.14, 0.01, 0.01),
+    (0.08, 0.04, 0.75, 0.01, 0.03, 0.01, 0.30),
+    (0.34, 0.38, 0.26, 0.01, 0.01, 0.01, 0.002),
+    (0.30, 0.20, 0.30, 0.10, 0.10, 0.01, 0.02),
+    (0.07, 0.02, 0.10, 0.80, 0.005, 0.01, 0.01),
 )
-_FIRST_STAGE = (0.90, 0.03, 0.03, 0.01, 0.01, 0.02)
-_SHARE_OF_NIGHT = (0.25, 0.10, 0.40, 0.12, 0.13, 0.01)
+_FIRST_STATE = (0.90, 0.03, 0.03, 0.01, 0.01, 0.02, 0.002)
+_SHARE_OF_NIGHT = (0.25, 0.10, 0.40, 0.12, 0.13, 0.01, 0.10)
 _SHARE_WEIGHT = 20  # the night's shares count as this many observations
 _DOUBT = 2.0  # log-likelihood by which another coding must lead before we ask
 
@@ -74,8 +76,10 @@ def usual_coding(codes: Sequence[int], fixed: Coding) -> str:
 def _plausibility(
     coding: Coding, first: int, changes: Counter[tuple[int, int]], counts: Counter[int]
 ) -> float:
-    index = {code: STAGES.index(coding.get(code, UNSCORED)) for code in counts}
-    score = math.log(_FIRST_STAGE[index[first]])
+    index = {code: _STATES.index(coding.get(code, UNSCORED)) for code in counts}
+    deep = [code for code, stage in coding.items() if stage == "N3"]
+    index |= dict.fromkeys(deep[1:], _STATES.index("stage 4"))
+    score = math.log(_FIRST_STATE[index[first]])
     score += sum(n * math.log(_CHANGES[index[a]][index[b]]) for (a, b), n in changes.items())
     shares = sum(n * math.log(_SHARE_OF_NIGHT[index[code]]) for code, n in counts.items())
     return score + min(_SHARE_WEIGHT, changes.total()) * shares / counts.total()

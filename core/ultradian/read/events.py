@@ -66,8 +66,8 @@ def score_events(
     staged = [event for event in events if event.label in meanings]
     if not (scored := scored or (staged if all_are_stages else [])):
         raise NoStagesError(_NO_STAGES)
-    check_duration(max(abs(scored[0].onset), abs(scored[-1].onset)), "the hypnogram")
     step = _regular_step(scored)
+    check_duration(max(abs(scored[0].onset), abs(scored[-1].onset)), "the hypnogram")
     changes = [scored[0].onset] + [b.onset for a, b in pairwise(scored) if a.label != b.label]
     epoch_seconds = _epoch_seconds(changes, step, declared, settings, notes)
     phase, share = grid_phase(changes, epoch_seconds)
@@ -85,6 +85,10 @@ def score_events(
     first = min(0.0, marks[0].onset) - tolerance(epoch_seconds) / 2
     origin = phase + math.ceil((first - phase) / epoch_seconds) * epoch_seconds
     night = place(marks, origin, epoch_seconds, notes)
+    if marks[0].onset - origin > epoch_seconds / 2:
+        notes.assumptions.append(
+            f"The first stage is at {marks[0].onset:g} s; unscored until then."
+        )
     if missed := [e for e in others if _is_missed_stage(e, night, origin, marks, step)]:
         raise _unknown(missed)
     rest = [event for event in events if meanings.get(event.label, UNSCORED) == UNSCORED]
@@ -106,7 +110,7 @@ def _regular_step(scored: list[Event]) -> float | None:
     if not pairs or sum(a.label == b.label for a, b in pairs) < max(2, len(pairs) / 5):
         return None
     steps = (b.onset - a.onset for a, b in pairs)
-    step, count = Counter(round(s) if s > 0.9 else round(s, 3) for s in steps).most_common(1)[0]
+    step, count = Counter(round(s, 0 if s > 0.9 else 3) for s in steps).most_common(1)[0]
     if count < len(pairs) / 2 or (step > 60 and step <= 1800 and step % 30 == 0):
         return None
     if not 1 <= step <= 60:

@@ -41,7 +41,7 @@ NO_STAGES = "it holds no sleep stages. A hypnogram has labels such as W, N1, N2,
 
 @lru_cache(maxsize=1024)
 def role_of(name: str) -> str:
-    word = simplified(name[:80])
+    word = simplified(name) if len(name) <= 32 else ""  # a sentence is no heading
     return next((role for role, pattern in _ROLES.items() if pattern.fullmatch(word)), "")
 
 
@@ -122,7 +122,8 @@ def _find_body(rows: list[list[str]], vocabulary: Vocabulary) -> tuple[int | Non
             return False
         if not shape:
             return any(vocabulary.word(cell) for cell in row)
-        return kinds.get(anchor) == shape[anchor] or sum(map(bool, kinds.values())) > len(shape) / 2
+        anchored = kinds.get(anchor) == shape[anchor] != "stage"
+        return anchored or sum(map(bool, kinds.values())) > len(shape) / 2
 
     first = next((i for i, row in enumerate(rows[:2000]) if fits(row)), None)
     width = min(sum(map(bool, row)) for row in sample)

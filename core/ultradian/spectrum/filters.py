@@ -32,12 +32,13 @@ def kernel(rate: float, bandpass: tuple[float, float], notch: float | None) -> n
 def filtered(samples: np.ndarray, taps: np.ndarray, before: int, after: int) -> np.ndarray:
     """All but the first `before` and last `after` samples, which are context.
 
-    Where the context is short of half the kernel, the signal has ended and is mirrored.
+    Where the context is short of half the kernel, the signal has ended, and is mirrored
+    through its last point as MNE does.
     """
     reach = len(taps) // 2
     kept = samples[max(0, before - reach) : len(samples) - max(0, after - reach)]
     missing = (max(0, reach - before), max(0, reach - after))
-    padded = np.pad(kept.astype(np.float64), missing, mode="reflect")
+    padded = np.pad(kept.astype(np.float64), missing, mode="reflect", reflect_type="odd")
     size = _fast_length(len(padded))
     spectrum = np.fft.rfft(padded, size)
     spectrum *= _response(taps.tobytes(), size)

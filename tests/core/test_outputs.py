@@ -1,0 +1,286 @@
+import io
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+
+import ultradian
+from support import (
+    LONG,
+    PLAIN,
+    batch,
+    expand,
+    noise,
+    outputs,
+    rows,
+    summary,
+    write_edf,
+    write_stages,
+)
+from ultradian import analyse
+from ultradian.write.figure import draw, figure_bytes
+
+
+@pytest.fixture
+def night(tmp_path):
+    return write_edf(
+        tmp_path / "n.edf", {"C3": noise(480), "C4": noise(480)}, LONG, start="23:00:00"
+    )
+
+
+def test_the_files_and_columns_of_a_night(night, out):
+    assert batch(night, "-o", out, "--split", "195", "--method", "sleepcycles", figure=True) == 0
+    endings = [
+        "band_power.tsv",
+        "figure.png",
+        "listing.tsv",
+        "periods.tsv",
+        "spectrogram.npz",
+        "summary.json",
+    ]
+    assert sorted(outputs(out)) == [
+        "cohort_nights.tsv",
+        "cohort_periods.tsv",
+        *(f"n_{e}" for e in endings),
+    ]
+    listing = (out / "n_listing.tsv").read_text().splitlines()
+    assert listing[0] == "epoch onset_sec clock stage period kind cycle decile rejected".replace(
+        " ", "\t"
+    )
+    assert listing[1].split() == ["1", "0", "23:00:00", "W", "NA", "NA", "NA", "NA", "false"]
+    assert listing[194].split() == ["194", "5790", "00:36:30", "N2", "1", "NREMP", "1", "10", "false"]
+    assert listing[195].split() == ["195", "5820", "00:37:00", "N1", "2", "NREMP", "2", "1", "false"]
+    header, first = (
+        row.split()[:15] for row in (out / "n_periods.tsv").read_text().splitlines()[:2]
+    )
+    assert " ".join(header) == (
+        "period kind cycle first_epoch last_epoch onset_sec duration_min complete "
+        "w_min n1_min n2_min n3_min r_min unscored_min from_split"
+    )
+    assert " ".join(first) == "1 NREMP 1 11 194 300 92 true 2 2 58 30 0 0 true"
+    with np.load(out / "n_spectrogram.npz", allow_pickle=False) as arrays:
+        assert (arrays["spec"].shape, arrays["spec"].dtype) == ((480, 901, 2), np.float32)
+        assert arrays["spec_freq"][[0, -1]].tolist() == [0, 30]
+        assert arrays["channels"].tolist() == ["C3", "C4"]
+        assert (arrays["epoch"][0], arrays["stage"].tolist()) == (1, expand(LONG))
+    facts = summary(out, "n")
+    assert (facts["format_version"], facts["splits"], facts["settings"]["sleep_onset"]) == (
+        1,
+        [195],
+        "N1",
+    )
+    assert facts["split_candidates"] == [
+        {
+            "epoch": 231,
+            "reason": "no N3 for 60 min",
+            "minutes_before": 110,
+            "minutes_after": 50,
+            "suggested": True,
+        }
+    ]
+
+
+def test_night_statistics():
+    stages = expand("?*2 W*10 N1*4 N2*16 R*10 W*4 ?*2 N2*20 N3*20 R*10 W*4 ?*9")
+    assert dict(analyse(stages, method="snooz").statistics) == {
+        "time_in_bed_min": 50,
+        "sleep_period_time_min": 43,
+        "total_sleep_time_min": 40,
+        "sleep_efficiency_pct": 80,
+        "sleep_latency_min": 5,
+        "rem_latency_min": 10,
+        "waso_min": 2,
+        "sleep_onset_rem": True,
+        **{"w_min": 9, "n1_min": 2, "n2_min": 18, "n3_min": 10, "r_min": 10, "unscored_min": 1},
+        **{"n1_pct_tst": 5, "n2_pct_tst": 45, "n3_pct_tst": 25, "r_pct_tst": 25},
+        **{"w_pct_tib": 18, "unscored_pct_tib": 2},
+        **{"nremp_count": 2, "nremp_mean_min": 15, "remp_count": 2, "remp_mean_min": 5},
+        **{"cycle_count": 2, "cycle_mean_min": 20},
+    }
+    awake = analyse(["W"] * 4).statistics
+    assert [awake[key] for key in ("sleep_latency_min", "cycle_count", "nremp_count")] == [
+        None,
+        None,
+        0,
+    ]
+
+
+def test_the_comparison_marks_where_methods_disagree(tmp_path, out):
+    assert batch(write_stages(tmp_path / "n.txt", PLAIN), "-o", out, "--compare") == 0
+    table = rows(out / "n_comparison.tsv")
+    assert [int(row["epoch"]) for row in table if row["agree"] == "false"] == [
+        11,
+        12,
+        13,
+        14,
+        141,
+        142,
+        143,
+        144,
+    ]
+    assert [table[140][f"{m}_kind"] for m in ("ssave", "snooz", "feinberg")] == [
+        "REMP",
+        "NA",
+        "REMP",
+    ]
+
+
+def test_the_ssave_export(night, out):
+    assert batch(night, "-o", out, "--export", "ssave", "--split", "135", figure=True) == 0
+    assert (out / "n_st.txt").read_text().splitlines()[9:11] == ["10\tW", "11\tN1"]
+    labels = (out / "n_sc.txt").read_text().splitlines()
+    assert [labels[epoch - 1] for epoch in (1, 11, 135, 331, 361, 441)] == [
+        *("1\tNA\tNA", "11\tNC1\tNREMP", "135\tNC2\tNREMP"),
+        *("331\tRC2\tREMP", "361\tNC4\tNREMP", "441\tRC4\tREMP"),
+    ]
+    assert (out / "n_spec_2.npz").read_bytes() == (out / "n_spectrogram.npz").read_bytes()
+    assert (out / "n.jpg").read_bytes()[:2] == b"\xff\xd8"
+
+
+def test_the_sleepcycles_export_keeps_the_inputs_columns(tmp_path, out):
+    codes = [["W", "N1", "N2", "N3", "-", "R"].index(stage) for stage in expand(PLAIN)]
+    body = "".join(f"SleepStage, {c}, {3000 * i + 1}, 1, All\n" for i, c in enumerate(codes))
+    (path := tmp_path / "n.vmrk").write_text(
+        "Sampling rate: 100Hz\nType, Description, Position, Length, Channel\n" + body
+    )
+    assert (
+        batch(path, "-o", out, "--method", "sleepcycles", "--export", "sleepcycles", figure=True)
+        == 0
+    )
+    lines = (out / "n_SCycles.txt").read_text().splitlines()
+    assert lines[0] == '"Type" "SleepCycle" "Position" "SleepStages" "N_REM" "percentile"'
+    assert (lines[1], lines[121]) == ('"SleepStage" NA 1 0 NA NA', '"SleepStage" 1 360001 5 1 1')
+    assert (out / "n_plot.png").exists()
+
+
+def test_an_export_says_what_it_cannot_write(tmp_path, out, capsys):
+    assert batch(write_stages(tmp_path / "n.txt", PLAIN), "-o", out, "--export", "sleepcycles") == 0
+    assert not (out / "n_SCycles.txt").exists()
+    assert "ssave defines no cycles" in capsys.readouterr().out
+
+
+def test_the_snooz_export_and_its_growing_cohort_file(tmp_path, out):
+    def run(name, runs):
+        assert (
+            batch(
+                write_stages(tmp_path / name, runs), "-o", out, "--method=snooz", "--export=snooz"
+            )
+            == 0
+        )
+        return [" ".join(row.values()) for row in rows(out / "snooz_cohort.tsv")]
+
+    out.mkdir()
+    (out / "snooz_cohort.tsv").write_text(
+        "group\tname\tstart_sec\tduration_sec\tchannels\nold\tremp\t1.0\t2.0\t[]\n"
+    )
+    run("a.txt", "W*1 N2*2 R*1")
+    assert [" ".join(row.values()) for row in rows(out / "a_stage_cycle.tsv")] == [
+        *("stage 0 0 30 []", "stage 2 30 30 []", "cycle cycle 30 90 []", "nremp nremp 30 60 []"),
+        *("stage 2 60 30 []", "stage 5 90 30 []", "remp remp 90 30 []"),
+    ]
+    assert analyse(out / "a_stage_cycle.tsv").stages == ("W", "N2", "N2", "R")
+    assert len(run("b.txt", "R*2")) == 4
+    assert "Sleep-onset REM" in (out / "b_Cycle_WARNING.txt").read_text()
+    assert run("a.txt", "N2*5") == ["old remp 1.0 2.0 []", "a nremp 0 150 []", "b remp 0 60 []"]
+
+
+@pytest.mark.parametrize(
+    "name", ["=SUM(1)", 'it\'s "#1"', "tab\there\nand \x1b[31m", "$\\frac$ [b]夜"]
+)
+def test_a_users_text_stays_text(tmp_path, out, capsys, name):
+    assert batch(write_stages(tmp_path / f"{name}.txt", LONG), "-o", out, figure=True) == 0
+    table = pd.read_csv(out / "cohort_periods.tsv", sep="\t")
+    expected = name.encode("unicode_escape").decode() if "\t" in name else name
+    assert table["night"].tolist() == ["'" * name.startswith("=") + expected] * 4
+    assert table["duration_min"].tolist() == [160, 15, 40, 15]
+    assert "\x1b" not in capsys.readouterr().out
+
+
+def texts(figure):
+    from matplotlib.text import Text
+
+    return {text.get_text() for text in figure.findobj(Text)}
+
+
+def test_the_figure_labels_what_it_shows(night, tmp_path):
+    stages, signal = (
+        {"NREMP 1", "NREMP 2", "Split", "N3"},
+        {"Power (dB re 1 µV²/Hz)", "Frequency (Hz)"},
+    )
+    assert stages | signal | {"Clock time", "00:00"} <= texts(
+        draw(analyse(night, split=195)._analysis)
+    )
+    alone = texts(draw(analyse(expand(LONG), split=195)._analysis))
+    assert stages <= alone and not signal & alone
+    spiky = noise(20)
+    spiky[9000:9050] = 900
+    alone = texts(
+        draw(analyse(write_edf(tmp_path / "s.edf", {"C3": spiky}), filter=True)._analysis)
+    )
+    assert signal | {"Rejected epoch"} <= alone and not stages & alone
+
+
+@pytest.mark.parametrize(
+    ("file_type", "mark"), [("png", b"PNG"), ("svg", b"<svg"), ("pdf", b"%PDF")]
+)
+def test_figures_are_reproducible_in_every_format(file_type, mark):
+    analysis = analyse(expand(PLAIN))._analysis
+    content = figure_bytes(analysis, file_type)
+    assert mark in content[:300]
+    assert content == figure_bytes(analysis, file_type)
+    if file_type == "png":
+        assert Image.open(io.BytesIO(content)).width == 2160
+
+
+def test_the_library_writes_what_the_command_writes(night, out, tmp_path):
+    written = analyse(night, split="suggested", figure=False).save(tmp_path / "library")
+    assert batch(night, "-o", out, "--split", "suggested") == 0
+    assert outputs(tmp_path / "library") == outputs(out)
+    assert tmp_path / "library/n_periods.tsv" in written
+
+
+def test_the_public_api_is_what_was_promised():
+    assert ultradian.__all__ == [
+        "Candidate",
+        "Period",
+        "Result",
+        "Spectrogram",
+        "UltradianError",
+        "__version__",
+        "analyse",
+    ]
+
+
+def test_batch_work_imports_nothing_heavy_and_no_screen(night, out):
+    program = (
+        "import sys; from ultradian_tui.cli import main; main(sys.argv[1:]);"
+        "print({'textual', 'plotext', 'mne', 'scipy', 'matplotlib'} & set(sys.modules))"
+    )
+    command = [sys.executable, "-c", program, "--no-tui", night, "-o", out, "--no-figure"]
+    assert subprocess.check_output(command, text=True).endswith("set()\n")
+
+
+def test_the_core_never_imports_a_front_end():
+    program = (
+        "import importlib, pkgutil, sys, ultradian\n"
+        "for m in pkgutil.walk_packages(ultradian.__path__, 'ultradian.'): importlib.import_module(m.name)\n"
+        "print({'textual', 'plotext', 'ultradian_tui'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "set()\n"
+
+
+def test_the_demo_looks_like_sleep(out):
+    assert batch("--demo", "-o", out) == 0
+    nights = {row["night"].split("-", 2)[2]: row for row in rows(out / "cohort_nights.tsv")}
+    assert nights["skipped-rem"]["state"] == nights["no-signal"]["state"] == "needs_review"
+    assert float(nights["fragmented"]["waso_min"]) > 3 * float(nights["typical"]["waso_min"])
+    result = analyse(out / "synthetic-nights/synthetic-2-typical.edf")
+    assert "not a real recording" in result.warnings[0]
+    rem = [period.duration_min for period in result.periods if period.kind == "REMP"]
+    assert rem[-1] > 2 * rem[0]
+    stages, power = np.array(result.stages), result.spectrogram.power[:, :, 0]
+    for hz, stage in ((1, "N3"), (13, "N2"), (10, "W")):
+        assert max(set(stages), key=lambda s, hz=hz: power[stages == s, 30 * hz].mean()) == stage

@@ -1,0 +1,118 @@
+import pytest
+
+from support import PLAIN, batch, noise, outputs, rows, summary, write_edf, write_stages
+from ultradian import UltradianError, analyse
+
+
+def write(path, runs=None):
+    if runs is None:
+        return write_edf(path, {"C3": noise(3)})
+    return write_edf(path, {}, runs) if path.suffix == ".edf" else write_stages(path, runs)
+
+
+def nights(out):
+    return [row["night"] for row in rows(out / "cohort_nights.tsv")]
+
+
+@pytest.mark.parametrize(
+    ("recording", "hypnogram"),
+    [
+        ("SC400{}E0-PSG.edf", "SC400{}EC-Hypnogram.edf"),
+        ("edfs/v1/shhs-{}.edf", "annotations-events-nsrr/v1/shhs-{}-nsrr.xml"),
+        ("sub-{0}/eeg/sub-{0}_task-sleep_eeg.edf", "sub-{0}/eeg/sub-{0}_task-sleep_events.tsv"),
+        ("sub-{0}_task-s_acq-psg_eeg.edf", "sub-{0}_task-s_acq-scoring_events.tsv"),
+        ("n{}.edf", "n{}.tsv"),
+        ("n{}.EDF", "N{}.edf.XML"),
+        ("SN00{}.edf", "SN00{}_sleepscoring.edf"),
+        ("ucddb00{}.rec", "ucddb00{}_stage.txt"),
+        ("p{}/signals.edf", "p{}/Sleep profile.txt"),
+    ],
+)
+def test_a_recording_and_its_hypnogram_are_one_night(tmp_path, recording, hypnogram):
+    from ultradian.read.discover import discover
+
+    for number, runs in ((1, "W*3"), (2, "N2*3")):
+        write(tmp_path / recording.format(number))
+        write(tmp_path / hypnogram.format(number), runs)
+    found = [(night.path, night.hypnograms) for night in discover([tmp_path]).nights]
+    assert found == [
+        (tmp_path / recording.format(n), (tmp_path / hypnogram.format(n),)) for n in (1, 2)
+    ]
+    assert analyse(tmp_path / recording.format(2)).stages == ("N2",) * 3
+
+
+def test_files_of_other_sites_or_sessions_do_not_pair(tmp_path):
+    write(tmp_path / "site2/n1.txt", "W*3")
+    write(tmp_path / "site1/n10.txt", "W*3")
+    write(tmp_path / "site1/sub-1_ses-2_events.tsv", "W*3")
+    for name in ("n1.edf", "sub-1_ses-1_eeg.edf"):
+        assert analyse(write(tmp_path / "site1" / name)).stages == ("?",) * 3
+
+
+def test_embedded_stages_come_first_and_a_named_file_before_them(tmp_path):
+    path = write_edf(tmp_path / "n.edf", {"C3": noise(3)}, "R*3")
+    beside = write(tmp_path / "n.txt", "W*3")
+    assert analyse(path).stages == ("R",) * 3
+    assert analyse(path, hypnogram=beside).stages == ("W",) * 3
+
+
+def test_two_hypnograms_that_differ_are_not_chosen_between(tmp_path):
+    path = write(tmp_path / "n.edf")
+    write(tmp_path / "n.txt", "W*3")
+    write(tmp_path / "n.tsv", "W*3")
+    assert analyse(path).stages == ("W",) * 3
+    write(tmp_path / "n.tsv", "R*3")
+    with pytest.raises(UltradianError, match=r"n\.tsv, n\.txt.*--hypnogram"):
+        analyse(path)
+
+
+def test_stray_files_are_skipped_and_listed(tmp_path, out, capsys):
+    write_stages(tmp_path / "in/n.txt", PLAIN)
+    strays = {
+        "README.md": "Hello",
+        "participants.tsv": "id\tage\n",
+        "doses.csv": "name,mg\na,250\nb,100\n",
+    }
+    for name, text in strays.items():
+        (tmp_path / "in" / name).write_text(text)
+    assert batch(tmp_path / "in", "-o", out) == 0
+    assert nights(out) == ["n"]
+    printed = capsys.readouterr().out
+    assert all(name in printed for name in strays)
+
+
+@pytest.mark.parametrize("output", ["in", "in/results"])
+def test_outputs_are_never_scanned_as_input(tmp_path, output):
+    write_stages(tmp_path / "in/sub/n.txt", PLAIN)
+    for _ in range(2):
+        assert batch(tmp_path / "in", "-o", tmp_path / output, "--export", "ssave,snooz") == 0
+    assert nights(tmp_path / output) == ["sub/n"]
+
+
+def test_an_input_named_like_an_output_is_not_overwritten(tmp_path):
+    write_stages(tmp_path / "n.txt", PLAIN)
+    write_stages(tmp_path / "n_st.txt", "W*5")
+    before = outputs(tmp_path)
+    assert batch(tmp_path, "-o", tmp_path, "--export", "ssave") == 2
+    assert outputs(tmp_path) == before
+
+
+def test_two_nights_never_share_a_name_and_each_keeps_its_own(tmp_path, out):
+    for name in (
+        "a/n.txt",
+        "b/n.txt",
+        "a/m.txt",
+        "a/m.csv",
+        "a/cohort.txt",
+        "c/n.txt",
+        "d/cohort.txt",
+    ):
+        write_stages(tmp_path / name, PLAIN)
+    assert batch(tmp_path / "a", tmp_path / "b", "-o", out) == 0
+    assert nights(out) == ["a/cohort", "a/n", "b/n", "m_csv", "m_txt"]
+    assert batch(tmp_path / "b/n.txt", "-o", out) == 0
+    assert batch(tmp_path / "c", "-o", out) == 0
+    write_stages(tmp_path / "e/n.txt", PLAIN)
+    assert batch(tmp_path / "e", "-o", out) == 0
+    assert nights(out) == ["a/cohort", "a/n", "b/n", "e/n", "m_csv", "m_txt", "n"]
+    assert summary(out, "n")["inputs"] == {"hypnogram": str(tmp_path / "c/n.txt")}
