@@ -58,7 +58,7 @@ def write_stages(path, runs):
 
 
 def sine(epochs, hz=10, microvolts=50, rate=100, during=None):
-    """Its power is microvolts² / 2. `during` is a pair of seconds; elsewhere there is only noise."""
+    """Its power is microvolts² / 2. Outside the seconds `during`, there is only noise."""
     time = np.arange(round(epochs * 30 * rate)) / rate
     wave = microvolts * np.sin(2 * np.pi * hz * time)
     if during:

@@ -114,7 +114,7 @@ class Analysis:
 
     @property
     def state(self) -> State:
-        if self.decision.flag is not None:
+        if self.decision.flagged:
             return "flagged"
         if self.decision.accepted:
             return "accepted"

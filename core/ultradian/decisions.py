@@ -21,7 +21,8 @@ FORMAT_VERSION = 1
 class Decision:
     splits: tuple[int, ...] | None = None  # None: not decided, so --split applies
     accepted: bool = False
-    flag: str | None = None  # the note of a flagged night, which may be empty
+    flagged: bool = False
+    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -83,14 +84,16 @@ def merge(seen: Decision, ours: Decision, theirs: Decision, by_policy: tuple[int
     accepted = (ours.accepted and not seen.accepted and merged == mine) or (
         theirs.accepted and merged == other and (ours.accepted or not seen.accepted)
     )
-    if ours.flag == seen.flag:
-        flag = theirs.flag
-    elif theirs.flag in (seen.flag, ours.flag, None):
-        flag = ours.flag
+    if ours.note == seen.note:
+        note = theirs.note
+    elif theirs.note in (seen.note, ours.note):
+        note = ours.note
     else:
-        flag = " / ".join(filter(None, (theirs.flag, ours.flag)))
+        note = " / ".join(filter(None, (theirs.note, ours.note)))
+    they_flagged = (theirs.flagged, theirs.note) != (seen.flagged, seen.note) and theirs.flagged
+    flagged = they_flagged or (theirs if ours.flagged == seen.flagged else ours).flagged
     undecided = ours.splits is None and theirs.splits is None
-    return Decision(None if undecided else tuple(sorted(merged)), accepted, flag)
+    return Decision(None if undecided else tuple(sorted(merged)), accepted, flagged, note)
 
 
 def decision_path(folder: OutputFolder, night: str) -> Path:
@@ -115,16 +118,13 @@ def _parse(document: dict[str, Any]) -> Saved:
         raise UltradianError("this decision file is from a newer ultradian. Upgrade to read it.")
     decisions = []
     for entry in document["decisions"]:
-        splits, accepted, flag = entry["splits"], entry["accepted"], entry["flag"]
-        well_formed = all(type(epoch) is int for epoch in splits or ()) and type(accepted) is bool
-        if not well_formed or not isinstance(flag, str | None):
+        splits, marks = entry["splits"], (entry["accepted"], entry["flagged"], entry["note"])
+        if set(map(type, splits or ())) - {int} or tuple(map(type, marks)) != (bool, bool, str):
             raise ValueError(entry)
         basis = Basis(
             entry["stages_sha256"], entry["epoch_seconds"], entry["method"], dict(entry["settings"])
         )
-        decisions.append(
-            (basis, Decision(None if splits is None else tuple(splits), accepted, flag))
-        )
+        decisions.append((basis, Decision(None if splits is None else tuple(splits), *marks)))
     return Saved(dict(document["reading"]), tuple(decisions))
 
 

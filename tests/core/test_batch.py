@@ -150,7 +150,8 @@ def test_a_decision_in_format_1_is_applied(cohort, out):
         "settings": {"min_rem_minutes": 5},
         "splits": [200],
         "accepted": True,
-        "flag": None,
+        "flagged": False,
+        "note": "checked twice",
     }
     document = {
         "format_version": 1,

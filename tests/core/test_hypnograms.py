@@ -81,7 +81,8 @@ LAYOUTS = {
     "numbered out of order": "epoch,stage\n" + reverse(per_epoch("{n},{s}")),
     "legend": "# 1=Wake 2=REM 3=N1 4=N2 5=N3\n"
     + "\n".join(str(["", "W", "R", "N1", "N2", "N3"].index(s)) for s in STAGES),
-    "analyzer export": "Sampling rate: 100Hz, SamplingInterval: 10ms\nType, Description, Position, Length, Channel\nNew Segment, , 1, 1, All\n"
+    "analyzer export": "Sampling rate: 100Hz, SamplingInterval: 10ms\n"
+    "Type, Description, Position, Length, Channel\nNew Segment, , 1, 1, All\n"
     + per_epoch("SleepStage, {c}, {sample}, 1, All"),
     "unnamed seconds": per_epoch("{t}\t{c}"),
     "minutes": "time (min),stage\n" + per_epoch("{m},{s}"),
@@ -115,7 +116,8 @@ LAYOUTS = {
     ),
     "nsrr": "<PSGAnnotation>"
     + per_run(
-        "<ScoredEvent><EventType>Stages|Stages</EventType><EventConcept>{nsrr}</EventConcept><Start>{t}</Start><Duration>{d}</Duration></ScoredEvent>"
+        "<ScoredEvent><EventType>Stages|Stages</EventType><EventConcept>{nsrr}</EventConcept>"
+        "<Start>{t}</Start><Duration>{d}</Duration></ScoredEvent>"
     )
     + "</PSGAnnotation>",
 }

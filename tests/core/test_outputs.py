@@ -51,8 +51,8 @@ def test_the_files_and_columns_of_a_night(night, out):
         " ", "\t"
     )
     assert listing[1].split() == ["1", "0", "23:00:00", "W", "NA", "NA", "NA", "NA", "false"]
-    assert listing[194].split() == ["194", "5790", "00:36:30", "N2", "1", "NREMP", "1", "10", "false"]
-    assert listing[195].split() == ["195", "5820", "00:37:00", "N1", "2", "NREMP", "2", "1", "false"]
+    assert listing[194] == "194\t5790\t00:36:30\tN2\t1\tNREMP\t1\t10\tfalse"
+    assert listing[195] == "195\t5820\t00:37:00\tN1\t2\tNREMP\t2\t1\tfalse"
     header, first = (
         row.split()[:15] for row in (out / "n_periods.tsv").read_text().splitlines()[:2]
     )
@@ -266,7 +266,8 @@ def test_batch_work_imports_nothing_heavy_and_no_screen(night, out):
 def test_the_core_never_imports_a_front_end():
     program = (
         "import importlib, pkgutil, sys, ultradian\n"
-        "for m in pkgutil.walk_packages(ultradian.__path__, 'ultradian.'): importlib.import_module(m.name)\n"
+        "for m in pkgutil.walk_packages(ultradian.__path__, 'ultradian.'):\n"
+        "    importlib.import_module(m.name)\n"
         "print({'textual', 'plotext', 'ultradian_tui'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "set()\n"

@@ -250,7 +250,8 @@ def test_brainvision(tmp_path):
     common = "[Common Infos]\nCodepage=UTF-8\nDataFile=n.eeg\n"
     (tmp_path / "n.vhdr").write_text(
         f"Brain Vision Data Exchange Header File Version 1.0\n{common}MarkerFile=n.vmrk\n"
-        "DataFormat=BINARY\nDataOrientation=MULTIPLEXED\nNumberOfChannels=1\nSamplingInterval=10000\n"
+        "DataFormat=BINARY\nDataOrientation=MULTIPLEXED\nNumberOfChannels=1\n"
+        "SamplingInterval=10000\n"
         "[Binary Infos]\nBinaryFormat=IEEE_FLOAT_32\n[Channel Infos]\nCh1=C3,,1,uV\n"
     )
     markers = "".join(

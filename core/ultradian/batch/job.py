@@ -113,7 +113,7 @@ def night_row(analysis: Analysis, statistics: Statistics) -> dict[str, Any]:
         "epochs": len(analysis.night.hypnogram),
         "rejected_epochs": sum(analysis.findings.rejected),
         **statistics,
-        "note": analysis.decision.flag,
+        "note": analysis.decision.note or None,
     }
 
 

@@ -26,7 +26,7 @@ def summary(analysis: Analysis, statistics: Statistics, warnings: list[str]) -> 
         "settings": analysis.settings.in_effect(),
         "assumptions": night.notes.assumptions,
         "warnings": warnings,
-        "review": {"state": analysis.state, "note": analysis.decision.flag},
+        "review": {"state": analysis.state, "note": analysis.decision.note or None},
         "statistics": statistics,
         "rejected_epochs": analysis.findings.rejected_counts,
         "splits": analysis.splits,

@@ -148,15 +148,18 @@ class Review:
         self._decide(f"{what} at epoch {epoch}", splits=splits, accepted=False)
 
     def accept(self) -> None:
-        """As shown. It settles a flag too; undo brings the note back."""
+        """As shown. It settles a flag too, whose note stays."""
         shown = self._settled()[0].splits
-        self._decide("acceptance", splits=shown, accepted=True, flag=None)
+        self._decide("acceptance", splits=shown, accepted=True, flagged=False)
         if self._settled()[0].splits != shown:
             raise Refused("Someone else has just changed this night. Look again, then accept.")
         self.write_outputs()
 
-    def flag(self, note: str | None) -> None:
-        self._decide("flag" if note is not None else "removal of the flag", flag=note)
+    def flag(self, note: str) -> None:
+        self._decide("flag", flagged=True, note=note.strip())
+
+    def unflag(self) -> None:
+        self._decide("removal of the flag", flagged=False, note="")
 
     def _decide(self, what: str, **changes: Any) -> None:
         analysis, _ = self._settled()

@@ -31,10 +31,10 @@ def help_page(bindings: Iterable[Binding], width: int) -> list[Line]:
 
 
 def details_page(analysis: Analysis, width: int) -> list[Line]:
-    night, note = analysis.night, analysis.decision.flag
+    night, note = analysis.night, analysis.decision.note
     statistics = night_statistics(analysis).items()
     sections = {
-        "Flag": [] if note is None else [note or "No note."],
+        "Note": [note] if note else [],
         "Warnings": analysis.warnings,
         "Assumed": night.notes.assumptions,
         "Set for this night": [f"{k} = {as_text(v)}" for k, v in analysis.saved.reading.items()],

@@ -237,10 +237,10 @@ class ReviewScreen(NightScreen):
         self.seeking = False
         if analysis := self.review.analysis:
             question = "Flag this night. Note (may be empty):"
-            self.app.push_screen(Prompt(question, self.review.flag, analysis.decision.flag or ""))
+            self.app.push_screen(Prompt(question, self.review.flag, analysis.decision.note))
 
     def action_unflag(self) -> None:
-        self.review.flag(None)
+        self.review.unflag()
 
     def action_undo(self) -> None:
         self.seeking = False

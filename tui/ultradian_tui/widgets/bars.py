@@ -78,11 +78,11 @@ def _position(analysis: Analysis, index: int) -> Line:
 
 
 def _notes(analysis: Analysis, width: int) -> Line:
-    warnings, note = analysis.warnings, analysis.decision.flag
+    warnings, note = analysis.warnings, analysis.decision.note
     # A stale decision matters most to whoever is about to decide again.
     warnings = sorted(warnings, key=lambda warning: "is stale" not in warning)
-    notes = [f"⚑ {note or 'Flagged.'}"] * (note is not None) + warnings
-    lead = f" {counted(len(warnings), 'warning')}: " if warnings and note is None else " "
+    notes = [f"{'⚑' if analysis.decision.flagged else 'Note:'} {note} ·"] * bool(note) + warnings
+    lead = f" {counted(len(warnings), 'warning')}: " if warnings and not note else " "
     content = " ".join(notes + analysis.night.notes.assumptions)
     return [text(" i", KEY), text(fit(lead + content, width - 3), NOTICE if notes else FAINT)]
 

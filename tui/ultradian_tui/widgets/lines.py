@@ -58,10 +58,6 @@ class Lines(Widget):
         line = self.lines[y] if y < len(self.lines) else []
         return Strip(line).simplify().adjust_cell_length(self.size.width, PLAIN)
 
-    @property
-    def plain_text(self) -> str:
-        return "\n".join("".join(segment.text for segment in line) for line in self.lines)
-
 
 def wrapped(content: str, width: int, indent: str = "", hang: str = "") -> list[Line]:
     lines = textwrap.wrap(

@@ -63,7 +63,7 @@ def legend(limits: tuple[float, float], in_colour: bool) -> Line:
         scale = [_half_blocks(level, level) for level in range(len(RAMP))]
     else:
         scale = [text(f"[{SHADES}]")]
-    return [text(f"{limits[0]:.0f} "), *scale, text(f" {limits[1]:.0f} dB re µV²/Hz")]
+    return [text(f"{limits[0]:z.0f} "), *scale, text(f" {limits[1]:z.0f} dB re µV²/Hz")]
 
 
 def bar_lanes(values: np.ndarray, columns: Columns, rows: int) -> list[Line]:

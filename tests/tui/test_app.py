@@ -1,0 +1,278 @@
+"""The app, driven by its keys."""
+
+import asyncio
+import os
+import time
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from support import (
+    LONG,
+    PLAIN,
+    batch,
+    expand,
+    noise,
+    outputs,
+    rows,
+    sine,
+    summary,
+    write_edf,
+    write_stages,
+)
+from ultradian.folder import OutputFolder
+from ultradian.settings import Settings
+from ultradian.settings_file import load_settings
+from ultradian_tui.app import UltradianApp
+from ultradian_tui.launch import Launch
+
+
+@pytest.fixture(autouse=True)
+def terminal(monkeypatch):
+    monkeypatch.setenv("TERM", "xterm-256color")
+    for name in ("NO_COLOR", "COLORTERM"):
+        monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture
+def study(tmp_path):
+    stages = np.repeat(expand(LONG), 3000)
+    signal = (
+        noise(480, microvolts=5)
+        + (stages == "N3") * sine(480, 1.5, 80)
+        + (stages == "N2") * sine(480, 13, 15)
+    )
+    write_stages(tmp_path / "in/a.txt", PLAIN)
+    write_edf(tmp_path / "in/b.edf", {"C3": signal, "C4": signal / 2}, LONG, start="23:00:00")
+    write_stages(tmp_path / "in/c.txt", "N2*40 R*10")
+    write_stages(tmp_path / "in/d.txt", LONG)
+    return tmp_path / "in"
+
+
+class Driver:
+    def __init__(self, pilot):
+        self.pilot, self.app = pilot, pilot.app
+        self.screen = pilot.app.review_screen
+        self.review = self.screen.review
+
+    @property
+    def text(self):
+        return "\n".join(
+            strip.text.rstrip() for strip in self.app.screen._compositor.render_strips()
+        )
+
+    @property
+    def lanes(self):
+        return ["".join(segment.text for segment in line) for line in self.screen.timeline.lines]
+
+    async def until(self, condition):
+        deadline = time.monotonic() + 60
+        while not condition():
+            assert time.monotonic() < deadline, self.text
+            await asyncio.sleep(0.01)
+        await self.pilot.pause()
+
+    def is_idle(self):
+        review, screen = self.review, self.screen
+        loaded = review.error or (review.loaded and review.loaded.finished)
+        return loaded and not (screen.seeking or review.roster.unsurveyed or screen.writer.pending)
+
+    async def press(self, *keys):
+        for key in keys:
+            await self.pilot.press(key)
+        await self.until(lambda: self.is_idle() or not self.review.roster.nights)
+
+    async def answer(self, text):
+        self.app.screen.query_one("Input").value = text
+        await self.press("enter")
+
+
+@asynccontextmanager
+async def running(paths, out, size=(80, 24), ascii_only=False, **settings):
+    settings = Settings().changed({"figure": False, **settings})
+    app = UltradianApp(Launch(tuple(paths), None, settings, OutputFolder(out), ascii_only))
+    try:
+        async with app.run_test(size=size) as pilot:
+            driver = Driver(pilot)
+            if paths:
+                await driver.until(driver.is_idle)
+            yield driver
+    finally:
+        errors = app.finish_writing()
+    assert errors == []
+
+
+async def test_three_keys_decide_a_night_and_batch_writes_the_same_files(study, out):
+    async with running([study], out, figure=True) as app:
+        assert app.review.files.name == "b"
+        await app.press("s")
+        assert (
+            "epoch 135 · 00:07:00 · N2 · NREMP 1  split here: 62 + 98 min (W for 2 min)" in app.text
+        )
+        await app.press("space", "a")
+        assert app.review.files.name == "d"
+        await app.press("a")
+        assert "No night awaits review" in app.text
+    assert (summary(out, "b")["splits"], summary(out, "d")["splits"]) == ([135], [])
+    assert [row["state"] for row in rows(out / "cohort_nights.tsv")] == ["accepted"] * 2
+    by_app = outputs(out)
+    assert batch(study / "b.edf", study / "d.txt", "-o", out, "--force", figure=True) == 0
+    assert outputs(out) == by_app
+
+
+async def test_reopening_resumes_and_an_undecided_split_reaches_the_cohort(study, out):
+    assert batch(study, "-o", out) == 0
+    async with running([study], out) as app:
+        await app.press("a", "2", "space")
+    assert [row["splits"] for row in rows(out / "cohort_nights.tsv")] == ["0", "0", "0", "1"]
+    async with running([study], out) as app:
+        assert (app.review.files.name, app.review.analysis.splits) == ("d", (195,))
+        assert "✓ b" in app.text
+
+
+async def test_undo_returns_to_the_night_just_accepted(study, out):
+    async with running([study], out) as app:
+        await app.press("s", "space", "a")
+        await app.press("u")
+        assert (app.review.files.name, app.review.analysis.state) == ("b", "needs_review")
+        await app.press("u")
+        assert app.review.analysis.splits == ()
+        await app.press("U")
+        assert app.review.analysis.splits == (135,)
+
+
+async def test_the_cursor_the_tables_and_the_zoom_move_together(study, out):
+    async with running([study], out) as app:
+        view, screen = app.review.view, app.screen
+        await app.press("right_square_bracket")
+        assert (view.cursor + 1, screen.periods.highlighted()) == (331, 1)
+        await app.press("space")
+        assert "must lie inside a NREM period" in app.text
+        await app.press("down")
+        assert view.cursor + 1 == 361
+        await app.press("tab", "up")
+        assert (view.cursor + 1, screen.candidates.highlighted()) == (195, 1)
+        await app.press("g")
+        await app.answer("9999")
+        assert "from 1 to 480" in app.text
+        await app.answer("00:10")
+        await app.press(*"+++++", "right", "L", "space")
+        assert (view.span, app.review.analysis.splits) == (20, (143,))
+        await app.press("0", "e")
+        assert (view.span, view.channel) == (480, 0)
+        await app.pilot.resize_terminal(200, 50)
+        await app.until(lambda: "NREMP 2 mean" in app.text)
+        column = screen.timeline.gutter_width + view.columns(screen.timeline.lane_width).of(142)
+        assert {lane[column] for lane in app.lanes[1:-2]} == {"┃", "◆"}
+
+
+async def test_brief_wake_and_rem_stay_visible_in_a_long_night(tmp_path, out):
+    night = write_stages(tmp_path / "n.txt", "N2*700 W*1 N2*700 R*1 N2*700")
+    async with running([night], out) as app:
+        lanes = app.lanes
+        periods, wake, rem = lanes[0], lanes[1], next(lane for lane in lanes if lane[3] == "R")
+        assert (wake.count("▪"), rem.count("▪"), periods[rem.index("▪")]) == (1, 1, "R")
+
+
+async def test_a_flags_note_stays_text_and_can_be_filtered_for(study, out):
+    async with running([study], out) as app:
+        await app.press("f")
+        await app.answer("[bold]look[/] again")
+        assert "⚑ [bold]look[/] again" in app.text
+        await app.press("n", "slash")
+        await app.answer("again")
+        assert (app.review.roster.listed, app.review.files.name) == ([1], "b")
+    assert rows(out / "cohort_nights.tsv")[0]["note"] == "[bold]look[/] again"
+
+
+async def test_the_browser_opens_a_file_and_a_folder(study, out, monkeypatch):
+    monkeypatch.chdir(study.parent)
+    async with running([], out) as app:
+        await app.press("down", "down", "enter", "down", "down", "enter")
+        await app.until(app.is_idle)
+        assert [night.name for night in app.review.roster.nights] == ["a"]
+        await app.press("o", "enter")
+        await app.until(lambda: len(app.review.roster.nights) == 4 and app.is_idle())
+        assert app.review.files.name == "b"
+
+
+async def test_settings_apply_at_once_and_save_for_batch(study, out):
+    async with running([study], out) as app:
+        await app.press("a", "p", "p", "comma", "down", "down", "enter")
+        assert [channel.label for channel in app.review.analysis.night.channels] == ["C3"]
+        await app.press("right", "right", "right", "right", "enter", "down", "enter")
+        assert [c.epoch for c in app.review.analysis.detection.candidates] == [231]
+        await app.press("down", "down", "down", "enter")
+        await app.answer("-5")
+        assert "a number from 0 to 1440" in app.text
+        await app.answer("200")
+        await app.press("w", "enter", "escape")
+        assert "~ b" in app.text
+        assert load_settings(out / "settings.toml", []) == app.review.settings
+        assert (app.review.settings.method, app.review.settings.rules.max_nrem_minutes) == (
+            "sleepcycles",
+            200,
+        )
+
+
+async def test_an_unreadable_night_is_settled_on_the_spot_for_that_night_alone(study, out):
+    (study / "c.txt").write_text((study / "d.txt").read_text().replace("N3", "[Tief]"))
+    async with running([study], out) as app:
+        await app.press("n")
+        assert "cannot be read" in app.text
+        assert "'[Tief]'" in app.text
+        await app.press("r", "end", "enter", "down", "down", "down", "enter")
+        await app.press("escape")
+        assert list(app.review.analysis.night.hypnogram.stages) == expand(LONG)
+    assert batch(study, "-o", out) == 0
+    assert [summary(out, night)["settings"]["map"] for night in "cd"] == [["[Tief]=N3"], []]
+
+
+async def test_the_cohort_view_sorts_charts_and_opens(study, out):
+    async with running([study], out, size=(120, 35)) as app:
+        await app.press("n", "t", "right", "right", "r")
+        await app.until(lambda: "to measure" not in app.text and "no values" not in app.text)
+        assert "by total sleep time" in app.text
+        await app.press("r", "r", "up", "down", "enter")
+        assert app.review.files.name == "a"
+
+
+async def test_many_nights_are_surveyed_in_the_background(tmp_path, out):
+    for number in range(60):
+        write_stages(tmp_path / f"in/n{number}.txt", LONG if number in (41, 55) else PLAIN)
+    (tmp_path / "in/notes.txt").write_text("Nothing to see here.")
+    async with running([tmp_path / "in"], out) as app:
+        roster = app.review.roster
+        assert (app.review.files.name, roster.awaiting, len(roster.listed)) == ("n41", 2, 60)
+
+
+@pytest.mark.parametrize("size", [(20, 6), (60, 15)])
+async def test_no_screen_breaks_in_a_tiny_terminal(study, out, size):
+    async with running([study], out, size=size) as app:
+        await app.press(*"scv+e", "question_mark", "escape", "i", "escape", "t", "escape")
+        await app.press("comma", "escape", "m", "escape", "space")
+        assert app.review.analysis.splits == (135,)
+
+
+@pytest.mark.parametrize(
+    ("name", "keys", "options"),
+    [
+        ("split", ["s", "space"], {}),
+        ("ascii", ["s", "S", "+"], {"ascii_only": True}),
+        ("compare", ["c", "2"], {"size": (120, 35)}),
+    ],
+)
+async def test_snapshots(study, out, monkeypatch, name, keys, options):
+    monkeypatch.setenv("NO_COLOR", "1")  # so that the spectrogram is text
+    async with running([study], out, **options) as app:
+        await app.press(*keys)
+        app.screen.chart.redraw()
+        await app.pilot.pause()
+        text = app.text + "\n"
+    snapshot = Path(__file__).with_name("snapshots") / f"{name}.txt"
+    if os.environ.get("UPDATE_SNAPSHOTS"):
+        snapshot.write_text(text, encoding="utf-8")
+    assert text == snapshot.read_text(encoding="utf-8")
+    assert text.isascii() == (name == "ascii")

@@ -1,0 +1,196 @@
+"""The review's state, without a screen."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from support import LONG, PLAIN, noise, write_edf, write_stages
+from ultradian.batch.plan import plan
+from ultradian.decisions import Decision
+from ultradian.errors import UltradianError
+from ultradian.folder import OutputFolder
+from ultradian.settings import Settings
+from ultradian_tui.review.loading import load
+from ultradian_tui.review.state import Refused, Review
+from ultradian_tui.review.view import Columns, View
+
+
+def loads(review):
+    return load(review.files, review.night_settings, 1, lambda _: None)
+
+
+def finish_loading(review):
+    for loaded in loads(review):
+        review.receive(loaded)
+    return review
+
+
+@pytest.fixture
+def reviewer(tmp_path, out):
+    write_stages(tmp_path / "in/a.txt", LONG)
+    write_stages(tmp_path / "in/b.txt", PLAIN)
+
+    def reviewer(night=0, **settings):
+        review = Review(OutputFolder(out), Settings().changed(settings), lambda job: None)
+        review.set_nights(plan([tmp_path / "in"], None, review.settings, review.folder).nights)
+        review.open(night)
+        return finish_loading(review)
+
+    return reviewer
+
+
+def split(review, epoch):
+    review.view.move_to(epoch - 1)
+    review.toggle_split()
+
+
+def test_a_decision_is_on_disk_when_the_key_returns(reviewer):
+    first = reviewer()
+    split(first, 200)
+    assert reviewer().analysis.decision == Decision((200,))
+    first.accept()
+    assert reviewer().analysis.state == "accepted"
+    split(first, 200)
+    assert reviewer().analysis.decision == Decision(())
+
+
+def test_accepting_without_a_split_wins_over_a_policy(reviewer):
+    assert reviewer(split="suggested").analysis.splits == (195,)
+    reviewer().accept()
+    assert reviewer(split="suggested").analysis.splits == ()
+
+
+def test_everything_can_be_undone_and_redone_across_nights(reviewer):
+    review = reviewer()
+    split(review, 135)
+    review.flag("odd")
+    review.accept()
+    review.open(1)
+    finish_loading(review).change_reading({"lights_off": 20})
+    review.change_settings({"method": "snooz"})
+    for _ in range(3):
+        review.undo()
+    assert (review.files.name, review.analysis.decision) == (
+        "a",
+        Decision((135,), False, True, "odd"),
+    )
+    assert (review.settings.method, reviewer(1).saved.reading) == ("ssave", {})
+    review.undo()
+    review.undo()
+    assert reviewer().saved.decisions == ()
+    with pytest.raises(Refused):
+        review.undo()
+    for _ in range(4):
+        review.redo()
+    assert (reviewer().analysis.state, reviewer(1).saved.reading) == (
+        "accepted",
+        {"lights_off": 20},
+    )
+
+
+@pytest.mark.parametrize(
+    ("settings", "reason"),
+    [
+        ({"method": "sleepcycles"}, "method ssave"),
+        ({"min_rem_minutes": 4}, "min_rem_minutes=5"),
+        ({"lights_on": 400}, "other stages"),
+    ],
+)
+def test_a_stale_decision_is_not_applied_and_is_kept(reviewer, settings, reason):
+    split(reviewer(), 135)
+    other = reviewer(**settings)
+    assert (other.analysis.state, other.analysis.splits) == ("stale", ())
+    assert reason in other.analysis.stale_reason
+    split(other, 200)
+    assert (reviewer().analysis.splits, reviewer(**settings).analysis.splits) == ((135,), (200,))
+
+
+def test_changed_stages_make_a_decision_stale_and_other_settings_do_not(reviewer, tmp_path):
+    reviewer().accept()
+    assert reviewer(swa_hz=(1, 4), figure=False).analysis.state == "accepted"
+    write_stages(tmp_path / "in/a.txt", LONG.replace("N1*4 N2*36", "N1*5 N2*35"))
+    assert reviewer().analysis.state == "stale"
+
+
+def test_two_reviewers_of_one_night_keep_each_others_work(reviewer):
+    first, second, third = reviewer(), reviewer(), reviewer()
+    split(first, 135)
+    first.flag("arousal")
+    split(second, 195)
+    third.flag("noisy")
+    assert reviewer().analysis.decision == Decision((135, 195), False, True, "arousal / noisy")
+    with pytest.raises(Refused, match="Someone else"):
+        first.accept()
+    assert (first.analysis.splits, first.analysis.decision.accepted) == ((135, 195), False)
+    assert (first.analysis.state, first.analysis.decision.note) == ("flagged", "arousal / noisy")
+    second.undo()
+    last = reviewer()
+    last.accept()
+    assert last.analysis.decision == Decision((135,), True, False, "arousal / noisy")
+
+
+def test_a_decision_that_cannot_be_saved_is_not_shown_as_made(reviewer, out):
+    review = reviewer()
+    (out / "decisions").write_text("in the way")
+    with pytest.raises(UltradianError, match="cannot be written"):
+        split(review, 135)
+    assert review.analysis.splits == ()
+
+
+def test_a_late_result_never_lands_on_another_night_or_other_settings(reviewer):
+    review = reviewer()
+    review.change_settings({"epoch_seconds": 20})
+    (late,) = loads(review)
+    review.open(1)
+    assert (review.receive(late), review.analysis) == (False, None)
+    review.open(0)
+    review.change_settings({"epoch_seconds": 15})
+    assert (review.receive(late), review.analysis) == (False, None)
+
+
+@pytest.mark.parametrize("filtered", [False, True])
+def test_stages_come_before_the_signal_and_wait_for_it_only_under_filter(
+    reviewer, tmp_path, filtered
+):
+    write_edf(tmp_path / "in/c.edf", {"C3": noise(280)}, PLAIN)
+    review = reviewer(filter=filtered)
+    review.open(2)
+    early, late = loads(review)
+    review.receive(early)
+    assert (len(review.analysis.periods), review.loaded.picture) == (4, None)
+    assert review.provisional == filtered
+    if filtered:
+        with pytest.raises(Refused):
+            review.accept()
+    review.receive(late)
+    review.accept()
+    assert review.loaded.picture.decibels.shape == (280, 901)
+
+
+def test_only_a_few_nights_stay_in_memory(reviewer, tmp_path):
+    for number in range(30):
+        write_stages(tmp_path / f"in/n{number}.txt", PLAIN)
+    review = reviewer()
+    for index in range(32):
+        review.open(index)
+        finish_loading(review)
+    assert (len(review.cache), review.analysis.night.name) == (5, "n29")
+
+
+@given(st.integers(0, 500), st.integers(1, 3000), st.integers(1, 250))
+def test_every_epoch_in_view_has_a_column_that_shows_it(start, span, width):
+    columns = Columns(start, span, width)
+    assert (columns.starts[0], columns.stops[-1]) == (start, start + span)
+    for index in range(start, start + span, 7):
+        assert columns.starts[columns.of(index)] <= index < columns.stops[columns.of(index)]
+    assert columns.of(start - 1) is columns.of(start + span) is None
+
+
+@given(
+    st.integers(1, 3000), st.lists(st.one_of(st.integers(-50, 3050), st.sampled_from([0.5, 2.0])))
+)
+def test_the_cursor_stays_in_view_and_the_view_in_the_night(epochs, steps):
+    view = View(epochs, 0, 0, epochs)
+    for step in steps:
+        (view.zoom if isinstance(step, float) else view.move_to)(step)
+        assert 0 <= view.start <= view.cursor < view.start + view.span <= epochs
