@@ -28,12 +28,14 @@ def load_settings(config: Path | None, changes: list[tuple[str, object]]) -> Set
 
 def _read_pairs(path: Path) -> list[tuple[str, object]]:
     try:
-        document = tomllib.loads(read_text(path))
+        document = tomllib.loads(read_text(path).replace("\xa0", " "))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise UsageError(
             f"not valid TOML: {error}. Start from the output of --print-settings."
         ) from None
-    if (version := document.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+    if not document:
+        raise UsageError("it holds no settings. Start from the output of --print-settings.")
+    if (version := document.pop("format_version", 1)) not in (FORMAT_VERSION, str(FORMAT_VERSION)):
         raise UsageError(f"format_version {quoted(version)} is unknown. Upgrade ultradian.")
     tables = {k: v for k, v in document.items() if isinstance(v, dict) and k != "map"}
     plain = [(key, value) for key, value in document.items() if key not in tables]

@@ -91,6 +91,10 @@ LAYOUTS = {
     "durations a little short": "onset,duration,description\n" + per_epoch("{t},29.99,{s}"),
     "runs out of order": "onset,duration,stage\n" + reverse(per_run("{t},{d},{s}")),
     "runs without a header": per_run("{t} {d} {s}"),
+    "thousands marks": "onset\tduration\tstage\n" + per_run("{t:,}\t{d:,}\t{s}"),
+    "thousands and decimals": "onset\tduration\tstage\n" + per_run("{t:,.1f}\t{d:,.1f}\t{s}"),
+    "spreadsheet days": "time,stage\n"
+    + "".join(f"{45363.96 + i / 2880:.6f},{s}\n" for i, s in enumerate(STAGES)),
     "durations alone": "stage,duration\n" + per_run("{s},{d}"),
     "start and end": "Start,End,Stage\n" + per_run("{t},{e},{s}"),
     "changes with a closing row": "time,stage\n" + per_run("{t},{s}") + "8400,W\n",
@@ -294,6 +298,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(read, text, message,
         (per_run("{s},{d}"), "seem to have times"),
         ("1,W\n2,W\n3,N1\n3,N2\n4,N2\n", "line 4: epoch 3 is on line 3 too"),
         ("1\tW\n2\tW\n3\tW\n4\tW\n5 N1\n6\tN2\n", "line 5"),
+        (per_epoch("{n},{s}").replace("1,W", "#REF!,W", 1), "line 1: '#REF!'"),
         ("epoch,stage\n1,W\n40,N1\n45,N2\n90,N3\n", "stage changes by epoch number"),
         ("W\nN1\nN2\nN2\nN2\n" * 2000, "would last 83 h"),
         ("onset,duration,stage\n0,31536000,W\n", "over the limit"),
@@ -308,7 +313,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(read, text, message,
             "no sleep stages",
         ),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_what_cannot_be_read_rightly_is_refused(read, text, message):
     with pytest.raises(UltradianError, match=message):

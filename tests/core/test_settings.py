@@ -74,7 +74,7 @@ def test_a_wrong_setting_is_refused_with_what_is_valid(settings, message):
 
 
 @pytest.mark.parametrize(
-    "text", ["method = ", "format_version = 2", "[ssave]\nfilter = true", "[x]\ny = 1"]
+    "text", ["", "method = ", "format_version = 2", "[ssave]\nfilter = true", "[x]\ny = 1"]
 )
 def test_a_wrong_file_is_wrong_usage(tmp_path, capsys, text):
     (config := tmp_path / "s.toml").write_text(text)

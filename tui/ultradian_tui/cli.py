@@ -32,7 +32,7 @@ def main(argv: list[str] | None = None) -> int:
 def _run(arguments: argparse.Namespace) -> int:
     settings = settings_from(arguments)
     if arguments.print_settings:
-        print(settings_as_toml(settings), end="")
+        sys.stdout.buffer.write(settings_as_toml(settings).encode(errors="replace"))  # always UTF-8
         return 0
     _check_usage(arguments)
     # The demo has its own folder, to keep synthetic nights out of real cohort tables.

@@ -14,6 +14,7 @@ from ultradian.read.labels import Vocabulary
 from ultradian.read.limits import MAX_CELLS, MAX_ROWS, MAX_TEXT_BYTES, check_size
 
 _COMMENT = ("#", "//", "%", "*Duration", "*Datafile")  # the last two head Visbrain's files
+_NO_COMMENT = re.compile(r"#|#N/A|#[A-Z/0]+[!?]")  # a heading, or a spreadsheet's error
 # Between spaces, these are one cell: quoted text, labels and names of several words, a date
 # with its time.
 _WORD = re.compile(
@@ -103,7 +104,7 @@ def _without_empty(numbered: Iterable[tuple[int, list[str]]], comments: list[lis
     for line, row in numbered:
         if not any(row):
             cells.blank_lines.append(line)
-        elif not row[0].startswith(_COMMENT) or row[0] in ("#", "#N/A"):
+        elif not row[0].startswith(_COMMENT) or _NO_COMMENT.fullmatch(row[0]):
             cells.rows.append(row)
             cells.lines.append(line)
     return cells

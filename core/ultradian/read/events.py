@@ -85,6 +85,8 @@ def score_events(
     first = min(0.0, marks[0].onset) - tolerance(epoch_seconds) / 2
     origin = phase + math.ceil((first - phase) / epoch_seconds) * epoch_seconds
     night = place(marks, origin, epoch_seconds, notes)
+    if meanings[scored[0].label] != UNSCORED and night.count([UNSCORED]) == len(night):
+        raise UltradianError("none of its stages fills an epoch. Check the unit of its times.")
     if marks[0].onset - origin > epoch_seconds / 2:
         notes.assumptions.append(
             f"The first stage is at {marks[0].onset:g} s; unscored until then."
@@ -106,7 +108,7 @@ def _unknown(events: list[Event]) -> UltradianError:
 
 def _regular_step(scored: list[Event]) -> float | None:
     """The spacing of marks that come once an epoch. A list of changes does not repeat itself."""
-    pairs = [(a, b) for a, b in pairwise(scored) if b.onset - a.onset > 0.001]
+    pairs = [(a, b) for a, b in pairwise(scored) if b.onset > a.onset]
     if not pairs or sum(a.label == b.label for a, b in pairs) < max(2, len(pairs) / 5):
         return None
     steps = (b.onset - a.onset for a, b in pairs)

@@ -23,6 +23,7 @@ _PATTERNS = {
 }
 _TRIGGER = re.compile(r"(stimulus|response)/|[SR] {2,}\d", re.IGNORECASE)  # BrainVision's "S  2"
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d{1,3})?", re.IGNORECASE | re.ASCII)
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
 
 
 def simplified(text: str) -> str:
@@ -31,8 +32,14 @@ def simplified(text: str) -> str:
 
 
 def number_of(text: str) -> float | None:
-    text = text.strip(" '\"").replace("\N{MINUS SIGN}", "-")
-    return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
+    text = text.strip(" '\"")
+    if _NUMBER.fullmatch(text):
+        return float(text.replace(",", "."))
+    if grouped := _GROUPED.fullmatch(text):
+        return float(text.replace(grouped[1], "").replace(",", "."))
+    return None
 
 
 @lru_cache(maxsize=16_384)

@@ -8,6 +8,7 @@ from functools import lru_cache
 from itertools import zip_longest
 
 from ultradian.errors import NoStagesError, quoted
+from ultradian.hypnogram import UNSCORED
 from ultradian.read.cells import Cells
 from ultradian.read.labels import Vocabulary, number_of, simplified
 from ultradian.read.limits import MAX_CELLS, check_size
@@ -123,7 +124,12 @@ def _find_body(rows: list[list[str]], vocabulary: Vocabulary) -> tuple[int | Non
         if not shape:
             return any(vocabulary.word(cell) for cell in row)
         anchored = kinds.get(anchor) == shape[anchor] != "stage"
-        return anchored or sum(map(bool, kinds.values())) > len(shape) / 2
+        # A full row with a stage in its place is data, even if its number or time is damaged.
+        staged = len(row) > max(shape) > 0 and any(
+            shape[index] == "stage" and vocabulary.word(row[index]) not in (None, UNSCORED)
+            for index in shape
+        )
+        return anchored or staged or sum(map(bool, kinds.values())) > len(shape) / 2
 
     first = next((i for i, row in enumerate(rows[:2000]) if fits(row)), None)
     width = min(sum(map(bool, row)) for row in sample)

@@ -64,6 +64,9 @@ def decode_bytewise(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
+        text = data.decode("utf-8", "replace")
+        if re.search("[\xa0-\xff]", text):  # a code page would not spell valid UTF-8 letters
+            return text  # UTF-8 with a stray byte
         for encoding in ("cp1252", "cp850", "mac-roman"):
             if "éveil" in (text := data.decode(encoding, "replace")).lower():
                 return text

@@ -54,7 +54,10 @@ def find_time_columns(table: Table, stage: int) -> TimeColumns:
         headless = [i for i in unknown if not (numbered and table.header[i])]
         seconds = [i for i in headless if i not in numbered and _rises(table, i)]
     if onsets and not (seconds or clocks or numbered) and any(table.columns[onsets[0]]):
-        raise _unreadable(table, onsets[0], 0)
+        rows = range(len(table.lines))
+        raise _unreadable(
+            table, onsets[0], next((r for r in rows if not has_time(table, onsets[0], r)), 0)
+        )
     epoch, in_seconds, clock = (next(iter(found), None) for found in (numbered, seconds, clocks))
     return TimeColumns(epoch, in_seconds, clock, None)
 
@@ -126,9 +129,18 @@ def read_times(table: Table, columns: TimeColumns, stage: int) -> Times:
         onsets = _seconds(table, columns.seconds, columns.sample_rate)
         if columns.sample_rate:
             onsets = [onset - 1 / columns.sample_rate for onset in onsets]
-        if start is not None:
+        if _are_days(onsets):
+            first = round(min(onsets) * DAY)
+            onsets, start = [round(days * DAY) - first for days in onsets], Start(first % DAY)
+        elif start is not None:
             start = Start((start.time - min(onsets)) % DAY)
     return Times(onsets, _durations(table, columns, stage, onsets), start)
+
+
+def _are_days(values: list[float]) -> bool:
+    """A spreadsheet's times without their format: fractions of a day, an epoch apart."""
+    steps = [abs((later - earlier) * DAY - 25) < 6.5 for earlier, later in pairwise(values[:50])]
+    return len(steps) > 2 and sum(steps) > len(steps) / 2 and max(map(abs, values)) < 1e6
 
 
 def times_from_ends(table: Table, stage: int) -> Times | None:
@@ -172,10 +184,21 @@ def _unit(name: str) -> float:
     )
 
 
+def _without_thousands_marks(cells: Sequence[str]) -> Sequence[str]:
+    """After 960 and 990, a spreadsheet's 1,020 is no decimal."""
+    marked = [cell for cell in cells if "," in cell or "." in cell]
+    plain = [cell for cell in cells if cell.isdigit()]
+    are_thousands = all(re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell) for cell in marked)
+    if marked and are_thousands and 2 <= max(map(len, plain), default=0) <= 3:
+        if sum(cell.endswith("0") for cell in marked) > len(marked) / 2:
+            return [cell.replace(",", "").replace(".", "") for cell in cells]
+    return cells
+
+
 def _seconds(table: Table, column: int, sample_rate: float | None = None) -> list[float]:
     unit = 1 / sample_rate if sample_rate else _unit(table.header[column])
     seconds = []
-    for row, cell in enumerate(table.columns[column]):
+    for row, cell in enumerate(_without_thousands_marks(table.columns[column])):
         if (value := number_of(cell)) is None or not math.isfinite(value):
             raise _unreadable(table, column, row)
         seconds.append(value * unit)
@@ -205,7 +228,7 @@ def _lengths(
 ) -> list[float]:
     unit = 1 / columns.sample_rate if columns.sample_rate else _unit(table.header[column])
     lengths = []
-    for row, cell in enumerate(table.columns[column]):
+    for row, cell in enumerate(_without_thousands_marks(table.columns[column])):
         if (value := number_of(cell.removesuffix("sec").removesuffix("s"))) is not None:
             is_length = not is_end or cell.startswith("+")  # Luna's "+30"
             length = value * unit - (0 if is_length else onsets[row])
