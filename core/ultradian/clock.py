@@ -4,7 +4,7 @@ import re
 
 DAY = 86_400
 _TIME = re.compile(
-    r"(\d{1,2})(?::(\d\d)(?::(\d\d(?:[.,]\d+)?))?|\.(\d\d)\.(\d\d(?:[.,]\d+)?))"
+    r"(\d{1,2})(?::(\d\d)(?::(\d\d(?:[.,]\d+|:\d{3})?))?|\.(\d\d)\.(\d\d(?:[.,]\d+)?))"
     r"\s*(?:([ap])\.?m\.?)?",
     re.IGNORECASE,
 )
@@ -16,7 +16,7 @@ def parse_time(text: str) -> float | None:
     if not match:
         return None
     hours, minutes = int(match[1]), int(match[2] or match[4])
-    seconds = float((match[3] or match[5] or "0").replace(",", "."))
+    seconds = float((match[3] or match[5] or "0").replace(",", ".").replace(":", "."))
     if minutes > 59 or seconds >= 61 or (match[6] and hours > 12):
         return None
     if match[6]:

@@ -95,6 +95,13 @@ LAYOUTS = {
     "thousands and decimals": "onset\tduration\tstage\n" + per_run("{t:,.1f}\t{d:,.1f}\t{s}"),
     "spreadsheet days": "time,stage\n"
     + "".join(f"{45363.96 + i / 2880:.6f},{s}\n" for i, s in enumerate(STAGES)),
+    "yasa": "Epoch,Stage,W,N1,N2,N3,R\n" + per_epoch("{i},{s},0.1,0.2,0.3,0.2,0.2"),
+    "unnamed start and end": per_epoch("{t}\t{e}\t{s}"),
+    "luna by epochs": reverse(per_epoch("{s}\t.\te:{n}")),
+    "am and pm apart": "Time,Half,Stage\n" + per_epoch("{at:%I:%M:%S},{at:%p},{s}"),
+    "movement in a list of changes": "time,event\n"
+    + per_run("{t},{s}")
+    + "1800,Movement\n8400,W\n",
     "durations alone": "stage,duration\n" + per_run("{s},{d}"),
     "start and end": "Start,End,Stage\n" + per_run("{t},{e},{s}"),
     "changes with a closing row": "time,stage\n" + per_run("{t},{s}") + "8400,W\n",
@@ -281,10 +288,20 @@ def test_a_grid_that_does_not_start_at_zero_keeps_its_onsets(tmp_path, out):
             {"pick_night": "y"},
         ),
         (per_epoch("{n},W") + per_epoch("{n},{s}"), "--pick-night: 1, 2", {"pick_night": 2}),
+        (
+            "Condition,Stage\n" + per_epoch("pre,N1") + per_epoch("post,{s}"),
+            "pre, post",
+            {"pick_night": "post"},
+        ),
+        (
+            "Manual,AutoStage\n" + per_epoch("{c},{c}").replace("1,1", "1,2"),
+            "Manual, AutoStage",
+            {"stage_column": 1},
+        ),
         (per_epoch("{sample},{s}"), "every 3000 s.*row_seconds", {"row_seconds": 30}),
         ("time,stage\n" + per_epoch("{i},{s}"), "rise by 1", {"row_seconds": 30}),
     ],
-    ids=range(10),
+    ids=lambda value: value[:20] if isinstance(value, str) else "",
 )
 def test_an_ambiguous_file_names_the_option_that_settles_it(read, text, message, settles):
     with pytest.raises(UltradianError, match=message):
@@ -299,6 +316,24 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(read, text, message,
         ("1,W\n2,W\n3,N1\n3,N2\n4,N2\n", "line 4: epoch 3 is on line 3 too"),
         ("1\tW\n2\tW\n3\tW\n4\tW\n5 N1\n6\tN2\n", "line 5"),
         (per_epoch("{n},{s}").replace("1,W", "#REF!,W", 1), "line 1: '#REF!'"),
+        (
+            "Start,End,Stage\n"
+            + "".join(f"{t},{t + d},{s}\n" for t, d, s in timed_runs(STAGES, 1)),
+            "may not be seconds",
+        ),
+        (
+            "".join(
+                f"23:{m:02}:07,120-23:{m:02}:23,500; 16;Hypopnea; N2\n" for m in range(0, 60, 3)
+            ),
+            "irregular times",
+        ),
+        (
+            "Stage,Delta\n"
+            + "".join(
+                f"{s},0.{7 * n % 11}\n" for n, s in enumerate(["W", "N1", "N2", "N3", "R"], 1)
+            ),
+            "table of measures",
+        ),
         ("epoch,stage\n1,W\n40,N1\n45,N2\n90,N3\n", "stage changes by epoch number"),
         ("W\nN1\nN2\nN2\nN2\n" * 2000, "would last 83 h"),
         ("onset,duration,stage\n0,31536000,W\n", "over the limit"),
@@ -313,11 +348,32 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(read, text, message,
             "no sleep stages",
         ),
     ],
-    ids=range(10),
+    ids=lambda value: value[:20] if isinstance(value, str) else "",
 )
 def test_what_cannot_be_read_rightly_is_refused(read, text, message):
     with pytest.raises(UltradianError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize("row", ["{t},Sleep stage {s}", "{t},Sleep stage {s},{d}"])
+def test_a_remark_amid_the_scoring_is_reported_and_not_used(read, row):
+    text = "onset,event,duration\n" + per_run(row) + "1800,awake\n" + "8400,Sleep stage W\n"
+    result = read(text)
+    assert list(result.stages) == STAGES
+    assert "'awake' at 1800 s" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "warning"),
+    [
+        (per_epoch("{s}").replace("N2", "L"), {}, "from first to last sleep is unscored"),
+        (per_run("{t}0,{d}0,{s}"), {}, "without a break"),
+        (per_epoch("{c}"), {"coding": "ucddb"}, "more like coding aasm than ucddb"),
+    ],
+    ids=lambda value: value[:20] if isinstance(value, str) else "",
+)
+def test_a_likely_misread_is_pointed_out(read, text, settings, warning):
+    assert warning in " ".join(read(text, **settings).warnings)
 
 
 def test_a_listing_reads_back_to_the_same_night(tmp_path, out):

@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 
 from support import PLAIN, batch, noise, outputs, rows, summary, write_edf, write_stages
@@ -22,6 +24,8 @@ def nights(out):
         ("sub-{0}/eeg/sub-{0}_task-sleep_eeg.edf", "sub-{0}/eeg/sub-{0}_task-sleep_events.tsv"),
         ("sub-{0}_task-s_acq-psg_eeg.edf", "sub-{0}_task-s_acq-scoring_events.tsv"),
         ("n{}.edf", "n{}.tsv"),
+        ("n{}.edf", "hypnograms/n{}.txt"),
+        ("sub-0{}.edf", "sub-0{}_hypno_30s.txt"),
         ("n{}.EDF", "N{}.edf.XML"),
         ("SN00{}.edf", "SN00{}_sleepscoring.edf"),
         ("ucddb00{}.rec", "ucddb00{}_stage.txt"),
@@ -97,17 +101,41 @@ def test_an_input_named_like_an_output_is_not_overwritten(tmp_path):
     assert outputs(tmp_path) == before
 
 
+@pytest.mark.parametrize("carry", [shutil.copytree, shutil.move])
+def test_a_night_keeps_its_name_when_its_file_is_copied_or_moved(tmp_path, out, carry):
+    write_stages(tmp_path / "in/n.txt", PLAIN)
+    assert batch(tmp_path / "in", "-o", out) == 0
+    carry(tmp_path / "in", tmp_path / "new/controls")
+    assert batch(tmp_path / "new", "-o", out) == 0
+    assert nights(out) == ["n"]
+
+
+def test_another_night_never_takes_the_name_of_one_that_is_gone(tmp_path, out, capsys):
+    assert batch(write_stages(tmp_path / "a/n.txt", PLAIN), "-o", out) == 0
+    shutil.rmtree(tmp_path / "a")
+    assert batch(write_stages(tmp_path / "b/n.txt", "N2*50"), "-o", out) == 0
+    assert (nights(out), summary(out, "n")["epochs"]) == (["b/n", "n"], 280)
+    assert "is named b/n" in capsys.readouterr().out
+
+
+def test_bids_events_stay_with_their_own_acquisition(tmp_path):
+    write(tmp_path / "sub-1_acq-one_events.tsv", "R*3")
+    one, two = (write(tmp_path / f"sub-1_acq-{name}_eeg.edf") for name in ("one", "two"))
+    assert (analyse(one).stages, analyse(two).stages) == (("R",) * 3, ("?",) * 3)
+
+
+def test_a_technicians_remarks_do_not_hide_the_hypnogram(tmp_path):
+    events = [(3, None, "awake"), (43, None, "REM"), (63, 10, "awake")]
+    path = write_edf(tmp_path / "n.edf", {"C3": noise(3)}, events=events)
+    write(tmp_path / "n.txt", "N2*3")
+    assert analyse(path).stages == ("N2",) * 3
+
+
 def test_two_nights_never_share_a_name_and_each_keeps_its_own(tmp_path, out):
-    for name in (
-        "a/n.txt",
-        "b/n.txt",
-        "a/m.txt",
-        "a/m.csv",
-        "a/cohort.txt",
-        "c/n.txt",
-        "d/cohort.txt",
+    for wake, name in enumerate(
+        ("a/n.txt", "b/n.txt", "a/m.txt", "a/m.csv", "a/cohort.txt", "c/n.txt")
     ):
-        write_stages(tmp_path / name, PLAIN)
+        write_stages(tmp_path / name, f"W*{wake + 1} {PLAIN}")
     assert batch(tmp_path / "a", tmp_path / "b", "-o", out) == 0
     assert nights(out) == ["a/cohort", "a/n", "b/n", "m_csv", "m_txt"]
     assert batch(tmp_path / "b/n.txt", "-o", out) == 0

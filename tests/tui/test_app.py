@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from textual.events import Key
 
 from support import (
     LONG,
@@ -82,7 +83,15 @@ class Driver:
     async def press(self, *keys):
         for key in keys:
             await self.pilot.press(key)
+        await self.until(lambda: not self.app.type_ahead.busy)
         await self.until(lambda: self.is_idle() or not self.review.roster.nights)
+
+    async def burst(self, *keys):
+        """All at once, as a slow connection delivers them."""
+        for key in keys:
+            self.app.post_message(Key(key, {"space": " "}.get(key, key if len(key) == 1 else None)))
+        await self.pilot.pause()
+        await self.press()
 
     async def answer(self, text):
         self.app.screen.query_one("Input").value = text
@@ -130,6 +139,35 @@ async def test_reopening_resumes_and_an_undecided_split_reaches_the_cohort(study
     async with running([study], out) as app:
         assert (app.review.files.name, app.review.analysis.splits) == ("d", (195,))
         assert "✓ b" in app.text
+
+
+@pytest.mark.parametrize("filtered", [False, True])
+async def test_keys_typed_ahead_wait_for_their_night(study, out, filtered):
+    for name in "efg":
+        (study / f"{name}.edf").write_bytes((study / "b.edf").read_bytes())
+    async with running([study], out, filter=filtered) as app:
+        await app.burst(*["s", "space", "a"] * 6)  # once more than there are nights
+    assert [(row["state"], row["splits"]) for row in rows(out / "cohort_nights.tsv")] == [
+        ("accepted", "1")
+    ] * 5
+
+
+async def test_keys_typed_ahead_pass_through_prompts_in_order(study, out):
+    async with running([study], out) as app:
+        await app.burst(
+            *"g200", "enter", "space", *"fodd", "enter", *"nns", "space", "m", "escape", "a"
+        )
+    assert (summary(out, "b")["splits"], summary(out, "b")["review"]["note"]) == ([200], "odd")
+    assert (summary(out, "d")["splits"], summary(out, "d")["review"]["state"]) == (
+        [135],
+        "accepted",
+    )
+
+
+async def test_a_refused_key_cancels_those_typed_after_it(study, out):
+    async with running([study], out) as app:
+        await app.burst("space", "a")
+        assert (app.review.files.name, app.review.analysis.state) == ("b", "needs_review")
 
 
 async def test_undo_returns_to_the_night_just_accepted(study, out):

@@ -129,6 +129,25 @@ def test_two_reviewers_of_one_night_keep_each_others_work(reviewer):
     assert last.analysis.decision == Decision((135,), True, False, "arousal / noisy")
 
 
+def test_a_refused_acceptance_changes_nothing_and_leaves_nothing_to_undo(reviewer):
+    reviewer().accept()
+    first, second = reviewer(), reviewer()
+    split(first, 135)
+    first.accept()
+    for key in (second.accept, second.undo):
+        with pytest.raises(Refused):
+            key()
+    assert reviewer().analysis.decision == Decision((135,), accepted=True)
+
+
+def test_a_night_edited_while_it_is_open_is_not_accepted_unseen(reviewer, tmp_path):
+    review = reviewer()
+    write_stages(tmp_path / "in/a.txt", PLAIN)
+    with pytest.raises(Refused, match="just changed"):
+        review.accept()
+    assert finish_loading(review).analysis.state == "clear"
+
+
 def test_a_decision_that_cannot_be_saved_is_not_shown_as_made(reviewer, out):
     review = reviewer()
     (out / "decisions").write_text("in the way")

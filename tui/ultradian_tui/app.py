@@ -8,12 +8,14 @@ from textual.actions import ActionParseResult
 from textual.app import App
 from textual.binding import Binding
 from textual.dom import DOMNode
+from textual.events import Event, Key
 from textual.filter import LineFilter
 
 from ultradian.errors import UltradianError, counted, printable
 from ultradian_tui.launch import Launch
 from ultradian_tui.look import AsciiFilter
 from ultradian_tui.screens.review import ReviewScreen
+from ultradian_tui.type_ahead import TypeAhead
 
 
 class UltradianApp(App[UltradianError]):
@@ -35,13 +37,19 @@ class UltradianApp(App[UltradianError]):
         self._ascii = [AsciiFilter()] if launch.ascii_only or lacks_unicode else []
         has_256_colours = self.console.color_system in ("256", "truecolor") and not self.no_color
         self.set_class(bool(self._ascii) or not has_256_colours, "-shades", update=False)
-        self.review_screen = ReviewScreen(launch)
+        self.type_ahead = TypeAhead(self, lambda key: self.review_screen.is_not_ready_for(key))
+        self.review_screen: ReviewScreen = ReviewScreen(launch, self.type_ahead.drop)
 
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *self._ascii]
 
     def on_mount(self) -> None:
         self.push_screen(self.review_screen)
+
+    async def on_event(self, event: Event) -> None:
+        key = event if isinstance(event, Key) and not event.is_forwarded else None
+        if not (key and key.key != "ctrl+c" and self.type_ahead.holds(key)):
+            await super().on_event(event)
 
     async def run_action(
         self,
@@ -78,7 +86,7 @@ def run_app(launch: Launch) -> int:
     errors = app.finish_writing()
     if failure:
         raise failure
-    for error in dict.fromkeys(errors):
+    for error in dict.fromkeys(errors + screen.writer.warnings):
         print(f"ultradian: {printable(error)}", file=sys.stderr)
     if screen.review.roster.nights:
         command = replace(screen.launch, settings=screen.review.settings).command("--no-tui")

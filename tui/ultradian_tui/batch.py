@@ -37,7 +37,7 @@ def run_batch(launch: Launch, cores: int | None, scheduler: str | None, force: b
             if outcome.status == "failed":
                 print(f"ultradian: {printable(outcome.error)}", file=sys.stderr)
         remarks = write_cohort(launch.folder, outcomes)
-    _summarise(launch, outcomes, found.strays, remarks)
+    _summarise(launch, outcomes, found.strays, remarks + found.warnings)
     statuses = {outcome.status for outcome in outcomes}
     if statuses == {"stray"}:
         print("ultradian: none of the files is a recording or a hypnogram.", file=sys.stderr)

@@ -1,6 +1,5 @@
 """What the user asked for, and the command that asks for the same again."""
 
-import os
 import shlex
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,10 +19,8 @@ class Launch:
 
     def command(self, *flags: str) -> str:
         """With every setting that is not the default, since decisions belong to their settings."""
-        paths = self.paths
-        if len(paths) > 8:
-            paths = (Path(os.path.commonpath([path.absolute() for path in paths])),)
-        words = ["ultradian", *flags, *map(short_path, paths), "-o", short_path(self.folder.path)]
+        paths = map(short_path, self.paths) if len(self.paths) <= 20 else ["THE_SAME_PATHS"]
+        words = ["ultradian", *flags, *paths, "-o", short_path(self.folder.path)]
         if self.hypnogram:
             words += ["--hypnogram", short_path(self.hypnogram)]
         defaults = _all_values(Settings())

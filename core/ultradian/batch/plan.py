@@ -1,7 +1,6 @@
 """From the paths a user gives to named nights in a ready output folder."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from ultradian.batch.names import claim_names
@@ -28,7 +27,8 @@ def plan(
     _refuse_overwriting_inputs(found, folder)
     folder.prepare()
     strays = [stray for stray in found.strays if stray[0] != folder.path]
-    return replace(found, nights=claim_names(folder, found.nights), strays=strays)
+    nights, warnings = claim_names(folder, found.nights)
+    return Discovery(nights, strays, warnings)
 
 
 def _refuse_overwriting_inputs(found: Discovery, folder: OutputFolder) -> None:

@@ -83,7 +83,8 @@ def _clock_offset(scoring: Scoring, recording: Recording, notes: Notes) -> float
                 "day. Check that they belong together."
             )
     fits = overlap(offset) >= min(length, recording.duration) / 2
-    if not fits or (theirs == _PLACEHOLDER and offset < 0):
+    may_be_elapsed = ours.date is None and ours.time <= 60 and abs(offset) > 120
+    if not fits or may_be_elapsed or (theirs == _PLACEHOLDER and offset < 0):
         raise UltradianError(
             f"the hypnogram starts at {format_time(ours.time)} and the recording at "
             f"{format_time(theirs.time)}, which does not fit. Check that they belong together, or "
@@ -95,8 +96,10 @@ def _clock_offset(scoring: Scoring, recording: Recording, notes: Notes) -> float
 
 def _question_epoch_length(scoring: Scoring, recording: Recording) -> None:
     rows = len(scoring.hypnogram)
-    if scoring.epoch_is_guess and rows >= 200 and abs(recording.duration - rows * 20) <= 40:
-        raise UltradianError(
-            f"the {rows} stages fit the signal at 20 s each, not at the usual 30 s. "
-            "Say which with --epoch-seconds."
-        )
+    for seconds in (1, 5, 10, 20) if scoring.epoch_is_guess and rows >= 200 else ():
+        if abs(recording.duration - rows * seconds) <= 40:
+            option = "--epoch-seconds " if seconds >= 10 else "--set row_seconds="
+            raise UltradianError(
+                f"the {rows} stages fit the signal at {seconds} s each, not at the usual 30 s. "
+                f"Say which with {option}{seconds} or --epoch-seconds 30."
+            )

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import groupby, pairwise
 
-from ultradian.errors import UltradianError, listed
 from ultradian.hypnogram import STAGES, UNSCORED, Stage
 
 Coding = Mapping[int, Stage]
@@ -22,7 +21,7 @@ CODINGS: dict[str, Coding] = {
     "wake1-rem2": {0: "?", 1: "W", 2: "R", 3: "N1", 4: "N2", 5: "N3"},
     "wake5": {0: "?", 1: "N1", 2: "N2", 3: "N3", 4: "R", 5: "W"},
 }
-UNSCORED_CODES: Coding = dict.fromkeys((-1, 6, 7, 8, 9), UNSCORED)
+UNSCORED_CODES: Coding = dict.fromkeys((-2, -1, 6, 7, 8, 9), UNSCORED)
 
 # Rounded from the 586 real conformance nights, with rare changes raised so that no single change
 # decides. Those nights have no stage 4; it is taken to be entered and left through stage 3.
@@ -46,31 +45,27 @@ def spelled_out(coding: Coding) -> str:
     return " ".join(f"{code}={stage}" for code, stage in sorted(coding.items()))
 
 
-def usual_coding(codes: Sequence[int], fixed: Coding) -> str:
-    """The usual coding for these numbers, unless the night looks wrong under it.
+def usual_coding(free: set[int]) -> str:
+    return "aasm" if 4 not in free else "rk" if 5 in free else "rem4"
 
-    Plausibility picks the wrong coding too often to be trusted, so it only ever stops the read.
+
+def likelier_codings(name: str, codes: Sequence[int], fixed: Coding) -> list[str]:
+    """Those under which the night looks clearly more like sleep, the likeliest first.
+
+    This picks the wrong coding too often to choose by, so it only ever raises a question.
     `fixed` holds the codes the user has mapped.
     """
     free = set(codes) - set(fixed)
-    usual = "aasm" if 4 not in free else "rk" if 5 in free else "rem4"
     runs = [(code, len(list(group))) for code, group in groupby(codes)]
     changes = Counter(pairwise(code for code, _ in runs))
     counts = Counter(codes)
     scores = {
-        name: _plausibility({**coding, **fixed}, codes[0], changes, counts)
-        for name, coding in CODINGS.items()
-        if free & set(range(6)) <= set(coding)
+        other: _plausibility({**coding, **fixed}, codes[0], changes, counts)
+        for other, coding in CODINGS.items()
+        if other == name or free & set(range(6)) <= set(coding)
     }
-    rivals = [name for name in scores if scores[name] > scores[usual] + _DOUBT]
-    if rivals:
-        rivals.sort(key=scores.__getitem__, reverse=True)
-        options = listed(f"{name} ({spelled_out(CODINGS[name])})" for name in [*rivals[:2], usual])
-        raise UltradianError(
-            f"the stage numbers do not look like sleep under the usual coding, {usual}. Say what "
-            f"they mean with --coding NAME or --map NUMBER=STAGE. Codings to check: {options}."
-        )
-    return usual
+    rivals = [other for other in scores if scores[other] > scores[name] + _DOUBT]
+    return sorted(rivals, key=scores.__getitem__, reverse=True)
 
 
 def _plausibility(

@@ -7,6 +7,8 @@ from pathlib import Path
 from ultradian.errors import UltradianError
 from ultradian.hypnogram import Stage
 from ultradian.read.labels import code_of, stage_described
+from ultradian.read.moments import parse_moment
+from ultradian.read.scoring import Start
 from ultradian.read.table import Table
 from ultradian.read.text import read_text
 from ultradian.read.translate import Declared
@@ -28,6 +30,12 @@ def declared_by(table: Table, stage: int, path: Path) -> Declared:
     match = _EPOCH_LENGTH.search(table.titles)
     seconds = float(next(filter(None, match.groups())).replace(",", ".")) if match else None
     return Declared(legend, "rk" if is_snooz else None, seconds or None)
+
+
+def stated_start(table: Table) -> Start | None:
+    match = re.search(r"(?im)^\W*(?:start ?(?:time|zeit)|orig_time)\W+(\d.*?) *$", table.titles)
+    moment = parse_moment(match[1]) if match else None
+    return Start(moment.time) if moment else None
 
 
 def _legend(titles: str) -> dict[int, Stage | None]:

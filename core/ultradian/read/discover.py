@@ -41,6 +41,7 @@ class NightFiles:
 class Discovery:
     nights: list[NightFiles] = field(default_factory=list)
     strays: list[tuple[Path, str]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def closed_format(path: Path) -> str | None:
@@ -146,8 +147,7 @@ def _with_neighbours(
     """Add the files beside the recordings, so a night pairs the same however it was named."""
     known = {*recordings, *hypnograms}
     keys = {night_key(recording) for recording in recordings} | {""}
-    folders = {near for own in {r.parent for r in recordings} for near in nearby_folders(own)}
-    for folder in sorted(folders):
+    for folder in sorted(nearby_folders({recording.parent for recording in recordings})):
         try:
             files = sorted(folder.iterdir())
         except OSError:

@@ -6,47 +6,57 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from ultradian.errors import NoStagesError, UltradianError
-from ultradian.hypnogram import UNSCORED, Hypnogram, Stage
+from ultradian.errors import NoStagesError, UltradianError, counted, listed, quoted
+from ultradian.hypnogram import NREM, UNSCORED, Stage
+from ultradian.read.event_checks import (
+    check_is_hypnogram,
+    is_missed_stage,
+    refuse_unknown_scoring,
+    remarks_among,
+    unknown_event,
+)
 from ultradian.read.grid import Mark, grid_phase, place, share_on_grid, tolerance
-from ultradian.read.labels import Vocabulary, code_of, simplified
+from ultradian.read.labels import Vocabulary, code_of, is_also_an_event, says_stage
 from ultradian.read.limits import check_duration
 from ultradian.read.scoring import DEFAULT_EPOCH_SECONDS, Event, Notes, Scoring
-from ultradian.read.translate import Declared, translate, unknown_label
+from ultradian.read.translate import Declared, translate
 from ultradian.settings import Settings
 
 _GRIDS = (30.0, 20.0, 15.0, 10.0)
 _NO_STAGES = "none of its events is a sleep stage. If some are, name them with --map LABEL=STAGE."
 
 
-def score_annotations(events: Sequence[Event], settings: Settings, notes: Notes) -> Scoring:
+def score_annotations(
+    events: Sequence[Event], settings: Settings, notes: Notes, signal_seconds: float = 0
+) -> Scoring:
     """Events of any kind, where a bare number is as likely a trigger as a stage."""
     vocabulary = Vocabulary(settings.label_map)
     worded = [e for e in events if vocabulary.word(e.label) not in (None, UNSCORED)]
-    stages: list[Event] = []
-    others: list[Event] = []
+    kept: list[Event] = []
+    triggers: list[Event] = []
     for event in events:
         is_trigger = code_of(event.label) is not None and not (
             vocabulary.mapped(event.label)
             or event.duration >= 10
             or (settings.coding and not worded)
         )
-        (others if is_trigger else stages).append(event)
-    coded = [event for event in stages if vocabulary.is_code(event.label)]
-    if len(worded + coded) < 3 and not any(event.duration for event in worded):
-        # A technician's remark such as "awake" is no hypnogram.
-        _refuse_unknown_scoring(events)
+        (triggers if is_trigger else kept).append(event)
+    stages = worded + [event for event in kept if vocabulary.is_code(event.label)]
+    if _are_only_remarks(stages, vocabulary, signal_seconds):
+        refuse_unknown_scoring(events)
         raise NoStagesError(_NO_STAGES)
-    scoring = score_events(stages, Declared(), settings, notes)
-    return replace(scoring, events=(*scoring.events, *others))
+    scoring = score_events(kept, Declared(), settings, notes)
+    return replace(scoring, events=(*scoring.events, *triggers))
 
 
-def _refuse_unknown_scoring(events: Sequence[Event]) -> None:
-    epochs = [event for event in events if event.duration in _GRIDS[:2]]
-    labels = list(dict.fromkeys(event.label for event in epochs))
-    back_to_back = sum(abs(b.onset - a.onset - a.duration) < 0.5 for a, b in pairwise(epochs))
-    if back_to_back >= 20 and 1 < len(labels) <= 8:
-        raise unknown_label(labels[0], _where(epochs[0]), labels[1:])
+def _are_only_remarks(stages: list[Event], vocabulary: Vocabulary, signal_seconds: float) -> bool:
+    """A technician's few notes, such as "awake" and "REM", are no hypnogram."""
+    if len(stages) >= 10 or sum(event.duration for event in stages) > signal_seconds / 2:
+        return False
+    if any(event.duration and says_stage(event.label) for event in stages):
+        return False
+    has_nrem = any(vocabulary.word(event.label) in (*NREM, None) for event in stages)
+    return len(stages) < 3 or not has_nrem or grid_phase([e.onset for e in stages], 30)[1] < 0.7
 
 
 def score_events(
@@ -60,50 +70,59 @@ def score_events(
     events = sorted(events, key=lambda event: event.onset)
     meanings = translate([event.label for event in events], declared, settings, notes)
     others = [event for event in events if event.label and event.label not in meanings]
-    if all_are_stages and others:
-        raise _unknown(others)
-    scored = [event for event in events if meanings.get(event.label, UNSCORED) != UNSCORED]
     staged = [event for event in events if event.label in meanings]
+    scored = [event for event in staged if meanings[event.label] != UNSCORED]
+    if scored and not all_are_stages and (remarks := remarks_among(scored)):
+        shown = listed((f"{quoted(e.label)} at {e.onset:g} s" for e in sorted(remarks)), 3)
+        notes.warnings.append(f"{counted(len(remarks), 'remark')} not taken as a stage: {shown}.")
+        staged, scored = ([e for e in group if e not in remarks] for group in (staged, scored))
+    if scored:
+        check_is_hypnogram(scored)
+    if all_are_stages and others:
+        raise unknown_event(others)
     if not (scored := scored or (staged if all_are_stages else [])):
         raise NoStagesError(_NO_STAGES)
     step = _regular_step(scored)
     check_duration(max(abs(scored[0].onset), abs(scored[-1].onset)), "the hypnogram")
     changes = [scored[0].onset] + [b.onset for a, b in pairwise(scored) if a.label != b.label]
     epoch_seconds = _epoch_seconds(changes, step, declared, settings, notes)
-    phase, share = grid_phase(changes, epoch_seconds)
-    if share < 0.5 and step is None and all(code_of(e.label) is not None for e in scored):
-        raise NoStagesError("its numbers do not change on a grid of epochs, so they are no stages.")
+    phase, _ = grid_phase(changes, epoch_seconds)
 
     def is_epoch(event: Event) -> bool:
-        """Movement and artefact are stages only when they fill epochs."""
+        """Movement and artefact are stages only where they take the place of epochs."""
         if meanings[event.label] != UNSCORED or all_are_stages or (step or 30) <= 2:
             return True
+        if is_also_an_event(event.label) and step is None and not scored[0].duration:
+            return False  # in a list of changes, it would end the stage that it lies in
         brief = 1 < event.duration < epoch_seconds / 2
         return not brief and share_on_grid([event.onset], phase, epoch_seconds) == 1
 
-    marks = _marks(list(filter(is_epoch, staged)), meanings, step, epoch_seconds)
+    marks = _marks(list(filter(is_epoch, staged)), meanings, step, epoch_seconds, notes)
     first = min(0.0, marks[0].onset) - tolerance(epoch_seconds) / 2
     origin = phase + math.ceil((first - phase) / epoch_seconds) * epoch_seconds
     night = place(marks, origin, epoch_seconds, notes)
-    if meanings[scored[0].label] != UNSCORED and night.count([UNSCORED]) == len(night):
-        raise UltradianError("none of its stages fills an epoch. Check the unit of its times.")
+    _check_time_unit(marks, night.count([UNSCORED]) == len(night), step, settings)
     if marks[0].onset - origin > epoch_seconds / 2:
         notes.assumptions.append(
             f"The first stage is at {marks[0].onset:g} s; unscored until then."
         )
-    if missed := [e for e in others if _is_missed_stage(e, night, origin, marks, step)]:
-        raise _unknown(missed)
+    if missed := [e for e in others if is_missed_stage(e, night, origin, marks, step)]:
+        raise unknown_event(missed)
     rest = [event for event in events if meanings.get(event.label, UNSCORED) == UNSCORED]
     return Scoring(night, origin, events=tuple(rest))
 
 
-def _where(event: Event) -> str:
-    return f"line {event.line}" if event.line else f"at {event.onset:g} s"
-
-
-def _unknown(events: list[Event]) -> UltradianError:
-    first, *rest = dict.fromkeys(event.label for event in events)
-    return unknown_label(first, _where(events[0]), rest)
+def _check_time_unit(
+    marks: list[Mark], all_unscored: bool, step: float | None, settings: Settings
+) -> None:
+    """Minutes or epochs taken for seconds make most runs shorter than an epoch."""
+    lengths = [mark.stop - mark.onset for mark in marks if mark.stage != UNSCORED]
+    brief = sum(length < 0.9 * (settings.epoch_seconds or 20) for length in lengths)
+    if (lengths and all_unscored) or (step is None and brief > max(3, len(lengths) / 3)):
+        raise UltradianError(
+            "many of its stages last less than an epoch, so its times may not be seconds. Head its "
+            "columns 'onset' and 'duration', in seconds or with (min), or give --epoch-seconds."
+        )
 
 
 def _regular_step(scored: list[Event]) -> float | None:
@@ -113,7 +132,7 @@ def _regular_step(scored: list[Event]) -> float | None:
         return None
     steps = (b.onset - a.onset for a, b in pairs)
     step, count = Counter(round(s, 0 if s > 0.9 else 3) for s in steps).most_common(1)[0]
-    if count < len(pairs) / 2 or (step > 60 and step <= 1800 and step % 30 == 0):
+    if count < len(pairs) / 2 or (60 < step <= 1800 and step % 30 == 0):
         return None
     if not 1 <= step <= 60:
         raise UltradianError(
@@ -143,12 +162,15 @@ def _epoch_seconds(
 
 
 def _marks(
-    staged: list[Event], meanings: dict[str, Stage], step: float | None, epoch_seconds: float
+    staged: list[Event],
+    meanings: dict[str, Stage],
+    step: float | None,
+    epoch_seconds: float,
+    notes: Notes,
 ) -> list[Mark]:
     # Some formats give every mark the length of one sample.
     instants = all(event.duration <= 1 for event in staged) and step != 1
-    onsets = sorted({event.onset for event in staged})
-    following = dict(pairwise(onsets))
+    following = dict(pairwise(sorted({event.onset for event in staged})))
     marks: list[Mark] = []
     for onset, duration, label, _ in staged:
         stage = meanings[label]
@@ -158,36 +180,10 @@ def _marks(
             stop = onset + step
         elif onset in following:
             stop = following[onset]
+        elif marks and stage in (UNSCORED, marks[-1].stage):
+            stop = onset  # it only closes the night
         else:
-            closes_night = bool(marks) and stage in (UNSCORED, marks[-1].stage)
-            stop = onset if closes_night else onset + epoch_seconds
+            stop = onset + epoch_seconds
+            notes.assumptions.append(f"The last stage, {stage}, has no end; it lasts one epoch.")
         marks.append(Mark(onset, stop, stage))
     return marks
-
-
-def _is_missed_stage(
-    event: Event, night: Hypnogram, origin: float, marks: list[Mark], step: float | None
-) -> bool:
-    """An unknown label that takes a stage's place must not pass as some other event."""
-    seconds = night.epoch_seconds
-    position = (event.onset - origin) / seconds
-    if not abs(position) < 1e7 or abs(position - round(position)) * seconds > 0.1:
-        return False
-    index = round(position)
-    whole_epochs = event.duration >= seconds - 0.1 and (event.duration + 0.1) % seconds < 0.2
-    word = simplified(event.label)
-    sounds_like_stage = code_of(event.label) is not None or any(
-        part in word for part in ("stage", "sleep", "nrem", "deep")
-    )
-    if 0 <= index < len(night) and night.stages[index] != UNSCORED:
-        # In a list of changes, the stage before it has already run on over its place.
-        is_change = step is None and not event.duration and sounds_like_stage
-        return is_change and all(abs(mark.onset - event.onset) > 0.1 for mark in marks)
-    if any(mark.onset - 0.1 <= event.onset < mark.stop - 0.1 for mark in marks):
-        return False
-    if marks[0].onset < event.onset < marks[-1].stop - 0.1:
-        return whole_epochs or (not event.duration and step is not None)
-    touches = min(
-        abs(event.onset + event.duration - marks[0].onset), abs(event.onset - marks[-1].stop)
-    )
-    return whole_epochs and touches < 0.1 and (sounds_like_stage or event.duration == seconds)

@@ -1,15 +1,17 @@
 """Opens a hypnogram by what is in the file, whatever it is called."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
+from ultradian.clock import DAY
 from ultradian.errors import NoStagesError, UltradianError, about, listed
 from ultradian.read.cells import split_text, split_workbook
 from ultradian.read.edf import read_edf
 from ultradian.read.edf_header import is_edf
 from ultradian.read.events import score_annotations
 from ultradian.read.labels import Vocabulary
-from ultradian.read.scoring import Notes, Scoring
+from ultradian.read.scoring import DEFAULT_EPOCH_SECONDS, Notes, Scoring
 from ultradian.read.structured import score_json, score_markers, score_xml
 from ultradian.read.table import NO_STAGES
 from ultradian.read.tabular import score_table
@@ -36,7 +38,27 @@ def read_hypnogram(path: Path, settings: Settings, notes: Notes) -> Scoring:
             return score_json(text, path, settings, notes)
         if "[Marker Infos]" in text:
             return score_markers(text, path, settings, notes)
+        text = _luna_times_as_seconds(text, settings.epoch_seconds or DEFAULT_EPOCH_SECONDS)
         return score_table(split_text(text, Vocabulary(settings.label_map)), path, settings, notes)
+
+
+def _luna_times_as_seconds(text: str, epoch_seconds: float) -> str:
+    """Luna may give a start and stop as epochs (e:26, inclusive) or as days+hh:mm:ss elapsed."""
+
+    def epochs(match: re.Match[str]) -> str:
+        first, last = int(match[1]), int(match[2] or match[1])
+        return f"{(first - 1) * epoch_seconds}\t{last * epoch_seconds}"
+
+    def elapsed(match: re.Match[str]) -> str:
+        return str(
+            int(match[1]) * DAY + int(match[2]) * 3600 + int(match[3]) * 60 + float(match[4])
+        )
+
+    if "\te:" in text:
+        text = re.sub(r"(?<=\t)e:(\d{1,9})(?:\te:(\d{1,9})|\t\.|(?=\n))(?!\S)", epochs, text)
+    if "\t0+" in text:
+        text = re.sub(r"(?<=\t)(\d)\+(\d\d):(\d\d):(\d\d(?:\.\d+)?)", elapsed, text)
+    return text
 
 
 def _is_list(text: str) -> bool:

@@ -11,7 +11,7 @@ _SPELLINGS: dict[Stage, str] = {
     "W": "w|wk|wake|awake|waking|wakefulness|wach|eveil|veille|veglia|vigilia|wakker|[sn]?0",
     "N1": "(n|s|nr|nrem|nonrem)?(1|i)",
     "N2": "(n|s|nr|nrem|nonrem)?(2|ii)",
-    "N3": "(n|s|nr|nrem|nonrem)?(3|4|34|iii|iv)|sws|slowwave",
+    "N3": "(n|s|nr|nrem|nonrem)?(3|4|34|iii|iv)|sws|slowwavesleep",
     "R": "r|rem|paradoxal|rapideyemovement",
     UNSCORED: "m|mt|mvt|movement|movementtime|mouvement|bewegung|a|art|art[ei]fa[ck]t|l|u|uns|"
     "unscored|unscorable|unstaged|unknown|undefined|indeterminate|notscored|nostage|noscore|"
@@ -54,12 +54,22 @@ def stage_of(label: str) -> Stage | None:
     """The stage that a word names. A bare number names none, since it needs a coding."""
     if len(label) > 80 or _TRIGGER.match(label):
         return None
-    word = simplified(label.partition("|")[0].removeprefix("Comment/"))  # NSRR's "Wake|0"
+    # NSRR writes "Wake|0", and EDF+ may tie a label to a channel with @@.
+    word = simplified(re.split(r"\||@@", label)[0].removeprefix("Comment/"))
     if word in ("", "sleep", "stage", "sleepstage"):
         return UNSCORED if "?" in label or label in ("-", "--", "–", "—", ".") else None
     if word.isdigit():
         return None
     return next((stage for stage, pattern in _PATTERNS.items() if pattern.fullmatch(word)), None)
+
+
+def says_stage(label: str) -> bool:
+    return simplified(label).startswith(("sleep", "stage", "stad", "schlaf"))
+
+
+def is_also_an_event(label: str) -> bool:
+    """Words that mean an unscored epoch in some files, and a moment within a stage in others."""
+    return bool(re.fullmatch("m|mvt|mou?vement|bewegung|a|art|art[ei]fa[ck]t|l", simplified(label)))
 
 
 def stage_described(description: str) -> Stage | None:

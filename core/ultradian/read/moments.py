@@ -14,6 +14,7 @@ _DATE = r"(\d{1,4})[-./ ](\d\d?|[a-z]{3,9})[-./ ](\d{1,4})"
 _MOMENT = re.compile(
     rf"(?:{_DATE}(?:,? +| - |[T_-]))?(\d.*?)(?: ?(?:Z|UTC|[+-]\d\d:?\d\d))?", re.IGNORECASE
 )
+_RANGE_END = re.compile(r"(?<=:\d\d,\d{3})-\d\d:\S+$")  # Domino's 22:52:07,120-22:52:23,500
 
 
 class Moment(NamedTuple):
@@ -22,7 +23,9 @@ class Moment(NamedTuple):
 
 
 def parse_moment(text: str) -> Moment | None:
-    match = _MOMENT.fullmatch(text) if len(text) < 50 else None
+    if len(text) > 60:
+        return None
+    match = _MOMENT.fullmatch(_RANGE_END.sub("", text))
     if not match or (time := parse_time(match[4])) is None:
         return None
     return Moment(time, (match[1], match[2], match[3]) if match[1] else None)

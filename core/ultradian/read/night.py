@@ -18,6 +18,7 @@ from ultradian.read.edf_header import EDF_SUFFIXES
 from ultradian.read.events import score_annotations
 from ultradian.read.hypnogram_file import read_hypnogram
 from ultradian.read.mne_raw import from_raw, read_with_mne
+from ultradian.read.plausibility import doubts_about
 from ultradian.read.recording import Channel, Recording
 from ultradian.read.rows import score_rows
 from ultradian.read.scoring import DEFAULT_EPOCH_SECONDS, Notes, Scoring
@@ -115,7 +116,7 @@ def _score_list(stages: Sequence[object], settings: Settings, notes: Notes) -> S
 def _embedded(recording: Recording, settings: Settings, notes: Notes) -> Scoring | None:
     own = Notes(["Stages from the recording's annotations."])
     try:
-        scoring = score_annotations(recording.events, settings, own)
+        scoring = score_annotations(recording.events, settings, own, recording.duration)
     except NoStagesError:
         notes.labels |= dict.fromkeys(event.label for event in recording.events[:1000])
         return None
@@ -155,6 +156,7 @@ def _assemble(
 ) -> Night:
     has_stages = scoring is not None
     channels: tuple[Channel, ...] = ()
+    notes.warnings += doubts_about(scoring.hypnogram) if scoring else ()
     if recording is not None:
         channels = _channels(recording, has_stages, settings, notes)
         if scoring is None:

@@ -3,11 +3,13 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 _SCORING = (
-    r"hypnogramm?e?|hypno|sleep[-_ ]?(?:scoring|stages?|staging|profile)|schlafprofil|stages?|"
-    r"staging|scoring|scorefile|events|annotations?|nsrr|profusion"
+    r"hypnogramm?e?|hypno(?:_\d+s)?|stg|sleep[-_ ]?(?:scoring|stages?|staging|profile)|"
+    r"schlafprofil|stages?|staging|scoring|scorefile|events|annotations?|nsrr|profusion"
 )
 _ROLE_SUFFIX = re.compile(rf"(?:(?:^|[-_. ]+)(?:{_SCORING}|psg|eeg|raw|edf|bdf|rec|fif))+$")
 _SLEEP_EDF = re.compile(r"(s[ct]\d{4}[a-z])[0-9a-z]")  # the last letter names the scorer
@@ -16,15 +18,14 @@ _SCORING_FOLDER = re.compile(r"annot|hypno|scor|stag|label", re.IGNORECASE)
 
 def night_key(path: Path) -> str:
     """What is left of a file's name without the parts that say what kind of file it is."""
-    key = _ROLE_SUFFIX.sub("", path.stem.casefold())
+    key = re.sub(r"^hypno(gram)?[-_ ]+", "", _ROLE_SUFFIX.sub("", path.stem.casefold()))
     if match := _SLEEP_EDF.fullmatch(key):
         return match[1]
     return re.sub(r"_acq-[^_]+", "", key) if key.startswith("sub-") else key
 
 
-def _closeness(recording: Path, hypnogram: Path) -> int:
-    pairs = zip(recording.stem.casefold(), hypnogram.stem.casefold(), strict=False)
-    return next((i for i, (a, b) in enumerate(pairs) if a != b), len(recording.stem))
+def _acquisition(path: Path) -> list[str]:
+    return re.findall(r"_acq-([^_]+)", path.stem.casefold())
 
 
 def pair(recordings: Sequence[Path], hypnograms: Sequence[Path]) -> dict[Path, list[Path]]:
@@ -47,14 +48,11 @@ def pair(recordings: Sequence[Path], hypnograms: Sequence[Path]) -> dict[Path, l
             owners = beside[folder, key]
         else:
             owners = [r for r in by_key[key] if _in_twin_folder(r, hypnogram)]
-        for owner in owners:
+        # In BIDS, events belong to the recording of their own acquisition, if there is one.
+        own = [owner for owner in owners if _acquisition(owner) == _acquisition(hypnogram)]
+        for owner in own or owners:
             pairs[owner].append(hypnogram)
-    return {recording: _closest(recording, found) for recording, found in pairs.items()}
-
-
-def _closest(recording: Path, hypnograms: list[Path]) -> list[Path]:
-    """In BIDS, the events of the recording's own acquisition come first."""
-    return sorted(hypnograms, key=lambda path: (-_closeness(recording, path), path))
+    return {recording: sorted(found) for recording, found in pairs.items()}
 
 
 def _in_twin_folder(recording: Path, hypnogram: Path) -> bool:
@@ -67,11 +65,18 @@ def _in_twin_folder(recording: Path, hypnogram: Path) -> bool:
     return same_depth and len(differing) == 1 and bool(_SCORING_FOLDER.search(differing[0]))
 
 
-def nearby_folders(folder: Path) -> list[Path]:
-    """Where the hypnograms of a folder's recordings may be: there, or in NSRR's twin folders."""
-    folders = [folder]
-    for parent in (folder, *folder.parents[:2]):
-        if parent.name.lower() == "edfs":
-            twins = sorted(parent.parent.glob("annotations-events-*"))
-            folders += [twin / folder.relative_to(parent) for twin in twins]
-    return folders
+def nearby_folders(folders: set[Path]) -> set[Path]:
+    """Where the hypnograms of these folders' recordings may be: there, or in a twin folder."""
+
+    @cache
+    def scoring_folders(parent: Path) -> list[Path]:
+        with suppress(OSError):
+            return [path for path in parent.iterdir() if _SCORING_FOLDER.search(path.name)]
+        return []
+
+    found = set(folders)
+    for folder in folders:
+        found.update(scoring_folders(folder))
+        for own in (folder, *folder.parents[:2]):
+            found.update(twin / folder.relative_to(own) for twin in scoring_folders(own.parent))
+    return found

@@ -42,6 +42,10 @@ def score_rows(
             f"At {epoch_seconds:g} s a row this is {sleep / 3600:.1f} h of sleep. "
             "If its epochs are shorter, give --epoch-seconds."
         )
+    elif is_guess and len(night.runs) > 5 and _epoch_in_rows(night.runs) == 30:
+        notes.warnings.append(
+            "The stage changes only every 30 rows. If a row is a second, --set row_seconds=1."
+        )
     return Scoring(night, epoch_is_guess=is_guess)
 
 
@@ -55,7 +59,7 @@ def _lengths(
     if row is None and stated is None and too_long and _epoch_in_rows(runs_of(stages)):
         row = 1.0
     if row is not None:
-        shown = _epoch_in_rows(runs_of(stages)) if row == 1 else row if row > 2 else None
+        shown = _epoch_in_rows(runs_of(stages)) if row == 1 else row if row >= 20 else None
         return row, wanted or shown or DEFAULT_EPOCH_SECONDS, False
     if seconds := wanted or stated:
         notes.assumptions.append(f"Epochs of {seconds:g} s, as {'set' if wanted else 'stated'}.")
@@ -63,7 +67,7 @@ def _lengths(
     if too_long:
         raise UltradianError(
             f"its {len(stages):,} rows would last {len(stages) / 120:.0f} h at 30 s each. Give "
-            "their length with --epoch-seconds N, or --set row_seconds=1 for a value per second."
+            "their length with --epoch-seconds N, or --set row_seconds=N if several make an epoch."
         )
     notes.assumptions.append("Epochs of 30 s, assumed: the file gives no length.")
     return DEFAULT_EPOCH_SECONDS, DEFAULT_EPOCH_SECONDS, True

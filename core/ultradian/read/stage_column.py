@@ -22,11 +22,13 @@ def find_stage_column(table: Table, vocabulary: Vocabulary, wanted: str | None) 
     }
     spelled = {i: _stages_spelled(counts[i], vocabulary) for i in counts}
     coded = [i for i in counts if _holds_codes(counts[i], vocabulary)]
-    named = table.named("stage")
+    named = [i for i in table.named("stage") if i in counts]
+    moving = _without_flags([i for i in coded if _moves_like_sleep(table, i)], counts)
     # From the surest evidence down. One stage word alone may be a body position or a sex.
     tiers = (
-        [i for i in counts if spelled[i] > 1 or (i in named and i in coded)],
-        _without_flags([i for i in coded if _moves_like_sleep(table, i)], counts),
+        [i for i in counts if spelled[i] > 1 or (i in named and i in coded and len(counts[i]) > 2)],
+        moving,
+        [i for i in named if i in coded][:1],
         [i for i in counts if spelled[i] == 1 and _may_be_a_night(table, i)],
         [i for i in coded if _is_plain(table) and not _counts_rows(table, i)][:1],
         [i for i in named if counts[i] and len(counts[i]) <= 12 and _is_plain(table)][:1],
@@ -34,7 +36,10 @@ def find_stage_column(table: Table, vocabulary: Vocabulary, wanted: str | None) 
     candidates = next(filter(None, tiers), None)
     if candidates is None:
         raise NoStagesError(NO_STAGES)
-    return _one_scorer(table, candidates, vocabulary)
+    # A second scorer gives itself away by mostly agreeing with the first, whatever its heading.
+    first = table.columns[candidates[0]]
+    seconds = [i for i in moving if sum(map(str.__eq__, first, table.columns[i])) > len(first) / 2]
+    return _one_scorer(table, sorted({*candidates, *seconds}), vocabulary)
 
 
 def is_serial(column: tuple[str, ...]) -> bool:

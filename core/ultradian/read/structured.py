@@ -44,6 +44,8 @@ def score_xml(text: str, settings: Settings, notes: Notes) -> Scoring:
         (stages if is_stage else others).append(event)
     if labels := [(element.text or "").strip() for element in root.iter("SleepStage")]:
         scoring = score_rows(labels, declared, settings, notes)
+    elif not stages and not others:
+        raise NoStagesError("it is neither NSRR nor Profusion XML. Export the stages as text.")
     else:
         scoring = score_events(
             stages or others, declared, settings, notes, all_are_stages=bool(stages)

@@ -31,9 +31,9 @@ _ROLES = {
         "event": "events?|trialtype|description|annotations?|name|type|class|label|value|"
         "evenement|ereignis",
         "night": "(subject|subj|sub|participant|patient|night|session|recording|record|file)"
-        "(id|name|no|nr|number)?|id",
+        "(id|name|no|nr|number)?|p?id|nsrrid|visit",
         "other": r"\w*(position|pos|channels?|arousals?|art[ei]facts?|movement|cycle|decile|period|"
-        "date|age|sex|group)",
+        "date|age|sex|group|lights?)",
     }.items()
 }
 _UNITS_OR_RULE = re.compile(r"[\[(].*[\])]|[-=_ ]*|s|sec|hh:mm:ss")
@@ -119,7 +119,10 @@ def _find_body(rows: list[list[str]], vocabulary: Vocabulary) -> tuple[int | Non
 
     def fits(row: list[str]) -> bool:
         kinds = {index: _kind(row[index], vocabulary) for index in shape if index < len(row)}
-        if row[0].endswith(":"):
+        # YASA heads its probabilities W, N1, N2, N3, R.
+        if row[0].endswith(":") or (
+            shape.get(anchor) in ("number", "time") and _names_columns(row)
+        ):
             return False
         if not shape:
             return any(vocabulary.word(cell) for cell in row)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
@@ -52,7 +53,7 @@ def find_time_columns(table: Table, stage: int) -> TimeColumns:
     if not seconds and not clocks:
         # Beside epoch numbers, a rising column under an unknown name could be anything.
         headless = [i for i in unknown if not (numbered and table.header[i])]
-        seconds = [i for i in headless if i not in numbered and _rises(table, i)]
+        seconds = [i for i in headless if i not in numbered and _holds_onsets(table, i)]
     if onsets and not (seconds or clocks or numbered) and any(table.columns[onsets[0]]):
         rows = range(len(table.lines))
         raise _unreadable(
@@ -87,11 +88,14 @@ def _counts_up(column: Sequence[str]) -> bool:
     return 2 * len(steps) >= len(codes) and 2 * steps.count(1) >= len(steps) > 0
 
 
-def _rises(table: Table, index: int) -> bool:
+def _holds_onsets(table: Table, index: int) -> bool:
+    """Mostly in order, or else each a different point on a grid from 0."""
     values = [v for cell in table.columns[index] if (v := number_of(cell)) is not None]
     falls = sum(b < a for a, b in pairwise(values))
-    varied = len(set(values)) > max(1, len(table.lines) / 2)
-    return varied and falls <= len(values) // 10
+    distinct = len(set(values))
+    if falls > len(values) // 10:
+        return distinct == len(table.lines) and 0 in values and all(v % 10 == 0 for v in values)
+    return distinct > max(1, len(table.lines) / 2)
 
 
 def _sample_rate(titles: str) -> float | None:
@@ -130,8 +134,7 @@ def read_times(table: Table, columns: TimeColumns, stage: int) -> Times:
         if columns.sample_rate:
             onsets = [onset - 1 / columns.sample_rate for onset in onsets]
         if _are_days(onsets):
-            first = round(min(onsets) * DAY)
-            onsets, start = [round(days * DAY) - first for days in onsets], Start(first % DAY)
+            onsets, start = seconds_of([Moment(round(days * DAY) % DAY, None) for days in onsets])
         elif start is not None:
             start = Start((start.time - min(onsets)) % DAY)
     return Times(onsets, _durations(table, columns, stage, onsets), start)
@@ -166,8 +169,9 @@ def times_from_durations(table: Table) -> Times | None:
 def _moments(table: Table, column: int) -> list[Moment]:
     cells = table.columns[column]
     dates = next((c for c in table.columns if c is not cells and _is_date_column(c)), None)
+    halves = next((c for c in table.columns if {v.upper() for v in c[:50]} <= {"AM", "PM"}), None)
     moments = []
-    for row, cell in enumerate(cells):
+    for row, cell in enumerate(map(" ".join, zip(cells, halves, strict=True)) if halves else cells):
         moment = (dates and parse_moment(f"{dates[row]} {cell}")) or parse_moment(cell)
         if not moment and is_date(cell):  # spreadsheets drop the time at midnight
             moment = parse_moment(f"{cell} 00:00")
@@ -189,9 +193,9 @@ def _without_thousands_marks(cells: Sequence[str]) -> Sequence[str]:
     marked = [cell for cell in cells if "," in cell or "." in cell]
     plain = [cell for cell in cells if cell.isdigit()]
     are_thousands = all(re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell) for cell in marked)
-    if marked and are_thousands and 2 <= max(map(len, plain), default=0) <= 3:
-        if sum(cell.endswith("0") for cell in marked) > len(marked) / 2:
-            return [cell.replace(",", "").replace(".", "") for cell in cells]
+    are_round = sum(cell.endswith("0") for cell in marked) > len(marked) / 2
+    if are_thousands and are_round and 2 <= max(map(len, plain), default=0) <= 3:
+        return [cell.replace(",", "").replace(".", "") for cell in cells]
     return cells
 
 
@@ -209,18 +213,20 @@ def _durations(table: Table, columns: TimeColumns, stage: int, onsets: list[floa
     if named := table.named("duration") + table.named("end"):
         column, is_end = named[0], role_of(table.header[named[0]]) == "end"
         return _lengths(table, columns, column, onsets, is_end)
+    readings = []
     # Without a name, a column is a duration or an end if it leads from row to row.
     for column, name in enumerate(table.header):
         if column > (columns.onset or 0) and column != stage and not role_of(name):
             for is_end in (False, True):
-                try:
-                    lengths = _lengths(table, columns, column, onsets, is_end)
-                except UltradianError:
-                    continue
-                stops = {round(a + b) for a, b in zip(onsets, lengths, strict=True) if b}
-                if len(stops & set(map(round, onsets))) >= max(1, len(stops) / 3):
-                    return lengths
-    return [0.0] * len(onsets)
+                with suppress(UltradianError):
+                    readings.append(_lengths(table, columns, column, onsets, is_end))
+    starts = set(map(round, onsets))
+
+    def links(lengths: list[float]) -> int:
+        return len(starts & {round(a + b) for a, b in zip(onsets, lengths, strict=True) if b})
+
+    best = max(readings, key=links, default=[])
+    return best if best and links(best) >= max(1, len(starts) / 4) else [0.0] * len(onsets)
 
 
 def _lengths(

@@ -3,9 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ultradian.errors import UnknownLabelError, listed, quoted
+from ultradian.errors import UltradianError, UnknownLabelError, listed, quoted
 from ultradian.hypnogram import UNSCORED, Stage
-from ultradian.read.coding import CODINGS, UNSCORED_CODES, Coding, spelled_out, usual_coding
+from ultradian.read.coding import (
+    CODINGS,
+    UNSCORED_CODES,
+    Coding,
+    likelier_codings,
+    spelled_out,
+    usual_coding,
+)
 from ultradian.read.labels import Vocabulary, code_of
 from ultradian.read.scoring import Notes
 from ultradian.settings import Settings
@@ -55,14 +62,24 @@ def _code_meanings(
         known = {code: stage for code, stage in declared.legend.items() if stage}
         notes.assumptions.append(f"Stage numbers by the file's own legend: {spelled_out(known)}.")
         return {**UNSCORED_CODES, **declared.legend}
+    free = set(codes) - set(mapped)
     if settings.coding:
         name, reason = settings.coding, "as set"
+        # One --coding is easily carried over to a file that it was not meant for.
+        if (usual := usual_coding(free)) in likelier_codings(name, codes, mapped):
+            notes.warnings.append(f"The stages look more like coding {usual} than {name}, as set.")
     elif declared.coding:
         name, reason = declared.coding, "as the format defines"
-    elif "R" in worded:
-        name, reason = "rk", "since REM is spelled out"
+    elif worded & {"W", "R"}:
+        name, reason = "rk" if "R" in worded else usual_coding(free), "beside stages in words"
     else:
-        name, reason = usual_coding(codes, mapped), "assumed from the numbers present"
+        name, reason = usual_coding(free), "assumed from the numbers present"
+        if rivals := likelier_codings(name, codes, mapped):
+            options = listed(f"{n} ({spelled_out(CODINGS[n])})" for n in [*rivals[:2], name])
+            raise UltradianError(
+                f"the stage numbers do not look like sleep under the usual coding, {name}. Say "
+                f"what they mean with --coding NAME or --map NUMBER=STAGE. To check: {options}."
+            )
     notes.assumptions.append(f"Coding {name} ({spelled_out(CODINGS[name])}), {reason}.")
     return {**UNSCORED_CODES, **CODINGS[name]}
 

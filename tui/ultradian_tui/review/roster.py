@@ -1,8 +1,10 @@
 """The nights under review: which is open, which are listed, and which comes next."""
 
+import re
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Sequence
+from os.path import commonprefix
 
 from ultradian.analysis import AWAITING_REVIEW
 from ultradian.read.discover import NightFiles
@@ -17,6 +19,13 @@ class Roster:
         self.filter = ""
         self._states: Counter[str] = Counter()
         self._listed: list[int] | None = None
+        shared = commonprefix([night.name[::-1] for night in nights])[::-1]  # noqa: RUF071
+        self._ending = re.sub(r"^[^-_. /]*", "", shared) if len(nights) > 1 else ""
+
+    def short_name(self, index: int, width: int) -> str:
+        """Where room is short, without the ending that all nights share, such as -PSG."""
+        name = self.nights[index].name
+        return name if len(name) <= width else name.removesuffix(self._ending) or name
 
     def state(self, index: int) -> str | None:
         overview = self.overviews[index]

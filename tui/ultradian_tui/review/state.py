@@ -131,6 +131,10 @@ class Review:
             return False
         return periods_need_signal(self.analysis.night, self.analysis.settings)
 
+    @property
+    def is_loading(self) -> bool:
+        return self.files is not None and not self.error and (not self.analysis or self.provisional)
+
     def _settled(self) -> tuple[Analysis, View]:
         if self.error:
             raise Refused("This night cannot be read, so there is nothing to decide.")
@@ -149,9 +153,15 @@ class Review:
 
     def accept(self) -> None:
         """As shown. It settles a flag too, whose note stays."""
-        shown = self._settled()[0].splits
-        self._decide("acceptance", splits=shown, accepted=True, flagged=False)
-        if self._settled()[0].splits != shown:
+        shown = self._settled()[0]
+        self._reload()
+        if not self.analysis or self.analysis.findings.basis != shown.findings.basis:
+            raise Refused(
+                "The night's files or settings have just changed. Look again, then accept."
+            )
+        if self.analysis.decision == shown.decision:
+            self._decide("acceptance", splits=shown.splits, accepted=True, flagged=False)
+        if self.analysis.state != "accepted" or self.analysis.splits != shown.splits:
             raise Refused("Someone else has just changed this night. Look again, then accept.")
         self.write_outputs()
 

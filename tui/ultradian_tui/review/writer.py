@@ -18,6 +18,7 @@ class Writer:
         if os.name == "posix":  # it needs the real stderr, which the app is about to replace
             resource_tracker.ensure_running()
         self.errors: list[str] = []
+        self.warnings: list[str] = []  # about the cohort tables as they now stand
         self._on_done = on_done
         self._queue = ThreadPoolExecutor(1)
         self._worker: ProcessPoolExecutor | None = None
@@ -39,7 +40,7 @@ class Writer:
                 self._worker = quiet_worker()
             outcome = self._worker.submit(process, job).result()
             if job is self._last:  # once for a burst of nights
-                self._worker.submit(write_cohort, job.folder).result()
+                self.warnings = self._worker.submit(write_cohort, job.folder).result()
         except BrokenProcessPool:
             self._worker = None
             outcome = fail(job, f"{job.files.path}: {WORKER_DIED}")

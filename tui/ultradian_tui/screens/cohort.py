@@ -14,7 +14,7 @@ from ultradian_tui.review.overview import Overview
 from ultradian_tui.review.roster import Roster
 from ultradian_tui.widgets.bars import KeyBar
 from ultradian_tui.widgets.charts import ByPeriodChart
-from ultradian_tui.widgets.lines import Drawn, Line, fit, text
+from ultradian_tui.widgets.lines import Drawn, Line, fit, fit_name, text
 from ultradian_tui.widgets.row_list import RowList
 
 # Heading, meaning, and the column of cohort_nights.tsv.
@@ -100,7 +100,7 @@ class CohortTable(RowList):
         mark, style = STATE_MARKS[self.roster.state(night)]
         values = (self.value(night, column) for column in columns)
         cells = "".join(("-" if v is None else f"{v:.0f}").rjust(_CELL) for v in values)
-        name = fit(self.roster.nights[night].name, room, keep_end=True)
+        name = fit_name(self.roster.short_name(night, room), room)
         return [text(f" {mark} ", style), text(name + cells)]
 
 

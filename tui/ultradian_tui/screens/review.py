@@ -1,5 +1,6 @@
 """The review itself: decisions, going from night to night, and the workers behind both."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from operator import is_not
@@ -9,7 +10,7 @@ from textual.worker import Worker
 
 from ultradian.analysis import AWAITING_REVIEW
 from ultradian.batch.job import Job
-from ultradian.errors import UltradianError, counted, describe
+from ultradian.errors import UltradianError, counted, describe, printable
 from ultradian_tui import background
 from ultradian_tui.launch import Launch, short_path
 from ultradian_tui.look import BAD, GOOD, NOTICE
@@ -20,7 +21,7 @@ from ultradian_tui.screens.browse import BrowseScreen
 from ultradian_tui.screens.cohort import CohortScreen
 from ultradian_tui.screens.dialogs import Chooser, Prompt
 from ultradian_tui.screens.night import NightScreen
-from ultradian_tui.screens.review_keys import KEYS
+from ultradian_tui.screens.review_keys import KEYS, KEYS_WITHOUT_A_NIGHT
 from ultradian_tui.screens.setting_rows import MEANINGS
 from ultradian_tui.screens.settings import SettingsScreen
 from ultradian_tui.widgets.row_list import RowList
@@ -31,8 +32,8 @@ _POLL_SECONDS = 5  # for what other reviewers have decided
 class ReviewScreen(NightScreen):
     BINDINGS = [*KEYS]
 
-    def __init__(self, launch: Launch) -> None:
-        self.launch = launch
+    def __init__(self, launch: Launch, drop_keys: Callable[[], None]) -> None:
+        self.launch, self._drop_keys = launch, drop_keys
         self.writer = Writer(lambda error: self.post_message(background.Written(error)))
         super().__init__(Review(launch.folder, launch.settings, self.writer.submit))
         self.seeking = False  # for the next night to review, which the survey has yet to reach
@@ -40,6 +41,7 @@ class ReviewScreen(NightScreen):
         self._surveying: tuple[object, ...] = ()
         self._survey: Worker[None] | None = None
         self._share_loaded = 0.0
+        self._finding = False
 
     def on_mount(self) -> None:
         self.set_interval(_POLL_SECONDS, partial(self._start_survey, again=True))
@@ -48,11 +50,18 @@ class ReviewScreen(NightScreen):
         else:
             self.action_browse()
 
+    def is_not_ready_for(self, key: str) -> bool:
+        """A key typed ahead is meant for the night that is coming, so it waits for it."""
+        in_night_list = self.nights.has_focus and key in ("up", "down", "j", "k")
+        coming = self._finding or self.seeking or self.review.is_loading
+        return self.is_active and coming and key not in KEYS_WITHOUT_A_NIGHT and not in_night_list
+
     def before_key(self) -> None:
         self.cursor_bar.remark = None
 
     def report(self, error: UltradianError) -> None:
         """The one place where a failure is shown."""
+        self._drop_keys()
         if isinstance(error, Refused):
             self.say(describe(error))
         else:
@@ -90,16 +99,19 @@ class ReviewScreen(NightScreen):
     # Workers
 
     def _open_paths(self, launch: Launch) -> None:
-        self.timeline.waiting_for = "Looking for nights…"
+        self.timeline.waiting_for, self._finding = "Looking for nights…", True
         find = partial(background.find_nights, self, replace(launch, settings=self.review.settings))
         self.run_worker(find, group="find", exclusive=True, thread=True)
 
     def on_planned(self, message: background.Planned) -> None:
+        self._finding = False
         if not isinstance(message.found, UltradianError):
             self.launch, self.seeking = message.launch, True
             self.review.set_nights(message.found.nights)
             if strays := len(message.found.strays):
                 self.say(f"Skipped {counted(strays, 'file')} of other kinds; --no-tui lists them.")
+            if warnings := message.found.warnings:
+                self.notify(printable(" ".join(warnings[:3])), severity="warning", markup=False)
         elif message.launch.paths == self.launch.paths and not self.review.roster.nights:
             self.app.exit(message.found)
         else:
@@ -158,6 +170,8 @@ class ReviewScreen(NightScreen):
     def on_written(self, message: background.Written) -> None:
         if message.error:
             self.report(UltradianError(f"Outputs not written; decisions are safe. {message.error}"))
+        elif self.writer.warnings:
+            self.say(self.writer.warnings[0])
         self.update()
 
     # From night to night
@@ -172,6 +186,7 @@ class ReviewScreen(NightScreen):
                 self.seeking = False
                 return
         self.seeking = False
+        self._drop_keys()  # they would fall on the night just accepted
         if roster.current is None:
             review.open(next(iter(roster.listed), 0))
         others = [f"{n} {state}" for state in ("flagged", "failed") if (n := roster.count(state))]
@@ -217,21 +232,14 @@ class ReviewScreen(NightScreen):
     # Decisions
 
     def action_split(self) -> None:
-        self._refuse_while_seeking()
         self.review.toggle_split()
 
     def action_accept(self) -> None:
-        self._refuse_while_seeking()
         self.review.accept()
         self.seeking = True
         if analysis := self.review.analysis:
             splits = counted(len(analysis.splits), "split")
             self.say(f"Accepted {analysis.night.name} with {splits}.", GOOD)
-
-    def _refuse_while_seeking(self) -> None:
-        """Keys typed ahead are meant for the next night, not for the one just accepted."""
-        if self.seeking:
-            raise Refused("Still looking for the next night to review.")
 
     def action_flag(self) -> None:
         self.seeking = False

@@ -40,6 +40,8 @@ KEYS = [
     Binding("q", "app.quit", "Quit"),
 ]
 
+KEYS_WITHOUT_A_NIGHT = {*"npqotmruU", "slash", "comma", "question_mark", "tab"}
+
 HINTS = (
     *("s candidate", "space split", "a accept, next", "u undo", "n/p night", "+/- zoom"),
     *("m method", "c compare", ", settings", "t cohort", "f flag", "/ filter", "e channel"),

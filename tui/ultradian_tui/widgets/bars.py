@@ -52,6 +52,12 @@ class CursorBar(Lines):
     def draw(self, width: int, height: int) -> Sequence[Line]:
         analysis, view = self.review.analysis, self.review.view
         position = _position(analysis, view.cursor) if analysis and view else []
+        if position:
+            *start, last = position
+            position = [
+                *start,
+                text(fit(last.text, width - Segment.get_line_length(start)), last.style or PLAIN),
+            ]
         if self.remark:
             return [position, [text(fit(f" {self.remark[0]}", width), self.remark[1])]]
         return [position, _notes(analysis, width) if analysis else []]

@@ -66,7 +66,10 @@ class SpectrumChart(Lines):
     def draw(self, width: int, height: int) -> Sequence[Line]:
         analysis, view, shown = self.review.analysis, self.review.view, self._picture()
         if not (analysis and view and shown) or len(shown.frequencies) < 2 or height < 5:
-            return [[text(" Spectrum", BOLD)], [text(" no signal" if analysis else "", FAINT)]]
+            return [
+                [text(" Spectrum", BOLD)],
+                [text(" No signal. v hides this." if analysis else "", FAINT)],
+            ]
         title = [text(" dB by Hz ", BOLD), text("▄▀", KEY), text(" epoch ")]
         series = {"hd": 10 ** (shown.decibels[view.cursor] / 10)}
         if period := period_at(analysis, view.cursor):

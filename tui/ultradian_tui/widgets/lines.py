@@ -31,6 +31,14 @@ def fit(content: str, width: int, *, keep_end: bool = False) -> str:
     return set_cell_size(content, width - 1) + "…"
 
 
+def fit_name(name: str, width: int) -> str:
+    """Folders go first, then the middle: a night's number is at one end or the other."""
+    name = printable(name if len(name) <= width else name.rpartition("/")[2])
+    if cell_len(name) <= width:
+        return fit(name, width)
+    return set_cell_size(name, width * 3 // 5) + fit(name, width - width * 3 // 5, keep_end=True)
+
+
 class Lines(Widget):
     ALLOW_SELECT = False
 

@@ -9,7 +9,7 @@ from ultradian.time_axis import time_label
 from ultradian_tui.look import GOOD, KINDS, NOTICE, STATE_MARKS
 from ultradian_tui.review.cursor import parts_at, period_at, step_among
 from ultradian_tui.review.state import Review
-from ultradian_tui.widgets.lines import Line, fit, text
+from ultradian_tui.widgets.lines import Line, fit, fit_name, text
 from ultradian_tui.widgets.row_list import RowList
 
 _SHOWN: tuple[Stage, ...] = ("N3", "W")
@@ -45,7 +45,7 @@ class NightList(ReviewList):
         candidates = (overview and overview.row.get("candidates")) or ""
         return [
             text(f" {mark} ", style),
-            text(fit(roster.nights[night].name, width - 6, keep_end=True)),
+            text(fit_name(roster.short_name(night, width - 6), width - 6)),
             text(f"{candidates:>3}", NOTICE),
         ]
 
