@@ -25,6 +25,7 @@ PIECES = [
     b"0",
     b"9" * 12,
     b"1e999",
+    b"1e308",
     b"nan",
     b":",
     b"\x00",
@@ -90,6 +91,11 @@ def binaries(tmp_path_factory):
 def test_mutated_binaries(tmp_path, binaries, which, changes, keep_places):
     source = binaries[which]
     assert_a_night_or_our_error(tmp_path / source.name, source.read_bytes(), changes, keep_places)
+
+
+def test_numbers_too_large_to_use_are_refused(tmp_path, binaries):
+    assert_a_night_or_our_error(tmp_path / "n.edf", binaries[0].read_bytes(), [(252, 4, b"1e99")])
+    assert_a_night_or_our_error(tmp_path / "n.txt", b"time (min),stage\n0,W\n1e308,R\n", [])
 
 
 def year_of_annotations(path):

@@ -24,7 +24,14 @@ def available_cores() -> int:
 
 def new_worker() -> ProcessPoolExecutor:
     """A pool of one: a death breaks a whole pool, and should cost one night."""
-    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _follow_parent)
+    worker = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _follow_parent)
+    if hasattr(signal, "pthread_sigmask"):  # else Ctrl-C in its first moments prints a traceback
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            worker.submit(int)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+    return worker
 
 
 def _follow_parent() -> None:

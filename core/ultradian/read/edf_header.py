@@ -137,7 +137,7 @@ def _number(field: bytes) -> float:
 
 def _whole(field: bytes, name: str, least: int) -> int:
     value = _number(field)
-    if not (value >= least and value.is_integer()):
+    if not (least <= value < 10 ** len(field) and value.is_integer()):
         raise damaged(f"its {name} is {quoted(_text(field))}")
     return int(value)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
+from statistics import median
 
 from ultradian.errors import NoStagesError, UltradianError
 from ultradian.hypnogram import UNSCORED, Hypnogram
@@ -53,7 +54,8 @@ def check_is_hypnogram(scored: Sequence[Event]) -> None:
     if len(pairs) < max(7, len(scored) / 2) or min(gap for _, gap, _ in pairs) > 1000:
         return
     on_grid = grid_phase([event.onset for event in scored], 5)[1] >= 0.7
-    if on_grid and sum(gap <= 61 for _, gap, _ in pairs) >= len(pairs) / 2:
+    usual = median(gap for _, gap, _ in pairs)
+    if usual <= 61 and sum(abs(gap - usual) < 1.5 for _, gap, _ in pairs) >= len(pairs) / 2:
         return
     leave_holes = sum(0 < a.duration < gap / 2 for a, gap, _ in pairs) > len(pairs) / 2
     # Marks that come neither once an epoch nor only at changes.

@@ -1,7 +1,6 @@
 """Hypnograms that are no tables: XML, JSON and BrainVision markers."""
 
 import json
-import math
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -77,7 +76,7 @@ def _field(element: "Element", path: str) -> str:
 
 def _seconds(text: str) -> float:
     value = number_of(text or "0")
-    if value is None or not math.isfinite(value):
+    if value is None or not abs(value) < 1e15:
         raise UltradianError(f"{quoted(text)} is no number of seconds. Correct it.")
     return value
 

@@ -1,6 +1,5 @@
 """When each row of a table happens: its epoch number, or its onset and duration."""
 
-import math
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -14,6 +13,7 @@ from ultradian.read.moments import Moment, is_date, parse_moment, seconds_of
 from ultradian.read.scoring import Start
 from ultradian.read.table import Table, role_of
 
+_ABSURD = 1e15
 _SECONDS_PER = {"ms|msec": 0.001, "mins?|minutes": 60.0, "h|hrs?|hours": 3600.0}
 
 
@@ -203,7 +203,7 @@ def _seconds(table: Table, column: int, sample_rate: float | None = None) -> lis
     unit = 1 / sample_rate if sample_rate else _unit(table.header[column])
     seconds = []
     for row, cell in enumerate(_without_thousands_marks(table.columns[column])):
-        if (value := number_of(cell)) is None or not math.isfinite(value):
+        if (value := number_of(cell)) is None or not abs(value) < _ABSURD:
             raise _unreadable(table, column, row)
         seconds.append(value * unit)
     return seconds
@@ -245,7 +245,7 @@ def _lengths(
             length = 0
         else:
             length = -1
-        if not 0 <= length < math.inf:
+        if not 0 <= length < _ABSURD:
             raise _unreadable(table, column, row, "end time" if is_end else "duration")
         lengths.append(length)
     return lengths
