@@ -128,7 +128,7 @@ def _parse(document: dict[str, Any]) -> Saved:
     return Saved(dict(document["reading"]), tuple(decisions))
 
 
-def update_saved(folder: OutputFolder, night: str, change: Callable[[Saved], Saved]) -> Saved:
+def update_saved(folder: OutputFolder, night: str, change: Callable[[Saved], Saved]) -> None:
     """Change the file as it is now, not as it was when it was loaded, and flush it to disk."""
     with folder.lock("decisions"):
         saved = change(load_saved(folder, night))
@@ -140,4 +140,3 @@ def update_saved(folder: OutputFolder, night: str, change: Callable[[Saved], Sav
         }
         text = json.dumps(document, indent=2) + "\n"
         folder.write({decision_path(folder, night): text}, durable=True)
-    return saved

@@ -1,6 +1,7 @@
 """Every speed target, measured: python tests/benchmarks/run.py [--repeats N] [--keep FOLDER]
 
-Needs Linux and 3 GB of temporary space.
+Needs Linux and 3 GB of temporary space. It times the ultradian that is installed beside this
+Python; an editable install without cached bytecode adds 0.1 s to every start.
 """
 
 import argparse

@@ -1,6 +1,8 @@
 """The `ultradian` command."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from pathlib import Path
@@ -27,6 +29,8 @@ def main(argv: list[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
+    finally:
+        atexit.register(gc.freeze)  # spares the exit a last collection over every module
 
 
 def _run(arguments: argparse.Namespace) -> int:

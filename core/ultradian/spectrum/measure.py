@@ -33,6 +33,9 @@ def measure(
     """None when there is no signal, or no setting needs it. Threads do not change the result."""
     if not night.channels or not (settings.spectrogram or settings.filter):
         return None
+    # Once glibc has freed a block this large, it stops returning each batch's arrays to the
+    # system and faulting them in again, which costs a quarter of a first night's time.
+    np.empty(12 * 2**20, np.uint8)
     work = _Pass(night, settings)
     batches = list(work.batches())
     pool = ThreadPoolExecutor(threads)

@@ -19,13 +19,15 @@ class Roster:
         self.filter = ""
         self._states: Counter[str] = Counter()
         self._listed: list[int] | None = None
-        shared = commonprefix([night.name[::-1] for night in nights])[::-1]  # noqa: RUF071
-        self._ending = re.sub(r"^[^-_. /]*", "", shared) if len(nights) > 1 else ""
+        self._opening = _shared_words([night.name for night in nights])
+        self._ending = _shared_words([night.name[::-1] for night in nights])[::-1]
 
     def short_name(self, index: int, width: int) -> str:
-        """Where room is short, without the ending that all nights share, such as -PSG."""
+        """Where room is short, without the words that all nights share, such as -PSG."""
         name = self.nights[index].name
-        return name if len(name) <= width else name.removesuffix(self._ending) or name
+        if len(name) > width:
+            name = name.removesuffix(self._ending)
+        return name.removeprefix(self._opening) if len(name) > width else name
 
     def state(self, index: int) -> str | None:
         overview = self.overviews[index]
@@ -86,3 +88,8 @@ class Roster:
             if index != self.current and self.state(index) in (None, *AWAITING_REVIEW):
                 return index
         return None
+
+
+def _shared_words(names: list[str]) -> str:
+    shared = commonprefix(names) if len(names) > 1 else ""  # noqa: RUF071
+    return re.sub(r"[^-_. /]*$", "", shared)

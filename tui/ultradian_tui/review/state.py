@@ -96,9 +96,13 @@ class Review:
                 self._rebuild()
 
     def _rebuild(self) -> None:
+        before = self.loaded
         loaded = self.loaded = self.cache.get(self._key or "")
+        earlier = self.analysis.findings if self.analysis and loaded is before else None
         self.analysis = self.error = None
-        if loaded and loaded.error:
+        if earlier and earlier.settings == self.night_settings:
+            self._analyse(earlier)
+        elif loaded and loaded.error:
             self._fail(loaded.error)
         elif loaded and loaded.night:
             self._analyse(Findings(loaded.night, self.night_settings, loaded.measurement))
@@ -161,7 +165,11 @@ class Review:
             )
         if self.analysis.decision == shown.decision:
             self._decide("acceptance", splits=shown.splits, accepted=True, flagged=False)
-        if self.analysis.state != "accepted" or self.analysis.splits != shown.splits:
+        if (
+            not self.analysis
+            or self.analysis.state != "accepted"
+            or self.analysis.splits != shown.splits
+        ):
             raise Refused("Someone else has just changed this night. Look again, then accept.")
         self.write_outputs()
 
@@ -184,12 +192,8 @@ class Review:
             return saved.with_decision(basis, merge(seen, ours, saved.decision_for(basis), policy))
 
         assert self.files
-        reading = self.saved.reading
-        self.saved = update_saved(self.folder, self.files.name, change)
-        if self.analysis and reading == self.saved.reading:
-            self._analyse(self.analysis.findings)
-        else:
-            self._reload()
+        update_saved(self.folder, self.files.name, change)
+        self._reload()
 
     def change_settings(self, changes: Mapping[str, object]) -> None:
         """For all nights."""

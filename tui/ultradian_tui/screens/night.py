@@ -19,7 +19,7 @@ from ultradian_tui.widgets.charts import SpectrumChart
 from ultradian_tui.widgets.review_lists import CandidateTable, NightList, PeriodTable
 from ultradian_tui.widgets.timeline import Timeline
 
-_CHART_DELAY_SECONDS = 0.08
+_CHART_DELAY_SECONDS = 0.12
 
 
 class NightScreen(Screen[None]):
