@@ -50,9 +50,9 @@ def test_the_files_and_columns_of_a_night(night, out):
     assert listing[0] == "epoch onset_sec clock stage period kind cycle decile rejected".replace(
         " ", "\t"
     )
-    assert listing[1].split() == ["1", "0", "23:00:00", "W", "NA", "NA", "NA", "NA", "false"]
-    assert listing[194] == "194\t5790\t00:36:30\tN2\t1\tNREMP\t1\t10\tfalse"
-    assert listing[195] == "195\t5820\t00:37:00\tN1\t2\tNREMP\t2\t1\tfalse"
+    assert listing[1].split() == ["1", "0", "23:00:00", "W", "NA", "NA", "NA", "NA", "FALSE"]
+    assert listing[194] == "194\t5790\t00:36:30\tN2\t1\tNREMP\t1\t10\tFALSE"
+    assert listing[195] == "195\t5820\t00:37:00\tN1\t2\tNREMP\t2\t1\tFALSE"
     header, first = (
         row.split()[:15] for row in (out / "n_periods.tsv").read_text().splitlines()[:2]
     )
@@ -60,7 +60,7 @@ def test_the_files_and_columns_of_a_night(night, out):
         "period kind cycle first_epoch last_epoch onset_sec duration_min complete "
         "w_min n1_min n2_min n3_min r_min unscored_min from_split"
     )
-    assert " ".join(first) == "1 NREMP 1 11 194 300 92 true 2 2 58 30 0 0 true"
+    assert " ".join(first) == "1 NREMP 1 11 194 300 92 TRUE 2 2 58 30 0 0 TRUE"
     with np.load(out / "n_spectrogram.npz", allow_pickle=False) as arrays:
         assert (arrays["spec"].shape, arrays["spec"].dtype) == ((480, 901, 2), np.float32)
         assert arrays["spec_freq"][[0, -1]].tolist() == [0, 30]
@@ -111,7 +111,7 @@ def test_night_statistics():
 def test_the_comparison_marks_where_methods_disagree(tmp_path, out):
     assert batch(write_stages(tmp_path / "n.txt", PLAIN), "-o", out, "--compare") == 0
     table = rows(out / "n_comparison.tsv")
-    assert [int(row["epoch"]) for row in table if row["agree"] == "false"] == [
+    assert [int(row["epoch"]) for row in table if row["agree"] == "FALSE"] == [
         11,
         12,
         13,

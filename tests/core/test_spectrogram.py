@@ -132,7 +132,7 @@ def artefacts(tmp_path):
 def test_planted_artefacts_are_rejected_by_cause(artefacts, out):
     assert batch(artefacts, "-o", out, "--filter", "--set", "reject_annotations=electrode*") == 0
     rejected = [
-        int(row["epoch"]) for row in rows(out / "n_listing.tsv") if row["rejected"] == "true"
+        int(row["epoch"]) for row in rows(out / "n_listing.tsv") if row["rejected"] == "TRUE"
     ]
     assert rejected == [21, 80, 81, *range(141, 153)]
     counts = {"total": 15, "amplitude": 1, "flat": 2, "annotation": 12}

@@ -58,7 +58,7 @@ def listing(analysis: Analysis) -> str:
         name = f"{period.number}\t{period.kind}\t{cell(period.cycle)}"
         by_decile = [f"{name}\t{decile}" for decile in range(11)]
         places[rows_of(period)] = map(by_decile.__getitem__, deciles(period))
-    rejected = map(("false\n", "true\n").__getitem__, analysis.findings.rejected)
+    rejected = map(("FALSE\n", "TRUE\n").__getitem__, analysis.findings.rejected)
     rows = zip(_epoch_times(night), night.hypnogram.stages, places, rejected, strict=True)
     return line(_LISTING_COLUMNS) + "".join(map("\t".join, rows))
 

@@ -31,7 +31,9 @@ def cell(value: object) -> str:
         return f"{value:.10g}" if math.isfinite(value) else "NA"
     if isinstance(value, str):
         return _text(value)
-    return "true" if value is True else "false" if value is False else str(value)
+    if isinstance(value, bool):
+        return "TRUE" if value else "FALSE"  # R reads lower case as text
+    return str(value)
 
 
 def line(values: Iterable[object]) -> str:
