@@ -1,3 +1,4 @@
+import os
 import shutil
 
 import pytest
@@ -91,6 +92,20 @@ def test_outputs_are_never_scanned_as_input(tmp_path, output):
     for _ in range(2):
         assert batch(tmp_path / "in", "-o", tmp_path / output, "--export", "ssave,snooz") == 0
     assert nights(tmp_path / output) == ["sub/n"]
+
+
+def test_a_subfolder_that_cannot_be_listed_costs_only_itself(tmp_path, out, capsys, monkeypatch):
+    def scandir(path, real=os.scandir):
+        if str(path).endswith("locked"):
+            raise PermissionError(13, "Permission denied")
+        return real(path)
+
+    write_stages(tmp_path / "in/locked/m.txt", PLAIN)
+    write_stages(tmp_path / "in/n.txt", PLAIN)
+    monkeypatch.setattr(os, "scandir", scandir)
+    assert batch(tmp_path / "in", "-o", out) == 0
+    assert nights(out) == ["n"]
+    assert "locked: cannot be listed" in capsys.readouterr().out
 
 
 def test_an_input_named_like_an_output_is_not_overwritten(tmp_path):

@@ -114,6 +114,9 @@ def _walk(
         with os.scandir(folder) as listing:
             entries = sorted(listing, key=lambda entry: (natural_order(entry.name), entry.name))
     except OSError as error:
+        if above:
+            strays.append((folder, f"cannot be listed ({error.strerror})"))
+            return
         raise UltradianError(
             f"{folder}: cannot be listed ({error.strerror}). Check its permissions."
         ) from None

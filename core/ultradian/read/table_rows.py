@@ -5,15 +5,12 @@ from itertools import pairwise
 
 from ultradian.errors import NoStagesError, UltradianError, counted, listed
 from ultradian.read.cells import Cells
-from ultradian.read.labels import code_of, number_of
+from ultradian.read.labels import code_of, number_of, stage_of
 from ultradian.read.limits import MAX_ROWS
 from ultradian.read.rows import score_rows
 from ultradian.read.scoring import Notes, Scoring, SourceRows
 from ultradian.read.table import Table
-from ultradian.read.time_columns import (
-    TimeColumns,
-    epoch_numbers,
-)
+from ultradian.read.time_columns import TimeColumns, epoch_numbers
 from ultradian.read.translate import Declared
 from ultradian.settings import Settings
 
@@ -59,8 +56,9 @@ def _without_footer(table: Table, epoch: int, stage: int) -> Table:
     rows = len(table.lines)
     while rows > 1 and number_of(table.columns[epoch][rows - 1]) is None:
         first_word = table.columns[epoch][rows - 1].partition(" ")[0]
-        if number_of(first_word) is not None or (table.columns[stage][rows - 1] and not first_word):
-            break
+        label = table.columns[stage][rows - 1]
+        if number_of(first_word) is not None or stage_of(label) or code_of(label) in range(10):
+            break  # a damaged row, which is reported, and no footer
         rows -= 1
     return table if rows == len(table.lines) else table.only(range(rows))
 
