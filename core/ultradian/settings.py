@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ultradian.clock import format_time, parse_time
+from ultradian.clock import DAY, format_time, parse_time
 from ultradian.errors import UsageError, listed, quoted
 from ultradian.hypnogram import Stage
 from ultradian.options import (
@@ -60,7 +60,7 @@ def _moment(value: object) -> int | str:
     word = str(value).strip()
     if word.isdecimal() and int(word) >= 1:
         return int(word)
-    if (seconds := parse_time(word)) is None or seconds > 86_400:
+    if (seconds := parse_time(word)) is None or seconds > DAY:
         raise ValueError("a clock time such as 22:45, an epoch number, or none")
     return format_time(seconds)
 

@@ -118,7 +118,7 @@ def survey_nights(
         known = roster.overviews[index]
         if known is None or (power and known.lacks_power):
             due.append((index, known))
-        else:
+        elif index != roster.current:  # the review itself keeps the open night up to date
             time.sleep(0.0001)  # hands the interpreter to a key that is waiting
             if known.decision_stamp != file_stamp(decision_path(folder, roster.nights[index].name)):
                 due.append((index, known))

@@ -15,7 +15,7 @@ from ultradian.batch.records import (
     save_record,
 )
 from ultradian.decisions import load_saved
-from ultradian.errors import NoStagesError, UltradianError, describe
+from ultradian.errors import UltradianError, describe
 from ultradian.folder import OutputFolder
 from ultradian.read.discover import NightFiles
 from ultradian.read.night import read_night
@@ -55,7 +55,7 @@ def process(job: Job) -> Outcome:
     try:
         return _process(job)
     except Exception as error:
-        if isinstance(error, NoStagesError) and job.files.from_folder:
+        if job.files.is_stray(error):
             return _stray(job, error)
         cause = describe(error)
         return fail(
@@ -97,8 +97,8 @@ def write_night(
             with suppress(OSError):
                 path.unlink()
     row = night_row(analysis, outputs.statistics) | {"warnings": len(outputs.warnings)}
-    periods = outputs.periods
-    record = Record(row, periods, keys, files, outputs.warnings, analysis.night.notes.assumptions)
+    assumptions = analysis.night.notes.assumptions
+    record = Record(row, outputs.periods, keys, files, outputs.warnings, assumptions)
     save_record(folder, record)
     return record
 
@@ -130,7 +130,7 @@ def fail(job: Job, error: str) -> Outcome:
     return Outcome(name, "failed", error=error)
 
 
-def _stray(job: Job, error: NoStagesError) -> Outcome:
+def _stray(job: Job, error: Exception) -> Outcome:
     with suppress(UltradianError):
         earlier = load_record(job.folder, job.files.name)
         if earlier and earlier.files:  # it was a night before, so something has happened to it

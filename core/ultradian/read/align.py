@@ -62,7 +62,7 @@ def _clock_offset(scoring: Scoring, recording: Recording, notes: Notes) -> float
     ours, theirs = scoring.start, recording.start
     if ours == theirs and ours is not None:
         return 0.0
-    if not scoring.align_by_clock or ours in (None, _PLACEHOLDER) or not ours or not theirs:
+    if not scoring.align_by_clock or not ours or not theirs or ours == _PLACEHOLDER:
         notes.assumptions.append("The hypnogram's times count from the start of the recording.")
         return 0.0
     length = len(scoring.hypnogram) * scoring.hypnogram.epoch_seconds

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ultradian.errors import UltradianError
+from ultradian.errors import NoStagesError, UltradianError
 from ultradian.folder import OUTPUT_MARKER
 from ultradian.read.edf_header import EDF_SUFFIXES, read_header
 from ultradian.read.mne_raw import MNE_SUFFIXES
@@ -35,6 +35,9 @@ class NightFiles:
     hypnograms: tuple[Path, ...] = ()  # files beside a recording that may hold its stages
     chosen: bool = False  # the user named the hypnogram, so it beats embedded stages
     from_folder: bool = False  # if it turns out to have no stages, it is a stray file
+
+    def is_stray(self, error: Exception) -> bool:
+        return self.from_folder and isinstance(error, NoStagesError)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from ultradian.analysis import Analysis, Findings, periods_need_signal
 from ultradian.batch.job import failed_row, night_row
 from ultradian.batch.records import digest, file_stamp, keys_of, load_record
 from ultradian.decisions import decision_path, load_saved
-from ultradian.errors import NoStagesError, describe
+from ultradian.errors import describe
 from ultradian.folder import OutputFolder
 from ultradian.read.discover import NightFiles
 from ultradian.read.night import read_night
@@ -51,8 +51,7 @@ def overview_of(analysis: Analysis) -> Overview:
 
 def overview_of_failure(files: NightFiles, error: Exception) -> Overview:
     row = failed_row(files.name, describe(error))
-    is_stray = isinstance(error, NoStagesError) and files.from_folder
-    return Overview(row | {"state": STRAY} if is_stray else row)
+    return Overview(row | {"state": STRAY} if files.is_stray(error) else row)
 
 
 def survey(
