@@ -108,6 +108,13 @@ def test_a_later_hypnogram_is_aligned_by_the_clock_or_by_offset(tmp_path):
     assert analyse(path, offset=30).stages == ("?", "W", "R", "N2", "?", "?")
 
 
+def test_full_dates_align_a_hypnogram_that_mostly_lies_past_the_signal(path):
+    write_edf(path.with_name("n_sleepscoring.edf"), {}, "W*1 N2*5", start="22:01:30")
+    result = analyse(path)
+    assert list(result.stages) == expand("?*3 W*1 N2*5")
+    assert power_uv2(result)[:4] == KNOWN
+
+
 def test_a_text_hypnogram_is_aligned_by_its_clock_column(path):
     path.with_suffix(".txt").write_text("22:00:30\tW\n22:01:00\tR\n22:01:30\tN2\n")
     assert analyse(path).stages == ("?", "W", "R", "N2")

@@ -170,6 +170,17 @@ async def test_a_refused_key_cancels_those_typed_after_it(study, out):
         assert (app.review.files.name, app.review.analysis.state) == ("b", "needs_review")
 
 
+async def test_a_file_that_changes_while_it_loads_is_loaded_again(study, out):
+    async with running([study], out) as app:
+        for runs in ("N2*50", "N2*120"):  # the second comes before the first has loaded
+            write_stages(study / "c.txt", runs)
+            app.review.open(1)
+            app.review.open(2)
+            app.screen.update()
+        await app.until(app.is_idle)
+        assert len(app.review.analysis.night.hypnogram) == 120
+
+
 async def test_undo_returns_to_the_night_just_accepted(study, out):
     async with running([study], out) as app:
         await app.press("s", "space", "a")

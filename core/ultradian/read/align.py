@@ -73,16 +73,18 @@ def _clock_offset(scoring: Scoring, recording: Recording, notes: Notes) -> float
 
     difference = ours.time - theirs.time
     offset = max(nearest_difference(difference), difference % DAY, key=overlap)
+    dates_agree = False
     if ours.date and theirs.date:
         dated = (ours.date - theirs.date).days * DAY + difference
-        if overlap(dated) > 0:
+        if dates_agree := overlap(dated) > 0:
             offset = dated
         elif overlap(offset) > 0:
             notes.warnings.append(
                 "The hypnogram and the recording have different dates and are aligned by time of "
                 "day. Check that they belong together."
             )
-    fits = overlap(offset) >= min(length, recording.duration) / 2
+    # A time of day alone overlaps by chance too easily, so it must cover more.
+    fits = dates_agree or overlap(offset) >= min(length, recording.duration) / 2
     may_be_elapsed = ours.date is None and ours.time <= 60 and abs(offset) > 120
     if not fits or may_be_elapsed or (theirs == _PLACEHOLDER and offset < 0):
         raise UltradianError(

@@ -43,7 +43,7 @@ class Review:
         self.analysis: Analysis | None = None
         self.error: Exception | None = None
         self.view: View | None = None
-        self._key: str | None = None
+        self.key: str | None = None  # of what the open night needs loaded
         self._done: list[Step] = []
         self._undone: list[Step] = []
 
@@ -58,7 +58,7 @@ class Review:
     def set_nights(self, nights: list[NightFiles]) -> None:
         self.leave()
         self.roster, self._done, self._undone = Roster(nights), [], []
-        self.loaded = self.analysis = self.error = self.view = self._key = None
+        self.loaded = self.analysis = self.error = self.view = self.key = None
 
     def open(self, index: int) -> None:
         if index != self.roster.current:
@@ -79,25 +79,25 @@ class Review:
 
     def receive(self, loaded: Loaded) -> bool:
         """Take in what a worker has loaded. True if it is the open night's."""
-        self.cache.put(loaded, keep=self._key)
-        if loaded.key == self._key:
+        self.cache.put(loaded, keep=self.key)
+        if loaded.key == self.key:
             self._rebuild()
-        return loaded.key == self._key
+        return loaded.key == self.key
 
     def _reload(self) -> None:
         if self.files:
             try:
                 self.saved = load_saved(self.folder, self.files.name)
-                self._key = load_key(self.files, self.night_settings)
+                self.key = load_key(self.files, self.night_settings)
             except UltradianError as error:
-                self.saved, self._key = Saved(), None
+                self.saved, self.key = Saved(), None
                 self._fail(error)
             else:
                 self._rebuild()
 
     def _rebuild(self) -> None:
         before = self.loaded
-        loaded = self.loaded = self.cache.get(self._key or "")
+        loaded = self.loaded = self.cache.get(self.key or "")
         earlier = self.analysis.findings if self.analysis and loaded is before else None
         self.analysis = self.error = None
         if earlier and earlier.settings == self.night_settings:

@@ -126,7 +126,7 @@ class ReviewScreen(NightScreen):
         wanted = [roster.current]
         if review.loaded and review.loaded.finished:
             wanted += [i for i in (roster.next_to_review(), roster.neighbour(1)) if i is not None]
-        if (state := (roster, wanted, review.night_settings)) != self._loading:
+        if (state := (roster, wanted, review.settings, review.key)) != self._loading:
             self._loading, self._share_loaded = state, 0
             nights = [roster.nights[index] for index in dict.fromkeys(wanted)]
             arguments = (nights, review.settings, review.folder, review.cache)
