@@ -10,9 +10,9 @@ import pytest
 from support import conformance_nights, expand, shared
 from ultradian import UltradianError, analyse
 from ultradian.read.coding import CODINGS
-from ultradian.read.edf import read_edf
-from ultradian.read.recording import Request
 from ultradian.read.scoring import Notes
+from ultradian.read.signal.edf import read_edf
+from ultradian.read.signal.recording import Request
 
 NEEDS = {
     "onecol_rem1_ucddb/ucddb002_stage.txt": {"coding": "ucddb"},

@@ -7,8 +7,8 @@ from ultradian.clock import DAY, format_time, nearest_difference
 from ultradian.errors import UltradianError, counted
 from ultradian.hypnogram import UNSCORED, Hypnogram
 from ultradian.read.limits import check_duration
-from ultradian.read.recording import Recording
 from ultradian.read.scoring import Notes, Scoring, Start
+from ultradian.read.signal.recording import Recording
 
 _PLACEHOLDER = Start(0)  # midnight of no date, as anonymised files have it
 

@@ -7,11 +7,11 @@ from pathlib import Path
 from ultradian.clock import DAY
 from ultradian.errors import NoStagesError, UltradianError, about, listed
 from ultradian.read.cells import split_text, split_workbook
-from ultradian.read.edf import read_edf
-from ultradian.read.edf_header import is_edf
 from ultradian.read.events import score_annotations
 from ultradian.read.labels import Vocabulary
 from ultradian.read.scoring import DEFAULT_EPOCH_SECONDS, Notes, Scoring
+from ultradian.read.signal.edf import read_edf
+from ultradian.read.signal.edf_header import is_edf
 from ultradian.read.structured import score_json, score_markers, score_xml
 from ultradian.read.table import NO_STAGES
 from ultradian.read.tabular import score_table

@@ -11,17 +11,17 @@ from ultradian.errors import NoStagesError, UltradianError, about, listed
 from ultradian.hypnogram import UNSCORED, Hypnogram
 from ultradian.read.align import align
 from ultradian.read.cells import cell_text
-from ultradian.read.channels import choose_channels
 from ultradian.read.discover import NightFiles, closed_format, is_recording
-from ultradian.read.edf import read_edf
-from ultradian.read.edf_header import EDF_SUFFIXES
 from ultradian.read.events import score_annotations
 from ultradian.read.hypnogram_file import read_hypnogram
-from ultradian.read.mne_raw import from_raw, read_with_mne
 from ultradian.read.plausibility import doubts_about
-from ultradian.read.recording import Channel, Recording
 from ultradian.read.rows import score_rows
 from ultradian.read.scoring import DEFAULT_EPOCH_SECONDS, Notes, Scoring
+from ultradian.read.signal.channels import choose_channels
+from ultradian.read.signal.edf import read_edf
+from ultradian.read.signal.edf_header import EDF_SUFFIXES
+from ultradian.read.signal.mne_raw import from_raw, read_with_mne
+from ultradian.read.signal.recording import Channel, Recording
 from ultradian.read.translate import Declared
 from ultradian.settings import Settings
 

@@ -10,12 +10,13 @@ import numpy as np
 from ultradian.errors import UltradianError, counted, listed
 from ultradian.read.limits import MAX_SPECTROGRAM_BYTES
 from ultradian.read.night import Night
-from ultradian.read.recording import Channel, Request, Segment
+from ultradian.read.signal.recording import Channel, Request, Segment
 from ultradian.settings import Settings
 from ultradian.spectrum import filters
-from ultradian.spectrum.artefacts import annotated, flat_and_clipped, flat_samples
+from ultradian.spectrum.annotations import annotated
 from ultradian.spectrum.multitaper import Multitaper
 from ultradian.spectrum.spectrogram import CAUSES, Measurement, Spectrogram
+from ultradian.spectrum.waveform import flat_and_clipped, flat_samples
 
 Progress = Callable[[float], None]  # gets the share done; may raise to cancel
 _BATCH_SAMPLES = 240_000  # of one channel: more is no quicker, and costs memory

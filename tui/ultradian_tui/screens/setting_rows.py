@@ -7,8 +7,8 @@ from functools import partial
 from ultradian.errors import UnknownLabelError
 from ultradian.hypnogram import STAGES, Stage
 from ultradian.options import Choice, Option, options_of, plain_values
-from ultradian.read.channels import distinct_labels
 from ultradian.read.coding import CODINGS, spelled_out
+from ultradian.read.signal.channels import distinct_labels
 from ultradian.rules.methods import METHODS
 from ultradian.settings import Settings
 from ultradian_tui.launch import as_text

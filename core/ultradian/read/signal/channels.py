@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ultradian.errors import UltradianError, listed, quoted
-from ultradian.read.recording import Channel
 from ultradian.read.scoring import Notes
+from ultradian.read.signal.recording import Channel
 
 _SCALP = ("F3", "F4", "C3", "C4", "O1", "O2")
 _MASTOIDS = ("M1", "M2")

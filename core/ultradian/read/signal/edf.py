@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 
 from ultradian.errors import UltradianError, about, counted, quoted
-from ultradian.read.edf_header import Header, Signal, damaged, read_header
 from ultradian.read.labels import simplified
 from ultradian.read.limits import MAX_RATE_HZ, MAX_ROWS, MAX_TEXT_BYTES, check_duration, check_size
-from ultradian.read.recording import Channel, Recording, Request, Segment
 from ultradian.read.scoring import Event, Notes
+from ultradian.read.signal.edf_header import Header, Signal, damaged, read_header
+from ultradian.read.signal.recording import Channel, Recording, Request, Segment
 from ultradian.read.text import decode_bytewise
 
 _VOLTS = {"v": 1.0, "mv": 1e-3, "uv": 1e-6, "μv": 1e-6, "nv": 1e-9}

@@ -9,8 +9,8 @@ import numpy as np
 
 from ultradian.errors import UltradianError, counted
 from ultradian.read.limits import MAX_RATE_HZ, check_duration
-from ultradian.read.recording import Channel, Recording, Request, Segment
 from ultradian.read.scoring import Event, Notes, Start
+from ultradian.read.signal.recording import Channel, Recording, Request, Segment
 
 MNE_SUFFIXES = (".vhdr", ".fif", ".fif.gz", ".set")
 _SEAMS = ("boundary", "bad boundary", "new segment/", "bad_acq_skip")

@@ -1,12 +1,6 @@
-"""Finds the epochs whose signal cannot be trusted."""
-
-import math
-from collections.abc import Iterable, Sequence
-from fnmatch import fnmatchcase
+"""Faults that show in the samples themselves: flat stretches and clipping."""
 
 import numpy as np
-
-from ultradian.read.scoring import Event
 
 _CLIPPED_SHARE = 0.02
 
@@ -42,20 +36,3 @@ def flat_and_clipped(
             at_rail = (epoch <= rails[0]) | (epoch >= rails[1])
             clipped[row] = np.mean(at_rail[1:] & (epoch[1:] == epoch[:-1])) > _CLIPPED_SHARE
     return low == high, clipped
-
-
-def annotated(
-    events: Iterable[Event], patterns: Sequence[str], onset: float, seconds: float, count: int
-) -> tuple[np.ndarray, list[str]]:
-    """The epochs that overlap a named annotation, and the names that matched none."""
-    hit = np.zeros(count, bool)
-    unused = dict.fromkeys(patterns)
-    for event in events if patterns else ():
-        label = event.label.casefold()
-        for pattern in patterns:
-            if fnmatchcase(label, pattern.casefold().replace("[", "[[]")):
-                unused.pop(pattern, None)
-                first = math.floor((event.onset - onset) / seconds + 1e-9)
-                stop = math.ceil((event.onset + event.duration - onset) / seconds - 1e-9)
-                hit[max(first, 0) : max(stop, first + 1, 0)] = True
-    return hit, list(unused)

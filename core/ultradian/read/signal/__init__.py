@@ -1,0 +1,1 @@
+"""Recordings: EDF, the formats that MNE reads, and which channels to analyse."""
