@@ -13,7 +13,8 @@ from ultradian.rules.methods import METHODS
 from ultradian.rules.periods import Period, choose_splits, split_periods, split_warnings
 from ultradian.settings import Settings
 from ultradian.spectrum.bands import BandPower, band_power
-from ultradian.spectrum.spectrogram import CAUSES, Measurement
+from ultradian.spectrum.quality import Quality, assess
+from ultradian.spectrum.spectrogram import REJECTION_CAUSES, Measurement
 
 # "clear": no candidate and no decision, so nothing to review.
 State = Literal["clear", "needs_review", "accepted", "flagged", "stale", "failed"]
@@ -67,11 +68,19 @@ class Findings:
             return None
         return band_power(self.measurement, self.night.hypnogram.epoch_seconds, self.settings)
 
+    @cached_property
+    def quality(self) -> Quality | None:
+        if self.measurement is None or not self.settings.spectrogram:
+            return None
+        return assess(self.night, self.measurement.artefacts, self.settings)
+
     @property
     def rejected_counts(self) -> dict[str, int]:
         """An epoch with several causes counts under each, and once in the total."""
         by_cause = self.measurement.rejected_by if self.measurement else {}
-        counts = {cause: int(by_cause[cause].sum()) if by_cause else 0 for cause in CAUSES}
+        counts = {
+            cause: int(by_cause[cause].sum()) if by_cause else 0 for cause in REJECTION_CAUSES
+        }
         return {"total": sum(self.rejected), **counts}
 
 
@@ -137,6 +146,7 @@ class Analysis:
         if total := (counts := findings.rejected_counts).pop("total"):
             causes = listed(f"{count} {cause}" for cause, count in counts.items() if count)
             warnings.append(f"{counted(total, 'epoch')} rejected ({causes}).")
+        warnings += findings.quality.doubts if findings.quality else ()
         for part in (findings.measurement, findings.bands):
             warnings += part.warnings if part else ()
         return warnings

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ultradian.analysis import Analysis, Findings
 from ultradian.batch.cohort import write_cohort
 from ultradian.batch.job import write_night
@@ -46,6 +48,12 @@ class Result:
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
     _analysis: Analysis = field(repr=False)
+
+    @property
+    def artefacts(self) -> np.ndarray | None:
+        """(epoch, channel) as in `spectrogram`: True where band power leaves the epoch out."""
+        measurement = self._analysis.findings.measurement
+        return measurement.artefacts.flags if measurement and self.spectrogram else None
 
     def period_table(self) -> list[dict[str, Any]]:
         """The rows of NIGHT_periods.tsv, band powers included; ready for `pandas.DataFrame`."""

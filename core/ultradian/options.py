@@ -72,6 +72,15 @@ def number(least: float, most: float) -> Parser:
 minutes = number(0, 1440)
 
 
+def whole_number(least: int, most: int) -> Parser:
+    def parse(value: Any) -> int:
+        if not str(value).strip().isdecimal() or not least <= int(value) <= most:
+            raise ValueError(f"a whole number from {least} to {most}")
+        return int(value)
+
+    return parse
+
+
 def boolean(value: object) -> bool:
     word = str(value).strip().lower()
     if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):

@@ -18,6 +18,7 @@ from ultradian.options import (
     plain_values,
     several,
     text,
+    whole_number,
 )
 from ultradian.read.coding import CODINGS
 from ultradian.read.labels import code_of, stage_of
@@ -69,6 +70,10 @@ def _band(default: tuple[float, float], name: str) -> Any:
     return option(default, interval(0, 1000), f"{name}, from LOW up to but not HIGH", "Bands")
 
 
+def _factor(default: float, help: str) -> Any:
+    return option(default, number(1, 1e9), help, "Artefacts")
+
+
 @dataclass(frozen=True)
 class Settings:
     method: str = option("ssave", one_of(*METHODS), "The rules that find the periods", "Method")
@@ -78,6 +83,19 @@ class Settings:
 
     channels: tuple[str, ...] = option(
         (), several(text), "Labels or electrodes; empty: F3 F4 C3 C4 O1 O2 M1 M2", "Channels"
+    )
+    reference: str | None = option(
+        None,
+        text,
+        "Take each scalp channel against: contralateral, linked, or a label",
+        "Channels",
+        unset="none",
+    )
+    average: str = option(
+        "scalp",
+        one_of("scalp", "all"),
+        "The channels whose mean is a period's band power; all includes mastoids",
+        "Channels",
     )
 
     coding: str | None = option(
@@ -140,6 +158,47 @@ class Settings:
     )
     count_rejected_stages: bool = option(
         False, boolean, "Let the stages of rejected epochs count in finding periods", "Filters"
+    )
+
+    exclude_artefacts: bool = option(
+        True, boolean, "Leave artefacts and dead or loose leads out of band power", "Artefacts"
+    )
+    artefact_annotations: tuple[str, ...] = option(
+        ("BAD*",), several(text), "Annotations that mark artefact; * is a wildcard", "Artefacts"
+    )
+    artefact_slow_hz: tuple[float, float] = option(
+        (0.5, 4.0), interval(0, 1000), "The slow band of the artefact tests", "Artefacts"
+    )
+    artefact_fast_hz: tuple[float, float] = option(
+        (20.0, 30.0), interval(0, 1000), "The fast band of the artefact tests", "Artefacts"
+    )
+    artefact_epochs: int = option(
+        15, whole_number(3, 999), "Like-staged epochs that an epoch is held against", "Artefacts"
+    )
+    artefact_slow_factor: float = _factor(4.0, "Artefact: slow power over this times their median")
+    artefact_fast_factor: float = _factor(4.0, "Artefact: fast power over this times their median")
+    k_complex_uv2: float = option(
+        450.0,
+        number(0, 1e9),
+        "In sleep, extra slow power up to this, three large K-complexes, stays",
+        "Artefacts",
+    )
+    clipped_pct: float = option(
+        2.0, number(0, 100), "Clipped: more of an epoch than this is at its limit", "Artefacts"
+    )
+    dead_uv: float = option(2.0, number(0, 1e6), "Dead: an epoch's RMS is under this", "Artefacts")
+    lead_epochs: int = option(
+        15, whole_number(3, 999), "A lead's fault shows in most of this many epochs", "Artefacts"
+    )
+    loose_uv: float = option(250.0, number(1, 1e9), "Loose: RMS stays over this", "Artefacts")
+    loose_fast_pct: float = option(
+        25.0, number(0, 100), "Loose: more of its power than this stays fast", "Artefacts"
+    )
+    lead_change_factor: float = _factor(10.0, "A lead's power stays this far from its own usual")
+    lead_drift_factor: float = _factor(4.0, "A lead's ratio to the best lead changes by this")
+    lead_mismatch_factor: float = _factor(25.0, "A lead's power is this far from the best lead's")
+    doubtful_pct: float = option(
+        20.0, number(0, 100), "Doubtful: a channel loses more of its sleep than this", "Artefacts"
     )
 
     frequency_range_hz: tuple[float, float] = option(

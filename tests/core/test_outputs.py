@@ -47,12 +47,13 @@ def test_the_files_and_columns_of_a_night(night, out):
         *(f"n_{e}" for e in endings),
     ]
     listing = (out / "n_listing.tsv").read_text().splitlines()
-    assert listing[0] == "epoch onset_sec clock stage period kind cycle decile rejected".replace(
-        " ", "\t"
-    )
-    assert listing[1].split() == ["1", "0", "23:00:00", "W", "NA", "NA", "NA", "NA", "FALSE"]
-    assert listing[194] == "194\t5790\t00:36:30\tN2\t1\tNREMP\t1\t10\tFALSE"
-    assert listing[195] == "195\t5820\t00:37:00\tN1\t2\tNREMP\t2\t1\tFALSE"
+    assert listing[0].split("\t") == [
+        *("epoch", "onset_sec", "clock", "stage", "period", "kind", "cycle", "decile", "rejected"),
+        *("artefact", "artefact_channels"),
+    ]
+    assert listing[1] == "1\t0\t23:00:00\tW\tNA\tNA\tNA\tNA\tFALSE\tFALSE\tNA"
+    assert listing[194] == "194\t5790\t00:36:30\tN2\t1\tNREMP\t1\t10\tFALSE\tFALSE\tNA"
+    assert listing[195] == "195\t5820\t00:37:00\tN1\t2\tNREMP\t2\t1\tFALSE\tFALSE\tNA"
     header, first = (
         row.split()[:15] for row in (out / "n_periods.tsv").read_text().splitlines()[:2]
     )

@@ -249,7 +249,7 @@ async def test_the_browser_opens_a_file_and_a_folder(study, out, monkeypatch):
 
 async def test_settings_apply_at_once_and_save_for_batch(study, out):
     async with running([study], out) as app:
-        await app.press("a", "p", "p", "comma", "down", "down", "enter")
+        await app.press("a", "p", "p", "comma", "end", "enter")
         assert [channel.label for channel in app.review.analysis.night.channels] == ["C3"]
         await app.press("right", "right", "right", "right", "enter", "down", "enter")
         assert [c.epoch for c in app.review.analysis.detection.candidates] == [231]

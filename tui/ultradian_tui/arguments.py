@@ -66,7 +66,8 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     add("--lights-on", metavar="WHEN", help="analyse up to this clock time or epoch")
 
     add = parser.add_argument_group("signal").add_argument
-    add("--channels", metavar="C3,C4", help="labels or electrodes (default: the usual EEG)")
+    add("--channels", metavar="C3,C4", help="labels, electrodes or C3-M2 (default: the usual EEG)")
+    add("--reference", metavar="HOW", help="contralateral, linked or a label (default: as stored)")
     add("--filter", action="store_const", const=True, help="notch, band-pass, reject bad epochs")
 
     add = parser.add_argument_group("outputs").add_argument

@@ -12,7 +12,7 @@ from ultradian.batch.cohort import write_cohort
 from ultradian.batch.job import Job, Outcome
 from ultradian.batch.plan import plan
 from ultradian.batch.workers import available_cores, run_locally
-from ultradian.errors import counted, printable
+from ultradian.errors import counted, listed, printable
 from ultradian_tui.launch import Launch, short_path
 
 _MOST_LINES = 10
@@ -91,6 +91,8 @@ def _summarise(
         f"{statuses['done']} done, {statuses['unchanged']} skipped as unchanged, "
         f"{statuses['failed']} failed. Outputs are in {short_path(launch.folder.path)}"
     )
+    if doubtful := sorted(outcome.night for outcome in nights if outcome.signal_doubtful):
+        _say(f"DOUBTFUL SIGNAL in {counted(len(doubtful), 'night')}: {listed(doubtful, 10)}")
     if waiting := sum(outcome.state in AWAITING_REVIEW for outcome in nights):
         verb = "awaits" if waiting == 1 else "await"
         _say(f"{counted(waiting, 'night')} {verb} review: {launch.command()}")

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from ultradian.batch.job import NIGHT_COLUMNS, Outcome, failed_row
 from ultradian.batch.records import Record, all_records
-from ultradian.errors import about
+from ultradian.errors import about, listed
 from ultradian.folder import Content, OutputFolder
+from ultradian.read.signal.electrodes import plain_label
 from ultradian.read.text import decode
 from ultradian.write.exports import SNOOZ_COLUMNS
 from ultradian.write.tables import PERIOD_COLUMNS
@@ -30,6 +31,27 @@ def write_cohort(folder: OutputFolder, outcomes: Sequence[Outcome] = ()) -> list
         if snooz.exists() or any(map(_has_snooz_export, records)):
             files[snooz] = _snooz_cohort(snooz, records)
         folder.write(files)
+    return [*_mixed_settings(records), *_mixed_channels(records)]
+
+
+def _mixed_channels(records: list[Record]) -> list[str]:
+    """Band power differs between sites, so such nights cannot simply be compared."""
+    nights: dict[str, list[str]] = {}
+    for record in records:
+        if labels := record.night.get("channels_averaged"):
+            montage = " ".join(sorted(set(map(plain_label, labels.split(",")))))
+            nights.setdefault(montage, []).append(record.night["night"])
+    if len(nights) < 2:
+        return []
+    groups = sorted(nights.items(), key=lambda group: -len(group[1]))
+    shown = listed((f"{montage} ({listed(names, 2)})" for montage, names in groups), 4)
+    return [
+        f"The nights' band power averages different channels: {shown}. See channels_averaged in "
+        "cohort_nights.tsv, and make them alike with --channels."
+    ]
+
+
+def _mixed_settings(records: list[Record]) -> list[str]:
     if len({r.keys.settings for r in records if r.keys and r.night["state"] != "failed"}) > 1:
         return [
             "The cohort tables mix nights analysed with different settings or versions. "

@@ -27,7 +27,7 @@ from ultradian.write.outputs import outputs_of
 NIGHT_COLUMNS = (
     *("night", "state", "method", "candidates", "splits", "epochs", "rejected_epochs"),
     *STATISTICS,
-    *("warnings", "note", "error"),
+    *("warnings", "note", "error", "channels_averaged", "artefact_pct", "signal_doubtful"),
 )
 
 
@@ -48,6 +48,7 @@ class Outcome:
     error: str = ""
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
+    signal_doubtful: bool = False
 
 
 def process(job: Job) -> Outcome:
@@ -77,7 +78,8 @@ def _process(job: Job) -> Outcome:
 
 def _outcome(record: Record, status: Literal["done", "unchanged"]) -> Outcome:
     name, state = record.night["night"], record.night["state"]
-    return Outcome(name, status, state, "", record.warnings, record.assumptions)
+    doubtful = bool(record.night.get("signal_doubtful"))
+    return Outcome(name, status, state, "", record.warnings, record.assumptions, doubtful)
 
 
 def write_night(
@@ -104,6 +106,7 @@ def write_night(
 
 
 def night_row(analysis: Analysis, statistics: Statistics) -> dict[str, Any]:
+    quality = analysis.findings.quality
     return {
         "night": analysis.night.name,
         "state": analysis.state,
@@ -114,6 +117,9 @@ def night_row(analysis: Analysis, statistics: Statistics) -> dict[str, Any]:
         "rejected_epochs": sum(analysis.findings.rejected),
         **statistics,
         "note": analysis.decision.note or None,
+        "channels_averaged": quality and ",".join(quality.averaged),
+        "artefact_pct": quality and quality.left_out_pct,
+        "signal_doubtful": quality and quality.is_doubtful,
     }
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from ultradian.decisions import Saved
 from ultradian.errors import UltradianError
 from ultradian.folder import OutputFolder
-from ultradian.read.declarations import sidecars_of
+from ultradian.read.bids import channel_tables, event_sidecars
 from ultradian.read.discover import NightFiles
 from ultradian.settings import Settings, names_in
 from ultradian.version import __version__
@@ -71,7 +71,7 @@ def keys_of(files: NightFiles, settings: Settings, saved: Saved) -> Keys:
     paths = [files.path, *files.hypnograms]
     for path in list(paths):
         paths += [path.with_suffix(suffix) for suffix in _COMPANIONS.get(path.suffix.lower(), ())]
-        paths += sidecars_of(path)
+        paths += event_sidecars(path) + channel_tables(path)
     values = settings.in_effect()
     selection = {key: values.get(key) for key in (*names_in("Outputs"), *settings.rules_by_method)}
     return Keys(

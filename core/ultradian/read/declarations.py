@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ultradian.errors import UltradianError
 from ultradian.hypnogram import Stage
+from ultradian.read.bids import event_sidecars
 from ultradian.read.labels import code_of, stage_described
 from ultradian.read.moments import parse_moment
 from ultradian.read.scoring import Start
@@ -48,7 +49,7 @@ def _legend(titles: str) -> dict[int, Stage | None]:
 
 
 def _sidecar_levels(path: Path, column: str) -> dict[int, Stage | None]:
-    for sidecar in sidecars_of(path):
+    for sidecar in event_sidecars(path):
         try:
             entry = json.loads(read_text(sidecar)).get(column, {})
             levels = dict(entry.get("Levels", {}))
@@ -65,16 +66,3 @@ def _sidecar_levels(path: Path, column: str) -> dict[int, Stage | None]:
         if legend:
             return legend
     return {}
-
-
-def sidecars_of(path: Path) -> list[Path]:
-    """Nearest first. In BIDS, a sidecar higher up covers every file that has its entities."""
-    if not path.name.endswith("_events.tsv"):
-        return []
-    entities = set(path.stem.split("_"))
-    found = [own] if (own := path.with_suffix(".json")).is_file() else []
-    for folder in path.absolute().parents[:4]:
-        found += sorted(p for p in folder.glob("*events.json") if set(p.stem.split("_")) < entities)
-        if (folder / "dataset_description.json").exists():
-            break
-    return found

@@ -172,7 +172,7 @@ def _marks(
     instants = all(event.duration <= 1 for event in staged) and step != 1
     following = dict(pairwise(sorted({event.onset for event in staged})))
     marks: list[Mark] = []
-    for onset, duration, label, _ in staged:
+    for onset, duration, label, *_ in staged:
         stage = meanings[label]
         if duration and not instants:
             stop = onset + duration

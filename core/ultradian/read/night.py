@@ -10,6 +10,7 @@ from ultradian.clock import DAY, format_time, parse_time
 from ultradian.errors import NoStagesError, UltradianError, about, listed
 from ultradian.hypnogram import UNSCORED, Hypnogram
 from ultradian.read.align import align
+from ultradian.read.bids import bad_channels
 from ultradian.read.cells import cell_text
 from ultradian.read.discover import NightFiles, closed_format, is_recording
 from ultradian.read.events import score_annotations
@@ -89,7 +90,12 @@ def read_night(
 def _read_recording(path: Path, notes: Notes) -> Recording:
     if vendor := closed_format(path):
         raise UltradianError(f"{vendor} is a closed format. Export the night as EDF.")
-    return (read_edf if path.suffix.lower() in EDF_SUFFIXES else read_with_mne)(path, notes)
+    recording = (read_edf if path.suffix.lower() in EDF_SUFFIXES else read_with_mne)(path, notes)
+    bad = bad_channels(path)
+    channels = (
+        replace(c, marked_bad=True) if c.label.lower() in bad else c for c in recording.channels
+    )
+    return replace(recording, channels=tuple(channels))
 
 
 def night_from_memory(
@@ -176,7 +182,7 @@ def _channels(
 ) -> tuple[Channel, ...]:
     if has_stages and not (settings.spectrogram or settings.filter):
         return ()
-    channels = choose_channels(recording.channels, settings.channels, notes)
+    channels = choose_channels(recording.channels, settings.channels, settings.reference, notes)
     if not channels:
         present = listed(channel.label for channel in recording.channels)
         cause = f"no usable channel is named as EEG. Give --channels some of: {present}."

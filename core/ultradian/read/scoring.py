@@ -29,6 +29,7 @@ class Event(NamedTuple):
     duration: float  # 0 when the file gives none
     label: str
     line: int = 0
+    channels: tuple[str, ...] = ()  # the labels of those it is tied to; none: all
 
 
 @dataclass

@@ -12,39 +12,52 @@ from ultradian.spectrum.spectrogram import Measurement
 
 
 class MeanPower(NamedTuple):
-    """By channel. NaN where a channel has no usable epoch."""
+    """NaN where there is no usable epoch. By channel, each has that as its last axis."""
 
-    absolute: np.ndarray  # (band, channel), µV²
-    total: np.ndarray  # (channel,), µV²
-    epochs: np.ndarray  # (channel,)
-
-    @property
-    def relative(self) -> np.ndarray:
-        return _ratio(self.absolute, self.total)
-
-    def over_channels(self) -> tuple[np.ndarray, np.ndarray]:
-        """Absolute and relative power by band; a share is of the channels that have both."""
-        both = np.isfinite(self.absolute) & np.isfinite(self.total)
-        parts, whole = (np.where(both, x, 0).sum(axis=1) for x in (self.absolute, self.total))
-        return finite_mean(self.absolute, axis=1), _ratio(parts, whole)
+    absolute: np.ndarray  # (band,), µV²
+    relative: np.ndarray  # (band,)
+    epochs: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class BandPower:
-    by_epoch: np.ndarray  # (epoch, band, channel) in µV², BANDS and then the total
+    by_epoch: np.ndarray  # (epoch, band, channel) in µV², BANDS and then the total; NaN: left out
+    averaged: list[int]
+    channels_first: bool
     warnings: tuple[str, ...]
 
-    def mean(self, rows: np.ndarray) -> MeanPower:
+    def by_channel(self, rows: np.ndarray) -> MeanPower:
         values = self.by_epoch[rows]
         means = finite_mean(values, axis=0)
-        return MeanPower(means[:-1], means[-1], np.isfinite(values).any(axis=1).sum(axis=0))
+        epochs = np.isfinite(values).any(axis=1).sum(axis=0)
+        return MeanPower(means[:-1], _ratio(means[:-1], means[-1]), epochs)
+
+    def mean(self, rows: np.ndarray) -> MeanPower:
+        """Over these epochs and the averaged channels; a share is of those that have both."""
+        values = self.by_epoch[rows][:, :, self.averaged]
+        bands, total = values[:, :-1], values[:, -1:]
+        both = np.isfinite(bands) & np.isfinite(total)
+        parts, whole = (self._mean(np.where(both, power, np.nan)) for power in (bands, total))
+        epochs = np.isfinite(values).any(axis=(1, 2)).sum()
+        return MeanPower(self._mean(bands), _ratio(parts, whole), epochs)
+
+    def _mean(self, values: np.ndarray) -> np.ndarray:
+        # Channels first, or a lead that comes off would weigh the period's beginning double.
+        if self.channels_first:
+            return finite_mean(finite_mean(values, axis=2), axis=0)
+        return finite_mean(finite_mean(values, axis=0), axis=1)
+
+    def slow_waves(self, channel: int | None = None) -> np.ndarray:
+        """By epoch, of one channel or of those averaged."""
+        columns = self.averaged if channel is None else [channel]
+        return finite_mean(self.by_epoch[:, BANDS.index("swa"), columns], axis=1)
 
 
 def band_power(measurement: Measurement, epoch_seconds: float, settings: Settings) -> BandPower:
     power, hz = measurement.spectrogram.power, measurement.spectrogram.frequencies
     by_epoch = np.full((len(power), len(BANDS) + 1, power.shape[2]), np.nan)
     lowest, highest = settings.frequency_range_hz
-    warnings = []
+    artefacts, warnings = measurement.artefacts, []
     for index, name in enumerate((*BANDS, "total")):
         low, high = settings.band(name)
         start, stop = np.searchsorted(hz, (low - 1e-9, high - 1e-9))
@@ -53,8 +66,8 @@ def band_power(measurement: Measurement, epoch_seconds: float, settings: Setting
             continue
         # A product with ones is several times quicker than a sum over the middle axis.
         summed = np.ones(stop - start, np.float32) @ power[:, start:stop]
-        by_epoch[:, index] = np.where(measurement.flat, np.nan, summed * 1e12 / epoch_seconds)
-    return BandPower(by_epoch, tuple(warnings))
+        by_epoch[:, index] = np.where(artefacts.flags, np.nan, summed * 1e12 / epoch_seconds)
+    return BandPower(by_epoch, artefacts.averaged, settings.exclude_artefacts, tuple(warnings))
 
 
 def power_rows(period: Period, night: Hypnogram) -> np.ndarray:

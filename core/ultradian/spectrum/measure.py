@@ -10,13 +10,16 @@ import numpy as np
 from ultradian.errors import UltradianError, counted, listed
 from ultradian.read.limits import MAX_SPECTROGRAM_BYTES
 from ultradian.read.night import Night
+from ultradian.read.signal.derivations import read_samples
 from ultradian.read.signal.recording import Channel, Request, Segment
 from ultradian.settings import Settings
 from ultradian.spectrum import filters
-from ultradian.spectrum.annotations import annotated
+from ultradian.spectrum.annotations import annotated_epochs, unmatched
+from ultradian.spectrum.artefacts import find_artefacts
+from ultradian.spectrum.evidence import Evidence, EvidenceCollector
 from ultradian.spectrum.multitaper import Multitaper
-from ultradian.spectrum.spectrogram import CAUSES, Measurement, Spectrogram
-from ultradian.spectrum.waveform import flat_and_clipped, flat_samples
+from ultradian.spectrum.spectrogram import REJECTION_CAUSES, Measurement, Spectrogram
+from ultradian.spectrum.waveform import flat_samples
 
 Progress = Callable[[float], None]  # gets the share done; may raise to cancel
 _BATCH_SAMPLES = 240_000  # of one channel: more is no quicker, and costs memory
@@ -62,12 +65,14 @@ class _Pass:
         self._check(shape)
         self.power = np.empty(shape, np.float32)
         self.covered = np.zeros(shape[0], bool)
-        self.flat, self.clipped, self.too_high, self.too_flat = (
-            np.zeros(shape[::2], bool) for _ in range(4)
-        )
+        self.too_high, self.too_flat = np.zeros((2, *shape[::2]), bool)
+        self.evidence = EvidenceCollector(night, settings)
+        # The artefact tests have their bands whichever frequencies the user keeps.
+        tested = self.evidence.bins
+        self.computed = range(min(self.bins.start, tested.start), max(self.bins.stop, tested.stop))
         rates = {channel.rate for channel in night.channels}
         self.estimators = {
-            rate: Multitaper(self._samples(rate), rate, settings.time_half_bandwidth, self.bins)
+            rate: Multitaper(self._samples(rate), rate, settings.time_half_bandwidth, self.computed)
             for rate in rates
         }
         self.kernels = {
@@ -109,19 +114,21 @@ class _Pass:
     def run(self, batch: Batch) -> None:
         rows = slice(batch.epochs.start, batch.epochs.stop)
         plans = [self._plan(channel, batch) for channel in self.night.channels]
-        signals = self.recording.read([request for request, _ in plans])
+        signals = read_samples(self.recording, [request for request, _ in plans])
         power = np.full((len(plans), len(batch.epochs), len(self.bins)), np.nan, np.float32)
         for column, ((request, starts), samples) in enumerate(zip(plans, signals, strict=True)):
             channel = request.channel
             length = self._samples(channel.rate)
-            epochs = _cut(samples, starts, length)
-            flat, self.clipped[rows, column] = flat_and_clipped(epochs, channel.rails)
+            stored = [_cut(volts, starts, length) for volts in samples.stored]
+            flat = self.evidence.add_samples(rows, column, stored)
+            epochs = _cut(samples.volts, starts, length)
             if self.kernels:
-                epochs = self._filter(samples, starts, channel.rate, (rows, column))
+                epochs = self._filter(samples.volts, starts, channel.rate, (rows, column))
             estimate = self.estimators[channel.rate].power(epochs)
             estimate[flat] = 0
-            power[column, :, : estimate.shape[1]] = estimate
-            self.flat[rows, column] = flat
+            self.evidence.add_spectra(rows, column, estimate, self.computed.start)
+            kept = estimate[:, self.bins.start - self.computed.start :][:, : len(self.bins)]
+            power[column, :, : kept.shape[1]] = kept
         self.power[rows] = power.transpose(1, 2, 0)
         self.covered[rows] = True
 
@@ -167,39 +174,39 @@ class _Pass:
 
     def finish(self) -> Measurement:
         night, settings = self.night, self.settings
-        noted, unmatched = annotated(
-            self.recording.events + night.scoring.events,
-            settings.reject_annotations if settings.filter else (),
-            night.onset(0),
-            self.seconds,
-            len(self.power),
+        patterns = settings.reject_annotations if settings.filter else ()
+        causes = [np.asarray(flags.any(axis=1)) for flags in (self.too_high, self.too_flat)]
+        causes.append(annotated_epochs(night, patterns))
+        without_spectrum = ~self.covered | np.logical_or.reduce(causes)
+        self.power[without_spectrum] = np.nan
+        evidence = self.evidence.finish(self.covered, without_spectrum)
+        missing = unmatched(night, patterns)
+        warnings = [f"No annotation matches {listed(missing)}."] if missing else []
+        warnings += (
+            f"Reference {label} never changes. That is right only if it was the recording's own."
+            for label in self.evidence.constant_references
         )
-        causes = [np.asarray(flags.any(axis=1)) for flags in (self.too_high, self.too_flat)] + [
-            noted
-        ]
-        self.power[~self.covered | np.logical_or.reduce(causes)] = np.nan
-        warnings = [f"No annotation matches {listed(unmatched)}."] if unmatched else []
         if settings.reject_annotations and not settings.filter:
             warnings.append("reject_annotations has no effect without --filter.")
         for column, channel in enumerate(night.channels):
-            warnings += (f"Channel {channel.label} {fault}." for fault in self._faults(column))
+            faults = self._faults(column, evidence)
+            warnings += (f"Channel {channel.label} {fault}." for fault in faults)
         frequencies = np.array(self.bins) / self.seconds
         labels = tuple(channel.label for channel in night.channels)
         return Measurement(
             Spectrogram(self.power, frequencies, labels),
-            self.flat,
-            self.clipped,
-            dict(zip(CAUSES, causes, strict=True)),
+            find_artefacts(night, evidence, settings),
+            dict(zip(REJECTION_CAUSES, causes, strict=True)),
             tuple(warnings),
         )
 
-    def _faults(self, column: int) -> Iterator[str]:
+    def _faults(self, column: int, evidence: Evidence) -> Iterator[str]:
         nyquist = self.night.channels[column].rate / 2
         if nyquist < (self.bins.stop - 1) / self.seconds:
             yield f"has no power above {nyquist:g} Hz, half its sampling rate"
-        if flat := int(self.flat[:, column].sum()):
+        if flat := int(evidence.flat[:, column].sum()):
             yield f"is flat in {counted(flat, 'epoch')}, which band power leaves out"
-        if clipped := int((self.clipped & ~self.flat)[:, column].sum()):
+        if clipped := int((evidence.clipped & ~evidence.flat)[:, column].sum()):
             yield f"is clipped in {counted(clipped, 'epoch')}"
         if (self.too_high | self.too_flat)[:, column].sum() > self.covered.sum() / 2:
             yield "gets most epochs rejected; consider leaving it out of --channels"

@@ -20,26 +20,33 @@ class Picture:
 def picture(
     measurement: Measurement, limits: tuple[float, float] | None, channel: int | None = None
 ) -> Picture:
-    """One channel, or the mean power of all that have signal."""
-    columns = slice(None) if channel is None else slice(channel, channel + 1)
-    power, flat = measurement.spectrogram.power[:, :, columns], measurement.flat[:, columns]
-    mean = power @ np.full(power.shape[2], 1e12 / power.shape[2], np.float32)
-    incomplete = np.flatnonzero(np.isnan(mean).any(axis=1) | flat.any(axis=1))
+    """One channel, or the mean power of the averaged ones that are sound.
+
+    Where none is, the artefact is shown as it is, but has no say in the colour limits.
+    """
+    power, artefacts = measurement.spectrogram.power, measurement.artefacts
+    columns = artefacts.averaged if channel is None else [channel]
+    spoilt = artefacts.flags[:, columns]
+    all_spoilt = np.asarray(spoilt.all(axis=1))
+    weights = np.zeros((len(power), power.shape[2]), np.float32)
+    weights[:, columns] = ~spoilt | all_spoilt[:, None]
+    shares = weights * (1e12 / weights.sum(axis=1, keepdims=True))
+    mean = (power @ shares[:, :, None])[:, :, 0]
+    incomplete = np.flatnonzero(np.isnan(mean).any(axis=1))
     for start in range(0, len(incomplete), _ROWS_AT_ONCE):
         rows = incomplete[start : start + _ROWS_AT_ONCE]
-        mean[rows] = finite_mean(np.where(flat[rows, None], np.nan, power[rows]), axis=2) * 1e12
+        mean[rows] = finite_mean(np.where(weights[rows, None], power[rows], np.nan), axis=2) * 1e12
     mean[~(mean > 0) | np.isinf(mean)] = np.nan
     decibels = np.log10(mean, out=mean)
     decibels *= 10
-    clipped = (measurement.clipped[:, columns] & ~flat).any(axis=1)
     return Picture(
-        decibels, measurement.spectrogram.frequencies, limits or _limits(decibels, clipped)
+        decibels, measurement.spectrogram.frequencies, limits or _limits(decibels, all_spoilt)
     )
 
 
-def _limits(decibels: np.ndarray, clipped: np.ndarray) -> tuple[float, float]:
+def _limits(decibels: np.ndarray, spoilt: np.ndarray) -> tuple[float, float]:
     shown = np.isfinite(decibels)
-    trusted = shown & ~clipped[:, None]
+    trusted = shown & ~spoilt[:, None]
     values = decibels[trusted if trusted.any() else shown]
     if not values.size:
         return 0.0, 1.0

@@ -4,7 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-CAUSES = ("amplitude", "flat", "annotation")
+from ultradian.spectrum.artefacts import Artefacts
+
+REJECTION_CAUSES = ("amplitude", "flat", "annotation")
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,9 +21,8 @@ class Spectrogram:
 @dataclass(frozen=True, eq=False)
 class Measurement:
     spectrogram: Spectrogram
-    flat: np.ndarray  # (epoch, channel): no signal at all, so no part in any mean
-    clipped: np.ndarray  # (epoch, channel)
-    rejected_by: dict[str, np.ndarray]  # for each of CAUSES, a flag per epoch
+    artefacts: Artefacts
+    rejected_by: dict[str, np.ndarray]  # for each of REJECTION_CAUSES, a flag per epoch
     warnings: tuple[str, ...]
 
     @property

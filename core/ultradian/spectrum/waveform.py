@@ -2,7 +2,7 @@
 
 import numpy as np
 
-_CLIPPED_SHARE = 0.02
+_GLANCE_STEP = 7  # a look at every seventh sample clears nearly all epochs of clipping
 
 
 def flat_samples(samples: np.ndarray, window: int, limit: float) -> np.ndarray:
@@ -24,15 +24,18 @@ def flat_samples(samples: np.ndarray, window: int, limit: float) -> np.ndarray:
     return np.cumsum(depth[:-1]) > 0
 
 
-def flat_and_clipped(
-    epochs: np.ndarray, rails: tuple[float, float] | None
-) -> tuple[np.ndarray, np.ndarray]:
-    """Epochs that never change, and epochs that dwell at an end of the amplifier's range."""
-    low, high = epochs.min(axis=1), epochs.max(axis=1)
+def flat_and_clipped(epochs: np.ndarray, clipped_share: float) -> tuple[np.ndarray, np.ndarray]:
+    """Epochs that never change, and epochs that dwell at their highest or lowest value.
+
+    A header's range is no guide: an amplifier may clip well inside it, and MNE does not keep it.
+    """
+    low, high = epochs.min(axis=1, keepdims=True), epochs.max(axis=1, keepdims=True)
+    flat = (low == high)[:, 0]
+    some = epochs[:, ::_GLANCE_STEP]
+    suspect = ((some == low) | (some == high)).sum(axis=1) > clipped_share * some.shape[1] / 2
     clipped = np.zeros(len(epochs), bool)
-    if rails is not None:
-        for row in np.flatnonzero((low <= rails[0]) | (high >= rails[1])):
-            epoch = epochs[row]
-            at_rail = (epoch <= rails[0]) | (epoch >= rails[1])
-            clipped[row] = np.mean(at_rail[1:] & (epoch[1:] == epoch[:-1])) > _CLIPPED_SHARE
-    return low == high, clipped
+    for row in np.flatnonzero(suspect & ~flat):
+        epoch = epochs[row]
+        at_limit = (epoch == low[row]) | (epoch == high[row])
+        clipped[row] = np.mean(at_limit[1:] & (epoch[1:] == epoch[:-1])) > clipped_share
+    return flat, clipped

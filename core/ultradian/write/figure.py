@@ -180,8 +180,9 @@ def _draw_heading(figure: Figure, analysis: Analysis, has_spectrogram: bool) -> 
     parts += ["synthetic"] * any(SYNTHETIC_MARK in warning for warning in night.notes.warnings)
     parts += [f"{analysis.settings.method} rules"] * night.has_stages
     if has_spectrogram:
-        labels = listed(channel.label for channel in night.channels)
-        parts.append(labels if len(labels) <= 36 else f"mean of {len(night.channels)} channels")
+        averaged = analysis.findings.quality.averaged if analysis.findings.quality else ()
+        labels = listed(averaged) or "no sound channel"
+        parts.append(labels if len(labels) <= 36 else f"mean of {len(averaged)} channels")
     line = 1 / figure.get_figheight()
     figure.text(_LEFT / _WIDTH, 1 - 0.07 * line, "  ·  ".join(parts), va="top")
     keys: dict[str, Patch | Line2D] = {}

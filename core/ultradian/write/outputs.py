@@ -9,7 +9,7 @@ import numpy as np
 from ultradian.analysis import Analysis
 from ultradian.folder import Content
 from ultradian.rules.methods import METHODS
-from ultradian.spectrum.spectrogram import Spectrogram
+from ultradian.spectrum.spectrogram import Measurement
 from ultradian.statistics import Statistics, night_statistics
 from ultradian.write import exports, tables
 from ultradian.write.summary import summary
@@ -35,7 +35,7 @@ def outputs_of(analysis: Analysis) -> Outputs:
     }
     pictures = [f"_figure.{settings.figure_format}"]
     if measurement and settings.spectrogram:
-        arrays = partial(_write_npz, measurement.spectrogram, night.hypnogram.stages)
+        arrays = partial(_write_npz, measurement, night.hypnogram.stages)
         files["_spectrogram.npz"] = arrays
         if "ssave" in settings.export:
             files["_spec_2.npz"] = arrays
@@ -64,7 +64,8 @@ def outputs_of(analysis: Analysis) -> Outputs:
     return Outputs(files, periods, statistics, warnings)
 
 
-def _write_npz(spectrogram: Spectrogram, stages: tuple[str, ...], file: BinaryIO) -> None:
+def _write_npz(measurement: Measurement, stages: tuple[str, ...], file: BinaryIO) -> None:
+    spectrogram, artefacts = measurement.spectrogram, measurement.artefacts
     np.savez(
         file,
         spec=spectrogram.power,
@@ -72,4 +73,7 @@ def _write_npz(spectrogram: Spectrogram, stages: tuple[str, ...], file: BinaryIO
         channels=np.array(spectrogram.channels),
         epoch=np.arange(1, len(stages) + 1),
         stage=np.array(stages),
+        artefact=artefacts.flags,
+        artefact_cause=artefacts.cause_names(),
+        averaged=np.array([c in artefacts.averaged for c in range(len(spectrogram.channels))]),
     )

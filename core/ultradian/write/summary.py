@@ -7,14 +7,10 @@ from ultradian.statistics import Statistics
 from ultradian.version import __version__
 
 FORMAT_VERSION = 1
-_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
-_encode_by_line = json.JSONEncoder(
-    ensure_ascii=False, allow_nan=False, separators=(",\n    ", ": ")
-).encode
 
 
 def summary(analysis: Analysis, statistics: Statistics, warnings: list[str]) -> str:
-    night = analysis.night
+    night, quality = analysis.night, analysis.findings.quality
     document = {
         "format_version": FORMAT_VERSION,
         "program_version": __version__,
@@ -29,16 +25,11 @@ def summary(analysis: Analysis, statistics: Statistics, warnings: list[str]) -> 
         "review": {"state": analysis.state, "note": analysis.decision.note or None},
         "statistics": statistics,
         "rejected_epochs": analysis.findings.rejected_counts,
+        "channels_averaged": quality and quality.averaged,
+        "artefact_pct": quality and quality.left_out_pct,
+        "signal_doubtful": quality and quality.is_doubtful,
+        "artefact_epochs": quality and quality.left_out,
         "splits": analysis.splits,
         "split_candidates": [vars(candidate) for candidate in analysis.detection.candidates],
     }
-    return "{\n" + ",\n".join(f'  "{k}": {_entry(v)}' for k, v in document.items()) + "\n}\n"
-
-
-def _entry(value: object) -> str:
-    """An item a line. json's own `indent` gives up its fast encoder, which a cohort feels."""
-    if not (value and isinstance(value, dict | list)):
-        return _encode(value)
-    if isinstance(value, list):
-        return "[\n    " + ",\n    ".join(map(_encode, value)) + "\n  ]"
-    return "{\n    " + _encode_by_line(value)[1:-1] + "\n  }"
+    return json.dumps(document, ensure_ascii=False, allow_nan=False, indent=2) + "\n"

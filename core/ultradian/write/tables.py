@@ -23,10 +23,11 @@ PERIOD_COLUMNS = (
     "from_split",
     *(f"{band}_uv2" for band in BANDS),
     *(f"{band}_rel" for band in BANDS),
+    "power_epochs",
 )
 _LISTING_COLUMNS = (
     *("epoch", "onset_sec", "clock", "stage"),
-    *("period", "kind", "cycle", "decile", "rejected"),
+    *("period", "kind", "cycle", "decile", "rejected", "artefact", "artefact_channels"),
 )
 _BAND_POWER_COLUMNS = (
     *("period", "kind", "cycle", "decile", "channel", "band"),
@@ -58,9 +59,20 @@ def listing(analysis: Analysis) -> str:
         name = f"{period.number}\t{period.kind}\t{cell(period.cycle)}"
         by_decile = [f"{name}\t{decile}" for decile in range(11)]
         places[rows_of(period)] = map(by_decile.__getitem__, deciles(period))
-    rejected = map(("FALSE\n", "TRUE\n").__getitem__, analysis.findings.rejected)
-    rows = zip(_epoch_times(night), night.hypnogram.stages, places, rejected, strict=True)
+    signal = _signal_cells(analysis.findings)
+    rows = zip(_epoch_times(night), night.hypnogram.stages, places, signal, strict=True)
     return line(_LISTING_COLUMNS) + "".join(map("\t".join, rows))
+
+
+def _signal_cells(findings: Findings) -> list[str]:
+    """The cells rejected, artefact and artefact_channels of each row."""
+    cells = [line((False, False, None))] * len(findings.night.hypnogram)
+    if measurement := findings.measurement:
+        artefacts, channels = measurement.artefacts, findings.night.channels
+        for row in np.flatnonzero(artefacts.in_mean | measurement.rejected):
+            labels = [channels[c].label for c in artefacts.averaged if artefacts.flags[row, c]]
+            cells[row] = line((findings.rejected[row], bool(labels), ",".join(labels)))
+    return cells
 
 
 def period_rows(analysis: Analysis) -> list[Row]:
@@ -86,8 +98,9 @@ def _period_row(period: Period, findings: Findings) -> Row:
         "from_split": period.from_split,
     }
     if findings.bands:
-        powers = findings.bands.mean(power_rows(period, stages)).over_channels()
-        for unit, values in zip(("uv2", "rel"), powers, strict=True):
+        mean = findings.bands.mean(power_rows(period, stages))
+        row["power_epochs"] = int(mean.epochs)
+        for unit, values in (("uv2", mean.absolute), ("rel", mean.relative)):
             row |= {f"{band}_{unit}": _measured(v) for band, v in zip(BANDS, values, strict=True)}
     return row
 
@@ -108,7 +121,7 @@ def _band_power_lines(analysis: Analysis) -> Iterator[str]:
         rows = power_rows(period, night.hypnogram)
         decile_of_row = np.array(deciles(period))[rows - (period.first_epoch - 1)]
         for decile in sorted(set(deciles(period))):
-            mean = bands.mean(rows[decile_of_row == decile])
+            mean = bands.by_channel(rows[decile_of_row == decile])
             absolute, relative = mean.absolute.T.tolist(), mean.relative.T.tolist()
             for column, channel in enumerate(night.channels):
                 place = line((period.number, period.kind, period.cycle, decile, channel.label))

@@ -13,7 +13,7 @@ from ultradian.spectrum.spectrogram import Measurement
 
 _MOST_NIGHTS = 5
 _MOST_BYTES = 2**29
-_LOADED_WITH = ("Channels", "Stages", "Epochs", "Filters", "Spectrogram")
+_LOADED_WITH = ("Channels", "Stages", "Epochs", "Filters", "Artefacts", "Spectrogram")
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,17 @@ from ultradian.settings import Settings
 from ultradian_tui.launch import as_text
 from ultradian_tui.review.state import Review
 
-PANELS = ("Channels", "Stages", "Filters", "Epochs", "Method", "Spectrogram", "Bands", "Outputs")
+PANELS = (
+    "Channels",
+    "Stages",
+    "Filters",
+    "Epochs",
+    "Method",
+    "Artefacts",
+    "Spectrogram",
+    "Bands",
+    "Outputs",
+)
 NIGHT_PANELS = ("Stages", "Epochs", "Channels")
 MEANINGS = {
     "method": {name: method.source for name, method in METHODS.items()},

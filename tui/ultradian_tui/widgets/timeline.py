@@ -12,8 +12,6 @@ from textual.message import Message
 from ultradian.analysis import Analysis
 from ultradian.comparison import compare
 from ultradian.errors import describe
-from ultradian.settings import BANDS
-from ultradian.spectrum.bands import finite_mean
 from ultradian.spectrum.picture import Picture, picture
 from ultradian_tui.look import BAD, BOLD, FAINT, KEY, PLAIN
 from ultradian_tui.review.state import Review
@@ -148,9 +146,7 @@ class Timeline(Lines):
         labels = {len(lanes) - 1: low, 0: high}
         for row in range(3, len(lanes) - 2, 3):
             labels[row] = high - (high - low) * (row + 0.5) / len(lanes)
-        chosen = slice(None) if view.channel is None else slice(view.channel, view.channel + 1)
-        slow_waves = finite_mean(bands.by_epoch[:, BANDS.index("swa"), chosen], axis=1)
-        bars = signal_lanes.bar_lanes(slow_waves, columns, bar_rows)
+        bars = signal_lanes.bar_lanes(bands.slow_waves(view.channel), columns, bar_rows)
         return [
             *(
                 (f"{labels[r]:.0f}Hz"[:4] if r in labels else "", lane)
@@ -162,9 +158,11 @@ class Timeline(Lines):
     def _legend(self, analysis: Analysis, view: View) -> Line:
         line = [text(" " * self.gutter_width)]
         if shown := self.picture():
-            channels = analysis.night.channels
-            name = channels[view.channel or 0].label
-            name = f"mean of {len(channels)}" if view.channel is None and channels[1:] else name
+            quality = analysis.findings.quality
+            names = quality.averaged if quality else ()
+            if view.channel is not None:
+                names = (analysis.night.channels[view.channel].label,)
+            name = f"mean of {len(names)}" if names[1:] else "".join(names)
             line += [*signal_lanes.legend(shown.limits, self.in_colour), text(f"  {name}  ", BOLD)]
         if view.span < view.epochs:
             room = self.size.width - Segment.get_line_length(line)

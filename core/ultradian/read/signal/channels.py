@@ -1,56 +1,54 @@
 """Which channels to analyse."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
 from ultradian.errors import UltradianError, listed, quoted
 from ultradian.read.scoring import Notes
+from ultradian.read.signal.derivations import derive, looks_unreferenced, referenced
+from ultradian.read.signal.electrodes import (
+    MASTOIDS,
+    derivation_asked,
+    derivation_of,
+    is_mastoid,
+    is_other_than_eeg,
+)
 from ultradian.read.signal.recording import Channel
 
-_SCALP = ("F3", "F4", "C3", "C4", "O1", "O2")
-_MASTOIDS = ("M1", "M2")
-_ELECTRODE = r"(?:FP|AF|FC|FT|CP|TP|PO|[FCTPOI])(?:10|[1-9Z])|[AM][12]"
-_DERIVATION = re.compile(
-    rf"(?:EEG|PSG)?[\W_]*({_ELECTRODE})(?!\d)(?:[\W_]*({_ELECTRODE})|[\W_]|$|REF)"
-)
-_NOT_EEG = re.compile(
-    r"E[CKMO]G|EYE|CHIN|LEG|RESP|FLOW|THOR|CHEST|ABD|SNOR|S[AP]O2|PULS|PLETH|TEMP|POSITION|STATUS"
-    r"|^(LOC|ROC|E[12])(\W|[AM][12]|$)"
-)
-
-
-def _electrodes(label: str) -> tuple[str, ...]:
-    """("C3", "M2") for EEG C3-A2: the earlobes A1 and A2 stand for the mastoids."""
-    match = None if _NOT_EEG.search(label.upper()) else _DERIVATION.match(label.upper())
-    found = filter(None, match.groups()) if match else ()
-    return tuple({"A1": "M1", "A2": "M2"}.get(name, name) for name in found)
+_USUAL_SITES = ("F3", "F4", "C3", "C4", "O1", "O2")
+_SLOWEST_EEG_HZ = 20  # slower sampling cannot hold alpha, so it is a trend such as an offset
 
 
 def choose_channels(
-    present: Sequence[Channel], wanted: Sequence[str], notes: Notes
+    present: Sequence[Channel], wanted: Sequence[str], reference: str | None, notes: Notes
 ) -> tuple[Channel, ...]:
     """Those asked for, else the usual EEG channels; none if there is no EEG."""
-    labels = dict(zip(present, distinct_labels(present), strict=True))
-    if wanted:
-        chosen = list(dict.fromkeys(c for name in wanted for c in _matching(name, labels)))
-    else:
-        chosen = _usual(present)
-    usable = []
-    for channel in chosen:
-        if channel.defect and wanted:
-            raise UltradianError(
-                f"channel {quoted(labels[channel])} {channel.defect}. Leave it out of --channels."
-            )
-        if remark := (channel.defect and f"{channel.defect}; left out") or channel.warning:
-            notes.warnings.append(f"Channel {labels[channel]} {remark}.")
-        if not channel.defect:
-            usable.append(replace(channel, label=labels[channel]))
+    labelled = [
+        replace(channel, label=label)
+        for channel, label in zip(present, distinct_labels(present), strict=True)
+    ]
+    eeg = list(filter(_may_be_eeg, labelled))
+    chosen = [c for name in wanted for c in _matching(name, labelled)] if wanted else _usual(eeg)
+    if reference:
+        chosen = _with_reference(chosen, reference, eeg)
+    usable = [c for c in dict.fromkeys(chosen) if _is_usable(c, bool(wanted), notes)]
     if usable:
         described = (f"{channel.label} ({channel.rate:g} Hz)" for channel in usable)
         notes.assumptions.append(f"Channels: {listed(described, 999)}.")
+    if derived := [channel.label for channel in usable if channel.references]:
+        notes.assumptions.append(f"Derived from the stored electrodes: {listed(derived, 999)}.")
+    if bare := [c.label for c in usable if is_scalp_eeg(c) and looks_unreferenced(c, eeg)]:
+        notes.warnings.append(
+            f"The recording looks unreferenced, since it stores the mastoids apart: {listed(bare)} "
+            "analysed as stored. For C3-M2 and the like, give --reference contralateral."
+        )
     return tuple(usable)
+
+
+def is_scalp_eeg(channel: Channel) -> bool:
+    """A channel under a name that we do not know is analysed only on the user's word, so it is."""
+    return _may_be_eeg(channel) and not is_mastoid(channel.label)
 
 
 def distinct_labels(channels: Sequence[Channel]) -> list[str]:
@@ -63,27 +61,59 @@ def distinct_labels(channels: Sequence[Channel]) -> list[str]:
     return labels
 
 
-def _matching(name: str, labels: dict[Channel, str]) -> list[Channel]:
-    exact = [c for c, label in labels.items() if name.casefold() == label.casefold()]
-    asked = _electrodes(name) if re.fullmatch(_DERIVATION, name.upper()) else ()
-    by_electrode = [c for c in labels if asked and _electrodes(c.label)[: len(asked)] == asked]
-    if not (found := exact or by_electrode):
+def _may_be_eeg(channel: Channel) -> bool:
+    by_file = channel.is_eeg is not False and channel.rate >= _SLOWEST_EEG_HZ
+    return by_file and not is_other_than_eeg(channel.label)
+
+
+def _matching(name: str, present: list[Channel]) -> list[Channel]:
+    """By label, else by electrode, else derived from two electrodes."""
+    if exact := [channel for channel in present if name.casefold() == channel.label.casefold()]:
+        return exact
+    asked = derivation_asked(name)
+    eeg = [channel for channel in present if asked.site and _may_be_eeg(channel)]
+    found = [c for c in eeg if derivation_of(c.label).site == asked.site]
+    if asked.reference:
+        found = [c for c in found if derivation_of(c.label) == asked]
+        if not found and (derived := derive(asked, eeg)):
+            found = [derived]
+    if not found:
+        nor = ", nor its electrodes recorded against one reference" if asked.reference else ""
         raise UltradianError(
-            f"it has no channel {quoted(name)}. Give --channels some of: "
-            f"{listed(labels.values(), 99)}."
+            f"it has no channel {quoted(name)}{nor}. Give --channels some of: "
+            f"{listed((channel.label for channel in present), 99)}."
         )
     return found
 
 
-def _usual(present: Sequence[Channel]) -> list[Channel]:
-    possible = [
-        c for c in present if c.is_eeg is not False and not _NOT_EEG.search(c.label.upper())
-    ]
-    site = {channel: next(iter(_electrodes(channel.label)), "") for channel in possible}
-    if any(name in _SCALP for name in site.values()):
-        return [channel for channel in possible if site[channel] in _SCALP + _MASTOIDS]
+def _usual(eeg: list[Channel]) -> list[Channel]:
+    """Channels marked bad come along, to be reported, but do not keep others from being chosen."""
+    site = {channel: derivation_of(channel.label).site for channel in eeg}
+    usual = [c for c in eeg if site[c] in _USUAL_SITES + MASTOIDS]
+    if any(site[c] in _USUAL_SITES and not c.marked_bad for c in usual):
+        return usual
     # Mastoids alone are references, and would hide the recording's real EEG.
-    others = [
-        c for c in possible if site[c] not in _MASTOIDS and (site[c] or "EEG" in c.label.upper())
-    ]
-    return others or [channel for channel in possible if site[channel] or channel.is_eeg]
+    others = [c for c in eeg if not is_mastoid(c.label) and (site[c] or "EEG" in c.label.upper())]
+    return others or [channel for channel in eeg if site[channel] or channel.is_eeg]
+
+
+def _with_reference(chosen: list[Channel], reference: str, eeg: list[Channel]) -> list[Channel]:
+    """Mastoids, other signals and derivations that were asked for by name stay as they are."""
+    found = (
+        referenced(c, reference, eeg) if is_scalp_eeg(c) and not c.references else c for c in chosen
+    )
+    return list(filter(None, found))
+
+
+def _is_usable(channel: Channel, asked_for: bool, notes: Notes) -> bool:
+    if channel.defect and asked_for:
+        raise UltradianError(
+            f"channel {quoted(channel.label)} {channel.defect}. Leave it out of --channels."
+        )
+    if channel.defect or (channel.marked_bad and not asked_for):
+        cause = channel.defect or "is marked bad"
+        notes.warnings.append(f"Channel {channel.label} {cause}; left out.")
+        return False
+    remarks = (channel.warning, "is marked bad, but was asked for" * channel.marked_bad)
+    notes.warnings += (f"Channel {channel.label} {remark}." for remark in remarks if remark)
+    return True

@@ -21,6 +21,7 @@ from ultradian.read.text import decode_bytewise
 
 _VOLTS = {"v": 1.0, "mv": 1e-3, "uv": 1e-6, "μv": 1e-6, "nv": 1e-9}
 _VOLTS |= {"volt": 1.0, "volts": 1.0, "millivol": 1e-3, "microv": 1e-6, "microvol": 1e-6}
+_NO_VOLTAGE = re.compile(r"[km]?(ohms?|Ω)|%|bpm|hz|db|deg.*|°.*|mmhg|cmh2o|mbar", re.IGNORECASE)
 _SECONDS = rb"\d{1,20}(?:\.\d{0,20})?"
 _STAMP = re.compile(rb"[+-]" + _SECONDS)
 # Onset, optional duration and texts. Record time stamps have no text and do not match.
@@ -170,7 +171,6 @@ def _scale(signal: Signal) -> tuple[float, float]:
 def _channel(index: int, signal: Signal, header: Header) -> Channel:
     rate = signal.samples / header.record_seconds
     gain, zero = _scale(signal)
-    low, high = sorted(zero + gain * level for level in signal.digital)
     warning = defect = ""
     if _volts_per_unit(signal) is None:
         unit = f"the unknown unit {quoted(signal.unit)}" if signal.unit else "no unit"
@@ -180,8 +180,9 @@ def _channel(index: int, signal: Signal, header: Header) -> Channel:
     elif not 1 <= rate <= MAX_RATE_HZ:
         defect = f"is sampled at {rate:g} Hz, outside 1 to {MAX_RATE_HZ} Hz"
     is_eeg = True if "eeg" in signal.transducer.lower() else None
-    rails = (low + abs(gain) / 2, high - abs(gain) / 2)
-    return Channel(index, signal.label, rate, is_eeg, rails, warning, defect)
+    if _NO_VOLTAGE.fullmatch(signal.unit):
+        is_eeg = False
+    return Channel(index, signal.label, rate, is_eeg, warning, defect)
 
 
 def _read_samples(path: Path, header: Header, requests: Sequence[Request]) -> Iterator[np.ndarray]:

@@ -41,14 +41,19 @@ def from_raw(raw: Any, notes: Notes) -> Recording:
     check_duration(raw.n_times / rate, "the recording")
     defect = "" if 1 <= rate <= MAX_RATE_HZ else f"is sampled at {rate:g} Hz"
     channels = tuple(
-        Channel(index, label, rate, kind == "eeg" and label not in raw.info["bads"], defect=defect)
+        Channel(index, label, rate, kind == "eeg", "", defect, label in raw.info["bads"])
         for index, (label, kind) in enumerate(
             zip(raw.ch_names, raw.get_channel_types(), strict=True)
         )
     )
     # MNE counts onsets from before any samples that were cropped away.
     events = tuple(
-        Event(float(a["onset"] - raw.first_time), float(a["duration"]), str(a["description"]))
+        Event(
+            float(a["onset"] - raw.first_time),
+            float(a["duration"]),
+            str(a["description"]),
+            channels=tuple(a.get("ch_names", ())),
+        )
         for a in raw.annotations
     )
     if seams := sum(e.label.lower() in _SEAMS and e.onset > 1 for e in events):
@@ -63,12 +68,12 @@ def from_raw(raw: Any, notes: Notes) -> Recording:
     lock = threading.Lock()
 
     def read(requests: Sequence[Request]) -> Iterator[np.ndarray]:
-        picks = [request.channel.index for request in requests]
+        picks = list(dict.fromkeys(request.channel.index for request in requests))
         try:
             with lock:
                 data = raw.get_data(picks, requests[0].start, requests[0].stop, verbose="error")
         except (OSError, ValueError, RuntimeError, AssertionError) as error:
             raise _unreadable(error) from None
-        return iter(data)
+        return (data[picks.index(request.channel.index)] for request in requests)
 
     return Recording(channels, (Segment(0.0, float(raw.n_times / rate), 0.0),), start, events, read)

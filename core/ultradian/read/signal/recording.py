@@ -15,9 +15,10 @@ class Channel:
     label: str
     rate: float
     is_eeg: bool | None = None  # where the file says so other than by the label
-    rails: tuple[float, float] | None = None  # the volts at which it clips
     warning: str = ""  # matters only if the channel is used
     defect: str = ""  # why it cannot be used
+    marked_bad: bool = False  # in MNE's bads or BIDS' channels.tsv
+    references: tuple["Channel", ...] = ()  # of a derived channel: their mean is taken from it
 
 
 class Segment(NamedTuple):
