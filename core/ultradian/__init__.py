@@ -6,12 +6,14 @@ The names in `__all__` are the public API. Submodules are internal and may chang
 from ultradian.api import Result, analyse
 from ultradian.errors import UltradianError
 from ultradian.rules.detection import Candidate
+from ultradian.rules.estimates import Estimate
 from ultradian.rules.periods import Period
 from ultradian.spectrum.spectrogram import Spectrogram
 from ultradian.version import __version__
 
 __all__ = [
     "Candidate",
+    "Estimate",
     "Period",
     "Result",
     "Spectrogram",

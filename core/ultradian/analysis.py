@@ -9,6 +9,7 @@ from ultradian.errors import about, counted, listed
 from ultradian.hypnogram import UNSCORED, Hypnogram, Stage
 from ultradian.read.night import Night
 from ultradian.rules.detection import Detection, detect
+from ultradian.rules.estimates import Proposal, propose
 from ultradian.rules.methods import METHODS
 from ultradian.rules.periods import Period, choose_splits, split_periods, split_warnings
 from ultradian.settings import Settings
@@ -16,7 +17,7 @@ from ultradian.spectrum.bands import BandPower, band_power
 from ultradian.spectrum.quality import Quality, assess
 from ultradian.spectrum.spectrogram import REJECTION_CAUSES, Measurement
 
-# "clear": no candidate and no decision, so nothing to review.
+# "clear": no over-long period and no decision, so nothing to review.
 State = Literal["clear", "needs_review", "accepted", "flagged", "stale", "failed"]
 AWAITING_REVIEW = ("needs_review", "stale")
 
@@ -117,6 +118,23 @@ class Analysis:
                 self.detection, self.settings.split if decided is None else decided
             )
 
+    @property
+    def split_by(self) -> str | None:
+        """Who made the splits: the reviewer, a policy by its name, or epochs that were given."""
+        if not self.splits:
+            return None
+        if self.decision.splits is not None:
+            return "reviewer"
+        return self.settings.split if isinstance(self.settings.split, str) else "given"
+
+    @cached_property
+    def proposal(self) -> Proposal:
+        """For what is still over-long, given the splits."""
+        detection = self.detection
+        if not self.splits:
+            return detection.proposal
+        return propose(detection.hypnogram, detection.spans, detection.rules, self.splits)
+
     @cached_property
     def periods(self) -> tuple[Period, ...]:
         return split_periods(self.detection, self.splits)
@@ -129,7 +147,7 @@ class Analysis:
             return "accepted"
         if self.stale_reason:
             return "stale"
-        return "needs_review" if self.detection.candidates or self.decision.splits else "clear"
+        return "needs_review" if self.detection.over_long or self.decision.splits else "clear"
 
     @cached_property
     def warnings(self) -> list[str]:

@@ -18,6 +18,7 @@ from ultradian.folder import OutputFolder
 from ultradian.read.discover import discover
 from ultradian.read.night import Night, night_from_memory, read_night
 from ultradian.rules.detection import Candidate
+from ultradian.rules.estimates import Estimate
 from ultradian.rules.periods import Period
 from ultradian.settings import Settings
 from ultradian.settings_file import load_settings
@@ -48,6 +49,11 @@ class Result:
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
     _analysis: Analysis = field(repr=False)
+
+    @property
+    def estimates(self) -> tuple[Estimate, ...]:
+        """Where the over-long NREM periods skipped REM, whichever splits were made."""
+        return self._analysis.detection.proposal.estimates
 
     @property
     def artefacts(self) -> np.ndarray | None:

@@ -6,6 +6,8 @@ from functools import cached_property
 from itertools import groupby
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 Stage = Literal["W", "N1", "N2", "N3", "R", "?"]
 STAGES: tuple[Stage, ...] = ("W", "N1", "N2", "N3", "R", "?")
 NREM: tuple[Stage, ...] = ("N1", "N2", "N3")
@@ -62,6 +64,12 @@ class Hypnogram:
 
     def count(self, stages: Iterable[Stage], start: int = 0, stop: int | None = None) -> int:
         return sum([self._letters.count(stage[-1], start, stop) for stage in stages])
+
+    def flags(self, stages: Iterable[Stage], start: int = 0, stop: int | None = None) -> np.ndarray:
+        """True for each epoch that is in one of these stages."""
+        wanted = np.zeros(128, bool)
+        wanted[[ord(stage[-1]) for stage in stages]] = True
+        return wanted.take(np.frombuffer(self._letters[start:stop].encode(), np.uint8))
 
     def runs_in(self, stages: tuple[Stage, ...]) -> list[Run]:
         return [run for run in self.runs if run.stage in stages]

@@ -38,7 +38,7 @@ def _split(value: object) -> Split:
     except ValueError:
         epochs = [0]
     if any(epoch < 1 for epoch in epochs):
-        raise ValueError("none, first, suggested, or epoch numbers such as 182,424")
+        raise ValueError("none, first, suggested, estimated, or epoch numbers such as 182,424")
     return tuple(sorted(epochs)) or "none"
 
 
@@ -78,7 +78,7 @@ def _factor(default: float, help: str) -> Any:
 class Settings:
     method: str = option("ssave", one_of(*METHODS), "The rules that find the periods", "Method")
     split: Split = option(
-        "none", _split, "none, first, suggested, or epochs; a saved decision wins", "Method"
+        "none", _split, "none, first, suggested, estimated or epochs; a decision wins", "Method"
     )
 
     channels: tuple[str, ...] = option(

@@ -49,11 +49,11 @@ def test_the_files_and_columns_of_a_night(night, out):
     listing = (out / "n_listing.tsv").read_text().splitlines()
     assert listing[0].split("\t") == [
         *("epoch", "onset_sec", "clock", "stage", "period", "kind", "cycle", "decile", "rejected"),
-        *("artefact", "artefact_channels"),
+        *("artefact", "artefact_channels", "number_in_kind"),
     ]
-    assert listing[1] == "1\t0\t23:00:00\tW\tNA\tNA\tNA\tNA\tFALSE\tFALSE\tNA"
-    assert listing[194] == "194\t5790\t00:36:30\tN2\t1\tNREMP\t1\t10\tFALSE\tFALSE\tNA"
-    assert listing[195] == "195\t5820\t00:37:00\tN1\t2\tNREMP\t2\t1\tFALSE\tFALSE\tNA"
+    assert listing[1] == "1\t0\t23:00:00\tW\tNA\tNA\tNA\tNA\tFALSE\tFALSE\tNA\tNA"
+    assert listing[194] == "194\t5790\t00:36:30\tN2\t1\tNREMP\t1\t10\tFALSE\tFALSE\tNA\t1"
+    assert listing[195] == "195\t5820\t00:37:00\tN1\t2\tNREMP\t2\t1\tFALSE\tFALSE\tNA\t2"
     header, first = (
         row.split()[:15] for row in (out / "n_periods.tsv").read_text().splitlines()[:2]
     )
@@ -208,7 +208,7 @@ def texts(figure):
 
 def test_the_figure_labels_what_it_shows(night, tmp_path):
     stages, signal = (
-        {"NREMP 1", "NREMP 2", "Split", "N3"},
+        {"NREMP 1", "NREMP 2", "NREMP 3", "Split", "N3"},
         {"Power (dB re 1 µV²/Hz)", "Frequency (Hz)"},
     )
     assert stages | signal | {"Clock time", "00:00"} <= texts(
@@ -246,6 +246,7 @@ def test_the_library_writes_what_the_command_writes(night, out, tmp_path):
 def test_the_public_api_is_what_was_promised():
     assert ultradian.__all__ == [
         "Candidate",
+        "Estimate",
         "Period",
         "Result",
         "Spectrogram",

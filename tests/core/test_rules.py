@@ -180,6 +180,7 @@ def test_a_split_changes_only_its_period_and_the_numbering(method, stages, data)
     for old, new in zip([p for p in before if p is not cut], after, strict=True):
         later = old.number > cut.number
         renumbered = {"number": old.number + later, "cycle": old.cycle and old.cycle + later}
+        renumbered["number_in_kind"] = old.number_in_kind + (later and old.kind == N)
         assert vars(new) == vars(old) | renumbered
 
 

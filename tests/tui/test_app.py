@@ -23,6 +23,7 @@ from support import (
     write_edf,
     write_stages,
 )
+from ultradian import analyse
 from ultradian.folder import OutputFolder
 from ultradian.settings import Settings
 from ultradian.settings_file import load_settings
@@ -116,10 +117,8 @@ async def running(paths, out, size=(80, 24), ascii_only=False, **settings):
 async def test_three_keys_decide_a_night_and_batch_writes_the_same_files(study, out):
     async with running([study], out, figure=True) as app:
         assert app.review.files.name == "b"
-        await app.press("s")
-        assert (
-            "epoch 135 · 00:07:00 · N2 · NREMP 1  split here: 62 + 98 min (W for 2 min)" in app.text
-        )
+        await app.press("1")
+        assert "epoch 135 · 00:07:00 · N2 · NREMP 1  split: 62 + 98 min (W for 2 min, " in app.text
         await app.press("space", "a")
         assert app.review.files.name == "d"
         await app.press("a")
@@ -129,6 +128,49 @@ async def test_three_keys_decide_a_night_and_batch_writes_the_same_files(study, 
     by_app = outputs(out)
     assert batch(study / "b.edf", study / "d.txt", "-o", out, "--force", figure=True) == 0
     assert outputs(out) == by_app
+
+
+async def test_one_key_settles_a_night_and_one_undoes_it(study, out):
+    (estimate,) = analyse(expand(LONG)).estimates
+    async with running([study], out) as app:
+        assert app.review.view.cursor + 1 == estimate.epoch
+        assert f"({estimate.reason}, {estimate.confidence:.0%})" in app.text
+        marks = next(lane for lane in app.lanes if "◇" in lane)
+        curve = next(lane for lane in app.lanes if lane.startswith("REM?"))
+        assert curve[marks.index("◇") - 1] in "▄▅▆▇" and curve[10] == " "
+        await app.press("y")
+        assert app.review.files.name == "d"
+        await app.press("u")
+        assert (app.review.analysis.splits, app.review.analysis.state) == ((), "needs_review")
+        await app.burst(*"yyy")
+    table = rows(out / "cohort_nights.tsv")
+    assert [(row["state"], row["split_by"]) for row in table] == [("accepted", "reviewer")] * 2
+    assert summary(out, "d")["splits"] == [estimate.epoch]
+
+
+async def test_s_visits_the_likeliest_split_first_and_y_keeps_the_reviewers_own(study, out):
+    (estimate,) = analyse(expand(LONG)).estimates
+    async with running([study / "d.txt"], out) as app:
+        visited = []
+        for key in "ssssS":
+            await app.press(key)
+            visited.append(app.review.view.cursor + 1)
+        assert visited == [estimate.epoch, 195, 135, estimate.epoch, 135]
+        await app.press("space", "y")
+    assert summary(out, "d")["splits"] == [135]
+
+
+async def test_the_queue_can_put_the_most_doubtful_nights_first(tmp_path, out):
+    nights = {"a": "N3*120 N2*9 W*2 N2*60 N3*60", "b": PLAIN, "c": "N3*260", "d": LONG}
+    for name, runs in nights.items():
+        write_stages(tmp_path / f"in/{name}.txt", runs)
+    async with running([tmp_path / "in"], out) as app:
+        opened = []
+        for key in "dyy":
+            await app.press(key)
+            opened.append(app.review.files.name)
+    confidence = {n: analyse(expand(nights[n])).estimates[0].confidence for n in "acd"}
+    assert opened == sorted(confidence, key=confidence.get) != ["a", "c", "d"]
 
 
 async def test_reopening_resumes_and_an_undecided_split_reaches_the_cohort(study, out):
@@ -155,7 +197,7 @@ async def test_keys_typed_ahead_wait_for_their_night(study, out, filtered):
 async def test_keys_typed_ahead_pass_through_prompts_in_order(study, out):
     async with running([study], out) as app:
         await app.burst(
-            *"g200", "enter", "space", *"fodd", "enter", *"nns", "space", "m", "escape", "a"
+            *"g200", "enter", "space", *"fodd", "enter", *"nn1", "space", "m", "escape", "a"
         )
     assert (summary(out, "b")["splits"], summary(out, "b")["review"]["note"]) == ([200], "odd")
     assert (summary(out, "d")["splits"], summary(out, "d")["review"]["state"]) == (
@@ -166,7 +208,7 @@ async def test_keys_typed_ahead_pass_through_prompts_in_order(study, out):
 
 async def test_a_refused_key_cancels_those_typed_after_it(study, out):
     async with running([study], out) as app:
-        await app.burst("space", "a")
+        await app.burst("9", "a")
         assert (app.review.files.name, app.review.analysis.state) == ("b", "needs_review")
 
 
@@ -183,7 +225,7 @@ async def test_a_file_that_changes_while_it_loads_is_loaded_again(study, out):
 
 async def test_undo_returns_to_the_night_just_accepted(study, out):
     async with running([study], out) as app:
-        await app.press("s", "space", "a")
+        await app.press("1", "space", "a")
         await app.press("u")
         assert (app.review.files.name, app.review.analysis.state) == ("b", "needs_review")
         await app.press("u")
@@ -202,7 +244,7 @@ async def test_the_cursor_the_tables_and_the_zoom_move_together(study, out):
         await app.press("down")
         assert view.cursor + 1 == 361
         await app.press("tab", "up")
-        assert (view.cursor + 1, screen.candidates.highlighted()) == (195, 1)
+        assert (view.cursor + 1, screen.candidates.highlighted()) == (195, 2)
         await app.press("g")
         await app.answer("9999")
         assert "from 1 to 480" in app.text
@@ -300,7 +342,7 @@ async def test_many_nights_are_surveyed_in_the_background(tmp_path, out):
 @pytest.mark.parametrize("size", [(20, 6), (60, 15)])
 async def test_no_screen_breaks_in_a_tiny_terminal(study, out, size):
     async with running([study], out, size=size) as app:
-        await app.press(*"scv+e", "question_mark", "escape", "i", "escape", "t", "escape")
+        await app.press(*"1cv+e", "question_mark", "escape", "i", "escape", "t", "escape")
         await app.press("comma", "escape", "m", "escape", "space")
         assert app.review.analysis.splits == (135,)
 
@@ -308,7 +350,7 @@ async def test_no_screen_breaks_in_a_tiny_terminal(study, out, size):
 @pytest.mark.parametrize(
     ("name", "keys", "options"),
     [
-        ("split", ["s", "space"], {}),
+        ("split", ["1", "space"], {}),
         ("ascii", ["s", "S", "+"], {"ascii_only": True}),
         ("compare", ["c", "2"], {"size": (120, 35)}),
     ],

@@ -17,7 +17,7 @@ examples:
   ultradian --demo                       try it on generated nights
   ultradian study/ -o results            review a folder by keyboard
   ultradian --no-tui study/ -o results   write every night, with the saved decisions
-  ultradian --no-tui night.edf --method sleepcycles --split suggested
+  ultradian --no-tui night.edf --method sleepcycles --split estimated
   ultradian --no-tui stages.txt --coding ucddb --set min_rem_minutes=4
   ultradian --print-settings > study.toml
 
@@ -49,7 +49,7 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
 
     add = parser.add_argument_group("rules and settings").add_argument
     add("--method", metavar="NAME", help=f"{', '.join(METHODS)} (default: ssave)")
-    add("--split", metavar="HOW", help="none (default), first, suggested, or EPOCH[,EPOCH...]")
+    add("--split", metavar="HOW", help="none (default), estimated, first, suggested, EPOCH,...")
     add("--set", action="append", nargs="+", default=[], metavar="KEY=VALUE", help="any setting")
     add("--config", type=Path, metavar="FILE", help="settings from a TOML file; flags win")
     add("--print-settings", action="store_true", help="print all settings as commented TOML")

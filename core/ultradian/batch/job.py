@@ -28,6 +28,7 @@ NIGHT_COLUMNS = (
     *("night", "state", "method", "candidates", "splits", "epochs", "rejected_epochs"),
     *STATISTICS,
     *("warnings", "note", "error", "channels_averaged", "artefact_pct", "signal_doubtful"),
+    *("estimates", "estimate_confidence", "split_by"),
 )
 
 
@@ -106,7 +107,7 @@ def write_night(
 
 
 def night_row(analysis: Analysis, statistics: Statistics) -> dict[str, Any]:
-    quality = analysis.findings.quality
+    quality, estimates = analysis.findings.quality, analysis.detection.proposal.estimates
     return {
         "night": analysis.night.name,
         "state": analysis.state,
@@ -120,6 +121,9 @@ def night_row(analysis: Analysis, statistics: Statistics) -> dict[str, Any]:
         "channels_averaged": quality and ",".join(quality.averaged),
         "artefact_pct": quality and quality.left_out_pct,
         "signal_doubtful": quality and quality.is_doubtful,
+        "estimates": len(estimates),
+        "estimate_confidence": min((e.confidence for e in estimates), default=None),
+        "split_by": analysis.split_by,
     }
 
 

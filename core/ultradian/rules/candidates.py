@@ -3,16 +3,18 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from ultradian.hypnogram import Hypnogram, Stage, runs_of
+from ultradian.hypnogram import NREM, SLEEP, Hypnogram, runs_of
 from ultradian.rules.base import Rules
+
+
+def is_over_long(night: Hypnogram, start: int, stop: int, rules: Rules) -> bool:
+    sleep = NREM if rules.split_rule == "arousal" else SLEEP
+    return night.count(sleep, start, stop) > night.epochs(rules.max_nrem_minutes)
 
 
 def offers(period: Hypnogram, rules: Rules) -> dict[int, str] | None:
     """The reason for each candidate by its index in the period. None unless it is over-long."""
-    if rules.split_rule == "none":
-        return None
-    not_sleep: list[Stage] = ["W", "R"] if rules.split_rule == "arousal" else ["W"]
-    if len(period) - period.count(not_sleep) <= period.epochs(rules.max_nrem_minutes):
+    if rules.split_rule == "none" or not is_over_long(period, 0, len(period), rules):
         return None
     rule = _arousals if rules.split_rule == "arousal" else _lightenings
     found: dict[int, str] = {}

@@ -2,10 +2,12 @@
 
 from bisect import bisect_left
 from dataclasses import dataclass
+from functools import cached_property
 
 from ultradian.hypnogram import SLEEP, Hypnogram
 from ultradian.rules.base import Method, Rules, Span
 from ultradian.rules.candidates import offers
+from ultradian.rules.estimates import Proposal, propose
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,10 @@ class Detection:
     @property
     def candidates(self) -> tuple[Candidate, ...]:
         return tuple(candidate for group in self.over_long.values() for candidate in group)
+
+    @cached_property
+    def proposal(self) -> Proposal:
+        return propose(self.hypnogram, self.spans, self.rules)
 
     def span_to_split(self, epoch: int) -> Span | None:
         """The NREM period in which `epoch` could begin a new one."""

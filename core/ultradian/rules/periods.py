@@ -8,7 +8,7 @@ from ultradian.errors import UltradianError, listed
 from ultradian.rules.base import Kind
 from ultradian.rules.detection import Detection
 
-SPLIT_POLICIES = ("none", "first", "suggested")
+SPLIT_POLICIES = ("none", "first", "suggested", "estimated")
 Split = str | tuple[int, ...]  # a policy, or the epochs that begin new periods
 
 
@@ -24,6 +24,12 @@ class Period:
     duration_min: float
     complete: bool | None
     from_split: bool
+    number_in_kind: int = 1  # 2 for the second NREMP, which is seldom the second period
+
+
+def label_of(period: Period) -> str:
+    """As the literature counts: NREMP 1, REMP 1, NREMP 2."""
+    return f"{period.kind} {period.number_in_kind}"
 
 
 def rows_of(period: Period) -> slice:
@@ -59,7 +65,11 @@ def choose_splits(detection: Detection, split: Split) -> tuple[int, ...]:
     if split == "first":
         return tuple(group[0].epoch for group in detection.over_long.values() if group)
     if split == "suggested":
-        return tuple(c.epoch for c in detection.candidates if c.suggested)
+        least = detection.rules.short_part_minutes
+        suggested = (c for c in detection.candidates if c.suggested)
+        return tuple(c.epoch for c in suggested if min(c.minutes_before, c.minutes_after) >= least)
+    if split == "estimated":
+        return tuple(estimate.epoch for estimate in detection.proposal.estimates)
     if isinstance(split, str):
         return ()
     for epoch in split:
@@ -76,7 +86,7 @@ def split_periods(detection: Detection, splits: Iterable[int] = ()) -> tuple[Per
     night = detection.hypnogram
     cuts = sorted(epoch - 1 for epoch in splits)
     periods: list[Period] = []
-    added_cycles = 0
+    added_cycles, counts = 0, {"NREMP": 0, "REMP": 0}
     for span in detection.spans:
         edges = [span.start, *(cut for cut in cuts if span.start < cut < span.stop), span.stop]
         for start, stop in pairwise(edges):
@@ -87,10 +97,9 @@ def split_periods(detection: Detection, splits: Iterable[int] = ()) -> tuple[Per
                 # The split closes this cycle, so the end of the night no longer bears on it.
                 complete = length >= detection.rules.short_part_minutes
             cycle = None if span.cycle is None else span.cycle + added_cycles
-            number = len(periods) + 1
-            periods.append(
-                Period(number, span.kind, cycle, start + 1, stop, length, complete, len(edges) > 2)
-            )
+            counts[span.kind] += 1
+            place = (span.kind, cycle, start + 1, stop, length, complete, len(edges) > 2)
+            periods.append(Period(len(periods) + 1, *place, counts[span.kind]))
     return tuple(periods)
 
 
@@ -99,7 +108,7 @@ def split_warnings(detection: Detection, periods: Iterable[Period]) -> list[str]
     no_candidate = {span.start + 1 for span, group in detection.over_long.items() if not group}
     warnings = []
     for period in periods:
-        name = f"NREMP {period.number} ({period.duration_min:.4g} min)"
+        name = f"{label_of(period)} ({period.duration_min:.4g} min)"
         if period.from_split and period.duration_min < rules.short_part_minutes:
             warnings.append(f"A split leaves {name} under {rules.short_part_minutes:g} min.")
         elif not period.from_split and period.first_epoch in no_candidate:

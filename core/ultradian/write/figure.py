@@ -15,6 +15,7 @@ from ultradian.analysis import Analysis
 from ultradian.errors import listed, printable
 from ultradian.hypnogram import Stage
 from ultradian.read.night import SYNTHETIC_MARK
+from ultradian.rules.periods import label_of
 from ultradian.spectrum.picture import Picture, picture
 from ultradian.time_axis import ticks
 
@@ -115,8 +116,8 @@ def _draw_periods(axes: Axes, analysis: Analysis) -> None:
             clip_on=False,
         )
         room, middle = length * inches_per_epoch, (start + length / 2) * inches_per_epoch
-        name = f"{period.kind} {period.number}"
-        label = name if room > 0.072 * len(name) else str(period.number)
+        name = label_of(period)
+        label = name if room > 0.072 * len(name) else f"{period.kind[0]}P{period.number_in_kind}"
         half = 0.036 * len(label)
         if middle - half > free_from:
             axes.text(start + length / 2, 0.64, label, ha="center", va="bottom", fontsize=6.5)

@@ -30,6 +30,8 @@ def summary(analysis: Analysis, statistics: Statistics, warnings: list[str]) -> 
         "signal_doubtful": quality and quality.is_doubtful,
         "artefact_epochs": quality and quality.left_out,
         "splits": analysis.splits,
+        "split_by": analysis.split_by,
+        "split_estimates": [vars(estimate) for estimate in analysis.detection.proposal.estimates],
         "split_candidates": [vars(candidate) for candidate in analysis.detection.candidates],
     }
     return json.dumps(document, ensure_ascii=False, allow_nan=False, indent=2) + "\n"

@@ -23,15 +23,16 @@ PERIOD_COLUMNS = (
     "from_split",
     *(f"{band}_uv2" for band in BANDS),
     *(f"{band}_rel" for band in BANDS),
-    "power_epochs",
+    *("power_epochs", "number_in_kind", "split_by"),
 )
 _LISTING_COLUMNS = (
     *("epoch", "onset_sec", "clock", "stage"),
     *("period", "kind", "cycle", "decile", "rejected", "artefact", "artefact_channels"),
+    "number_in_kind",
 )
 _BAND_POWER_COLUMNS = (
     *("period", "kind", "cycle", "decile", "channel", "band"),
-    *("epochs", "power_uv2", "power_rel"),
+    *("epochs", "power_uv2", "power_rel", "number_in_kind"),
 )
 
 
@@ -55,31 +56,35 @@ def _grid_times(first: float, seconds: float, start: float | None, count: int) -
 def listing(analysis: Analysis) -> str:
     night = analysis.night
     places = ["NA\tNA\tNA\tNA"] * len(night.hypnogram)
+    numbers = ["NA\n"] * len(night.hypnogram)
     for period in analysis.periods:
+        rows = rows_of(period)
+        numbers[rows] = [f"{period.number_in_kind}\n"] * (rows.stop - rows.start)
         name = f"{period.number}\t{period.kind}\t{cell(period.cycle)}"
         by_decile = [f"{name}\t{decile}" for decile in range(11)]
-        places[rows_of(period)] = map(by_decile.__getitem__, deciles(period))
+        places[rows] = map(by_decile.__getitem__, deciles(period))
     signal = _signal_cells(analysis.findings)
-    rows = zip(_epoch_times(night), night.hypnogram.stages, places, signal, strict=True)
-    return line(_LISTING_COLUMNS) + "".join(map("\t".join, rows))
+    cells = zip(_epoch_times(night), night.hypnogram.stages, places, signal, numbers, strict=True)
+    return line(_LISTING_COLUMNS) + "".join(map("\t".join, cells))
 
 
 def _signal_cells(findings: Findings) -> list[str]:
     """The cells rejected, artefact and artefact_channels of each row."""
-    cells = [line((False, False, None))] * len(findings.night.hypnogram)
+    cells = ["FALSE\tFALSE\tNA"] * len(findings.night.hypnogram)
     if measurement := findings.measurement:
         artefacts, channels = measurement.artefacts, findings.night.channels
         for row in np.flatnonzero(artefacts.in_mean | measurement.rejected):
             labels = [channels[c].label for c in artefacts.averaged if artefacts.flags[row, c]]
-            cells[row] = line((findings.rejected[row], bool(labels), ",".join(labels)))
+            cells[row] = line((findings.rejected[row], bool(labels), ",".join(labels)))[:-1]
     return cells
 
 
 def period_rows(analysis: Analysis) -> list[Row]:
-    return [_period_row(period, analysis.findings) for period in analysis.periods]
+    return [_period_row(period, analysis) for period in analysis.periods]
 
 
-def _period_row(period: Period, findings: Findings) -> Row:
+def _period_row(period: Period, analysis: Analysis) -> Row:
+    findings = analysis.findings
     stages = findings.night.hypnogram
     rows = rows_of(period)
     counts = {
@@ -96,6 +101,8 @@ def _period_row(period: Period, findings: Findings) -> Row:
         "complete": period.complete,
         **{f"{key}_min": stages.minutes(count) for key, count in counts.items()},
         "from_split": period.from_split,
+        "number_in_kind": period.number_in_kind,
+        "split_by": analysis.split_by if period.from_split else None,
     }
     if findings.bands:
         mean = findings.bands.mean(power_rows(period, stages))
@@ -127,7 +134,7 @@ def _band_power_lines(analysis: Analysis) -> Iterator[str]:
                 place = line((period.number, period.kind, period.cycle, decile, channel.label))
                 for band, uv2, share in zip(BANDS, absolute[column], relative[column], strict=True):
                     values = f"{mean.epochs[column]}\t{uv2:.6g}\t{share:.6g}".replace("nan", "NA")
-                    yield f"{place[:-1]}\t{band}\t{values}\n"
+                    yield f"{place[:-1]}\t{band}\t{values}\t{period.number_in_kind}\n"
 
 
 def comparison_table(analysis: Analysis) -> str:

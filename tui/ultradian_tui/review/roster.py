@@ -1,7 +1,8 @@
 """The nights under review: which is open, which are listed, and which comes next."""
 
+import math
 import re
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
 from os.path import commonprefix
@@ -18,6 +19,7 @@ class Roster:
         self.current: int | None = None
         self.filter = ""
         self._states: Counter[str] = Counter()
+        self.most_doubtful_first = False
         self._listed: list[int] | None = None
         self._opening = _shared_words([night.name for night in nights])
         self._ending = _shared_words([night.name[::-1] for night in nights])[::-1]
@@ -38,7 +40,7 @@ class Roster:
             self._states[before] -= 1
         self._states[overview.state] += 1
         self.overviews[index] = overview
-        if self.filter or STRAY in (before, overview.state):
+        if self.filter or self.most_doubtful_first or STRAY in (before, overview.state):
             self._listed = None
 
     def forget_overviews(self) -> None:
@@ -46,6 +48,22 @@ class Roster:
 
     def set_filter(self, text: str) -> None:
         self.filter, self._listed = text.strip(), None
+
+    def toggle_order(self) -> None:
+        self.most_doubtful_first, self._listed = not self.most_doubtful_first, None
+
+    def confidence(self, index: int) -> float | None:
+        """Of the night's least sure split estimate."""
+        overview = self.overviews[index]
+        return overview.row.get("estimate_confidence") if overview else None
+
+    def _rank(self, index: int) -> tuple[float, int]:
+        confidence = self.confidence(index) if self.most_doubtful_first else None
+        return math.inf if confidence is None else confidence, index
+
+    def place(self, index: int) -> int:
+        """Where a night is in the list, or would be if it matched the filter."""
+        return bisect_left(self.listed, self._rank(index), key=self._rank)
 
     @property
     def awaiting(self) -> int:
@@ -63,6 +81,8 @@ class Roster:
         if self._listed is None:
             words = self.filter.casefold().split()
             self._listed = [i for i in range(len(self.nights)) if self._matches(i, words)]
+            if self.most_doubtful_first:
+                self._listed.sort(key=self._rank)
         return self._listed
 
     def _matches(self, index: int, words: list[str]) -> bool:
@@ -76,14 +96,14 @@ class Roster:
 
     def neighbour(self, step: int) -> int | None:
         """`step` places along the list, stopping at its ends."""
-        listed, current = self.listed, -1 if self.current is None else self.current
-        place = bisect_right(listed, current) - 1 if step > 0 else bisect_left(listed, current)
+        listed, place = self.listed, 0 if self.current is None else self.place(self.current)
+        place -= step > 0 and listed[place : place + 1] != [self.current]
         return listed[min(max(place + step, 0), len(listed) - 1)] if listed else None
 
     def next_to_review(self) -> int | None:
         """The next listed night, going round, that awaits review or is not yet known not to."""
         listed = self.listed
-        place = 0 if self.current is None else bisect_right(listed, self.current)
+        place = 0 if self.current is None else self.place(self.current)
         for index in listed[place:] + listed[:place]:
             if index != self.current and self.state(index) in (None, *AWAITING_REVIEW):
                 return index

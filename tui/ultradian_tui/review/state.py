@@ -44,6 +44,7 @@ class Review:
         self.error: Exception | None = None
         self.view: View | None = None
         self.key: str | None = None  # of what the open night needs loaded
+        self._previewed = False  # the cursor has been put on the open night's proposed split
         self._done: list[Step] = []
         self._undone: list[Step] = []
 
@@ -116,7 +117,12 @@ class Review:
             return self._fail(error)
         self.analysis = analysis
         if self.view is None or self.view.epochs != len(night.hypnogram):
-            self.view = View.opening(night)
+            self.view, self._previewed = View.opening(night), False
+        if not (self._previewed or self.provisional):
+            self._previewed = True
+            if analysis.proposal.estimates and not analysis.decision.accepted:
+                likeliest = max(analysis.proposal.estimates, key=lambda e: e.confidence)
+                self.view.move_to(likeliest.epoch - 1)
         if (self.view.channel or 0) >= len(night.channels):
             self.view.channel = None
         if not self.provisional:
@@ -155,21 +161,19 @@ class Review:
         what = "split" if epoch in splits else "removal of the split"
         self._decide(f"{what} at epoch {epoch}", splits=splits, accepted=False)
 
-    def accept(self) -> None:
-        """As shown. It settles a flag too, whose note stays."""
+    def accept(self, *, with_proposal: bool = False) -> None:
+        """As shown, in one step to undo. It settles a flag too, whose note stays."""
         shown = self._settled()[0]
+        proposed = (estimate.epoch for estimate in shown.proposal.estimates if with_proposal)
+        splits = tuple(sorted({*shown.splits, *proposed}))
         self._reload()
         if not self.analysis or self.analysis.findings.basis != shown.findings.basis:
             raise Refused(
                 "The night's files or settings have just changed. Look again, then accept."
             )
         if self.analysis.decision == shown.decision:
-            self._decide("acceptance", splits=shown.splits, accepted=True, flagged=False)
-        if (
-            not self.analysis
-            or self.analysis.state != "accepted"
-            or self.analysis.splits != shown.splits
-        ):
+            self._decide("acceptance", splits=splits, accepted=True, flagged=False)
+        if not self.analysis or self.analysis.state != "accepted" or self.analysis.splits != splits:
             raise Refused("Someone else has just changed this night. Look again, then accept.")
         self.write_outputs()
 

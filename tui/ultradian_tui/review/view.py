@@ -36,6 +36,7 @@ class View:
     start: int
     span: int
     channel: int | None = None  # None: the mean of all
+    visited: int | None = None  # where the tour of the splits on offer last stopped
 
     @classmethod
     def opening(cls, night: Night) -> "View":
@@ -54,6 +55,13 @@ class View:
         self.cursor = min(max(index, 0), self.epochs - 1)
         if not self.start <= self.cursor < self.start + self.span:
             self._pan_to(self.cursor - self.span // 2)
+
+    def tour(self, stops: list[int], direction: int) -> None:
+        """From the first stop, even if the night opened on it, so that keys can be typed blind."""
+        going_on = self.visited == self.cursor and self.cursor in stops
+        place = stops.index(self.cursor) + direction if going_on else min(direction, 0)
+        self.visited = stops[place % len(stops)]
+        self.move_to(self.visited)
 
     def move_by_column(self, direction: int, width: int) -> None:
         self.move_to(self.cursor + direction * max(1, round(self.span / max(1, width))))

@@ -9,6 +9,7 @@ from textual.screen import Screen
 from textual.timer import Timer
 
 from ultradian_tui.look import NOTICE
+from ultradian_tui.review.choices import likeliest_first
 from ultradian_tui.review.cursor import step_among, typed_position
 from ultradian_tui.review.state import Refused, Review
 from ultradian_tui.screens.dialogs import Prompt, TextScreen
@@ -60,17 +61,16 @@ class NightScreen(Screen[None]):
             self.review.view.move_to(index)
 
     def action_candidate(self, direction: int) -> None:
-        """Splits made elsewhere are stops too, so they can be found and removed."""
         if (analysis := self.review.analysis) and (view := self.review.view):
-            if not (epochs := [*self.candidates.epochs(), *analysis.splits]):
-                raise Refused("No split candidates. Any epoch of a NREM period can still be split.")
-            indices = [epoch - 1 for epoch in epochs]
-            self._move_to(step_among(indices, view.cursor, direction, wrap=True))
+            if not (epochs := likeliest_first(analysis)):
+                raise Refused("No period is over-long. Any epoch of a NREM period can be split.")
+            view.tour([epoch - 1 for epoch in epochs], direction)
 
     def action_numbered_candidate(self, number: int) -> None:
-        if number > self.candidates.count():
+        candidates = self.review.analysis.detection.candidates if self.review.analysis else ()
+        if number > len(candidates):
             raise Refused(f"There is no candidate {number}.")
-        self.candidates.go_to(number - 1)
+        self._move_to(candidates[number - 1].epoch - 1)
 
     def action_column(self, direction: int) -> None:
         if self.review.view:

@@ -12,8 +12,9 @@ from ultradian_tui.widgets.lines import Line, text, wrapped
 
 _SIGNS = (
     "Nights: ? needs review, ✓ accepted, ⚑ flagged, ~ stale decision, ✗ failed, · not yet read. "
-    "The number is its split candidates.",
-    "Timeline: █ the main stage of a column, ▪ a briefer one, ▲ candidate, ◆ split, "
+    "The number is the confidence in its least sure split estimate.",
+    "Timeline: █ the main stage of a column, ▪ a briefer one, ◇ our estimate of the skipped "
+    "REM period on its likelihood, ▲ published candidate, ◆ split, "
     "× rejected, ? unscored, / no signal, ░ outside lights-off to lights-on.",
     "Tables: N3 and W in minutes, SWA in µV², … after an incomplete cycle.",
     "Every decision is saved as you make it.",

@@ -217,6 +217,14 @@ class ReviewScreen(NightScreen):
         question = "Show nights with these words in their name, note or state (empty: all)"
         self.app.push_screen(Prompt(question, use, roster.filter))
 
+    def action_order(self) -> None:
+        roster = self.review.roster
+        roster.toggle_order()
+        if roster.most_doubtful_first:
+            waiting = (index for index in roster.listed if roster.state(index) in AWAITING_REVIEW)
+            self._go_to_night(next(waiting, None))
+        self.say("Least sure splits first." if roster.most_doubtful_first else "Nights by name.")
+
     def action_browse(self) -> None:
         def use(path: Path | None) -> None:
             if path:
@@ -234,8 +242,8 @@ class ReviewScreen(NightScreen):
     def action_split(self) -> None:
         self.review.toggle_split()
 
-    def action_accept(self) -> None:
-        self.review.accept()
+    def action_accept(self, with_proposal: bool = False) -> None:
+        self.review.accept(with_proposal=with_proposal)
         self.seeking = True
         if analysis := self.review.analysis:
             splits = counted(len(analysis.splits), "split")

@@ -3,9 +3,11 @@
 from textual.binding import Binding
 
 KEYS = [
-    Binding("s", "candidate(1)", "Next, previous or numbered candidate", key_display="s S 1-9"),
+    Binding("y", "accept(True)", "Take the proposed splits, accept, go to the next night"),
+    Binding("s", "candidate(1)", "Visit the splits on offer, likeliest first", key_display="s S"),
     Binding("S", "candidate(-1)"),
-    *(Binding(str(number), f"numbered_candidate({number})") for number in range(1, 10)),
+    Binding("1", "numbered_candidate(1)", "Go to a published candidate", key_display="1-9"),
+    *(Binding(str(number), f"numbered_candidate({number})") for number in range(2, 10)),
     Binding("space", "split", "Split at the cursor, or remove the split there"),
     Binding("a", "accept", "Accept as shown, write, go to the next night to review"),
     Binding("f", "flag", "Flag with a note, or remove the flag", key_display="f F"),
@@ -34,16 +36,17 @@ KEYS = [
     Binding("comma", "settings(False)", "Settings for all nights", key_display=","),
     Binding("r", "settings(True)", "How this one night is read"),
     Binding("slash", "filter", "Filter the nights by name, state or note", key_display="/"),
+    Binding("d", "order", "Order the nights by doubt about the split, or by name"),
     Binding("o", "browse", "Open other files"),
     Binding("w", "write", "Write this night's outputs"),
     Binding("question_mark", "help", "This help", key_display="?"),
     Binding("q", "app.quit", "Quit"),
 ]
 
-KEYS_WITHOUT_A_NIGHT = {*"npqotmruU", "slash", "comma", "question_mark", "tab"}
+KEYS_WITHOUT_A_NIGHT = {*"npqotmruUd", "slash", "comma", "question_mark", "tab"}
 
 HINTS = (
-    *("s candidate", "space split", "a accept, next", "u undo", "n/p night", "+/- zoom"),
+    *("y take ◇", "s other", "space split", "a accept", "u undo", "n/p night", "+/- zoom"),
     *("m method", "c compare", ", settings", "t cohort", "f flag", "/ filter", "e channel"),
     *("? help", "q quit"),
 )

@@ -7,8 +7,10 @@ from rich.style import Style
 
 from ultradian.analysis import Analysis
 from ultradian.errors import counted
+from ultradian.rules.periods import label_of
 from ultradian.time_axis import time_label
 from ultradian_tui.look import BOLD, FAINT, GOOD, KEY, KINDS, NOTICE, PLAIN, SELECTED
+from ultradian_tui.review.choices import choices_of
 from ultradian_tui.review.cursor import parts_at, period_at
 from ultradian_tui.review.state import Review
 from ultradian_tui.widgets.lines import Line, Lines, fit, text
@@ -68,18 +70,18 @@ def _position(analysis: Analysis, index: int) -> Line:
     stage = night.hypnogram.stages[index] + " rejected" * analysis.findings.rejected[index]
     line = [text(f" epoch {index + 1} · {time_label(night, index)} · {stage} · ", BOLD)]
     if period:
-        line.append(text(f"{period.kind} {period.number}", KINDS[period.kind] + BOLD))
+        line.append(text(label_of(period), KINDS[period.kind] + BOLD))
     else:
         line.append(text("no period" if index in night.lights else "lights on", FAINT))
     if parts := parts_at(analysis, index + 1):
         lengths = f"{parts[0]:.4g} + {parts[1]:.4g} min"
-        reasons = [f" ({c.reason})" for c in analysis.detection.candidates if c.epoch == index + 1]
+        choice = next((c for c in choices_of(analysis) if c.epoch == index + 1), None)
+        reason = f" ({choice.reason}, {choice.likelihood:.0%})" if choice else ""
         if index + 1 in analysis.splits:
-            line.append(text(f"  ◆ split: {lengths}{''.join(reasons)}", GOOD))
+            line.append(text(f"  ◆ split: {lengths}{reason}", GOOD))
         else:
-            line.append(
-                text(f"  split here: {lengths}{''.join(reasons)}", KEY if reasons else FAINT)
-            )
+            lead = "◇" if choice and choice.is_estimate else "split:"
+            line.append(text(f"  {lead} {lengths}{reason}", KEY if choice else FAINT))
     return line
 
 

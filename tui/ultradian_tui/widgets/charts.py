@@ -9,7 +9,7 @@ import numpy as np
 from rich.segment import Segment
 
 from ultradian.hypnogram import Hypnogram
-from ultradian.rules.periods import Period
+from ultradian.rules.periods import Period, label_of
 from ultradian.spectrum.bands import finite_mean, power_rows
 from ultradian.spectrum.picture import Picture
 from ultradian_tui.look import BOLD, FAINT, KEY, NREM, PLAIN, QUADRANTS
@@ -74,7 +74,7 @@ class SpectrumChart(Lines):
         series = {"hd": 10 ** (shown.decibels[view.cursor] / 10)}
         if period := period_at(analysis, view.cursor):
             series = {_MEAN_LINE: _mean_power(shown, period, analysis.night.hypnogram)} | series
-            title += [text(_MEAN_LINE, NREM), text(f" {period.kind} {period.number} mean")]
+            title += [text(_MEAN_LINE, NREM), text(f" {label_of(period)} mean")]
         figure, hz = _figure(width - 1, height - 1), shown.frequencies
         figure.axes(False)
         low, high = shown.limits

@@ -1,12 +1,10 @@
 """The lists of the review screen. They show the review's state and hold none of their own."""
 
-from bisect import bisect_left
-
 from ultradian.hypnogram import Stage
-from ultradian.rules.detection import Candidate
-from ultradian.rules.periods import Period, rows_of
+from ultradian.rules.periods import Period, label_of, rows_of
 from ultradian.time_axis import time_label
 from ultradian_tui.look import GOOD, KINDS, NOTICE, STATE_MARKS
+from ultradian_tui.review.choices import Choice, choices_of
 from ultradian_tui.review.cursor import parts_at, period_at, step_among
 from ultradian_tui.review.state import Review
 from ultradian_tui.widgets.lines import Line, fit, fit_name, text
@@ -24,7 +22,8 @@ class ReviewList(RowList):
 class NightList(ReviewList):
     def heading(self, width: int) -> str:
         roster = self.review.roster
-        return f" /{roster.filter} ({len(roster.listed)})" if roster.filter else " Nights"
+        title = " Nights by doubt" if roster.most_doubtful_first else " Nights"
+        return f" /{roster.filter} ({len(roster.listed)})" if roster.filter else title
 
     def count(self) -> int:
         return len(self.review.roster.listed)
@@ -33,20 +32,19 @@ class NightList(ReviewList):
         return " no match" if self.review.roster.filter else ""
 
     def highlighted(self) -> int | None:
-        listed, current = self.review.roster.listed, self.review.roster.current
-        place = bisect_left(listed, current or 0)
-        return place if listed[place : place + 1] == [current] else None
+        roster = self.review.roster
+        place = -1 if roster.current is None else roster.place(roster.current)
+        return place if roster.listed[place : place + 1] == [roster.current] else None
 
     def row(self, index: int, width: int) -> Line:
         roster = self.review.roster
         night = roster.listed[index]
-        overview = roster.overviews[night]
         mark, style = STATE_MARKS[roster.state(night)]
-        candidates = (overview and overview.row.get("candidates")) or ""
+        confidence = roster.confidence(night)
         return [
             text(f" {mark} ", style),
-            text(fit_name(roster.short_name(night, width - 6), width - 6)),
-            text(f"{candidates:>3}", NOTICE),
+            text(fit_name(roster.short_name(night, width - 7), width - 7)),
+            text("" if confidence is None else f"{confidence:4.0%}", NOTICE),
         ]
 
     def go_to(self, index: int) -> None:
@@ -84,7 +82,7 @@ class PeriodTable(CursorList):
         return [period.first_epoch for period in self.periods]
 
     def heading(self, width: int) -> str:
-        return "  # kind  start   end   min  N3   W" + " cycle    SWA" * (width >= 48)
+        return " period   start   end   min  N3   W" + " cycle    SWA" * (width >= 48)
 
     def when_empty(self) -> str:
         return "  no periods" if self.review.analysis else ""
@@ -107,48 +105,35 @@ class PeriodTable(CursorList):
             power = overview.periods[index][2] if overview and overview.periods else None
             cycle = f"{period.cycle or '-'}{'…' * (period.complete is False)}"
             cells += f" {cycle:>5} {'-' if power is None else f'{power:.0f}':>6}"
-        return [
-            text(f"{period.number:3} "),
-            text(f"{period.kind:5}", KINDS[period.kind]),
-            text(cells),
-        ]
+        return [text(f" {label_of(period):8}", KINDS[period.kind]), text(cells)]
 
 
 class CandidateTable(CursorList):
     @property
-    def candidates(self) -> tuple[Candidate, ...]:
-        return self.review.analysis.detection.candidates if self.review.analysis else ()
+    def choices(self) -> list[Choice]:
+        return choices_of(self.review.analysis) if self.review.analysis else []
 
     def epochs(self) -> list[int]:
-        return [candidate.epoch for candidate in self.candidates]
-
-    def _reason_width(self, width: int) -> int:
-        return min(max([6, *(len(c.reason) for c in self.candidates)]), max(10, width - 31))
+        return [choice.epoch for choice in self.choices]
 
     def heading(self, width: int) -> str:
-        if not self.candidates:
-            return " Split candidates"
-        return f" # epoch {'reason':{self._reason_width(width)}}   gives min"
+        return "    epoch likely gives min   reason" if self.choices else " Splits"
 
     def when_empty(self) -> str:
-        analysis = self.review.analysis
-        if analysis and analysis.detection.over_long:
-            return " none, though a NREMP is over-long"
-        return " none" if analysis else ""
+        return " nothing to propose" if self.review.analysis else ""
 
     def highlighted(self) -> int | None:
         epoch = self.review.view.cursor + 1 if self.review.view else 0
         return self.epochs().index(epoch) if epoch in self.epochs() else None
 
     def row(self, index: int, width: int) -> Line:
-        analysis, candidate = self.review.analysis, self.candidates[index]
+        analysis, choice = self.review.analysis, self.choices[index]
         assert analysis
-        before, after = parts_at(analysis, candidate.epoch) or (0, 0)
-        reason, room = candidate.reason, self._reason_width(width)
-        if any(len(other.reason) > room for other in self.candidates):
-            reason = reason.replace(" for ", " ").replace(" min", "m")
-        reason = fit(reason, room)
-        line = [text(f"{index + 1:2} {candidate.epoch:5} {reason} {before:5.4g}+{after:<5.4g} ")]
-        if candidate.epoch in analysis.splits:
-            return [*line, text("◆ split", GOOD)]
-        return [*line, text("suggested" * candidate.suggested, NOTICE)]
+        before, after = parts_at(analysis, choice.epoch) or (0, 0)
+        is_split = choice.epoch in analysis.splits
+        mark = "◆" if is_split else "◇" if choice.is_estimate else "▲"
+        cells = f"{choice.epoch:5} {choice.likelihood:5.0%} {before:5.4g}+{after:<5.4g}  "
+        return [
+            text(f" {mark}{choice.number or '':<2}", GOOD if is_split else NOTICE),
+            text(fit(cells + choice.reason, width - 4)),
+        ]

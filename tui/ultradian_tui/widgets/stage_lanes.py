@@ -3,15 +3,29 @@
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
 from rich.segment import Segment
 from rich.style import Style
 
 from ultradian.analysis import Analysis
 from ultradian.hypnogram import UNSCORED, Stage
 from ultradian.read.night import Night
-from ultradian.rules.periods import Period, rows_of
+from ultradian.rules.periods import Period, label_of, rows_of
 from ultradian.time_axis import ticks
-from ultradian_tui.look import BAD, FAINT, GOOD, KEY, KINDS, NREM, PLAIN, REM, SELECTED
+from ultradian_tui.look import (
+    BAD,
+    BARS,
+    FAINT,
+    GOOD,
+    KEY,
+    KINDS,
+    NOTICE,
+    NREM,
+    PLAIN,
+    REM,
+    SELECTED,
+)
+from ultradian_tui.review.choices import choices_of
 from ultradian_tui.review.view import Columns
 from ultradian_tui.widgets.lines import Line
 
@@ -46,7 +60,7 @@ def period_lane(periods: Sequence[Period], columns: Columns) -> Line:
 
 
 def _band(period: Period, width: int) -> str:
-    name, number = f"{period.kind} {period.number}", str(period.number)
+    name, number = label_of(period), str(period.number_in_kind)
     full = f"{name} · {period.duration_min:.4g} min"
     if period.kind == "REMP":
         labels = (f" {full} ", name, f"R{number}", "R")
@@ -81,9 +95,11 @@ def hypnogram_lanes(night: Night, columns: Columns, spacing: int) -> list[Line]:
 
 
 def candidate_lane(analysis: Analysis, columns: Columns) -> Line:
-    lane = [BLANK] * columns.width
-    numbers = {c.epoch: str(n) for n, c in enumerate(analysis.detection.candidates, 1)}
-    marks = [(epoch, "▲", KEY) for epoch in numbers] + [(e, "◆", GOOD) for e in analysis.splits]
+    lane, choices = [BLANK] * columns.width, choices_of(analysis)
+    numbers = {choice.epoch: str(choice.number) for choice in choices if choice.number}
+    marks = [(epoch, "▲", KEY) for epoch in numbers]
+    marks += [(choice.epoch, "◇", KEY) for choice in choices if choice.is_estimate]
+    marks += [(epoch, "◆", GOOD) for epoch in analysis.splits]
     placed = [(c, *mark) for mark in marks if (c := columns.of(mark[0] - 1)) is not None]
     for column, _, character, style in placed:
         _put(lane, column, character, style)
@@ -92,6 +108,14 @@ def candidate_lane(analysis: Analysis, columns: Columns) -> Line:
         if _is_free(lane, column + 1, column + 1 + len(number)):
             _put(lane, column + 1, number, style)
     return lane
+
+
+def likelihood_lane(analysis: Analysis, columns: Columns) -> Line:
+    """A full cell is certainty. The curve of a period that has been split stays, to judge it by."""
+    curve = np.maximum(analysis.detection.proposal.likelihood, analysis.proposal.likelihood)
+    spans = zip(columns.starts, columns.stops, strict=True)
+    heights = (round(8 * curve[start:stop].max(initial=0)) for start, stop in spans)
+    return [Segment(BARS[height], NOTICE) if height else BLANK for height in heights]
 
 
 def flag_lane(flags: Sequence[bool], columns: Columns, character: str) -> Line:

@@ -110,6 +110,8 @@ class Timeline(Lines):
         if night.has_stages:
             above = self._period_lanes(analysis, columns)
             below = [("", stage_lanes.candidate_lane(analysis, columns))]
+        if analysis.detection.proposal.estimates:
+            below.insert(0, ("REM?", stage_lanes.likelihood_lane(analysis, columns)))
         if any(findings.rejected):
             below.append(("rej", stage_lanes.flag_lane(findings.rejected, columns, "×")))
         has_signal = bool(night.channels) and analysis.settings.spectrogram
