@@ -149,22 +149,25 @@ class Analysis:
             return "stale"
         return "needs_review" if self.detection.over_long or self.decision.splits else "clear"
 
+    @property
+    def urgent_warnings(self) -> list[str]:
+        """Those of `warnings` that matter most to whoever is about to decide."""
+        quality, reason = self.findings.quality, self.stale_reason
+        stale = [f"A saved decision is stale and not applied: it was made with {reason}."]
+        return [*(stale if reason else ()), *(quality.doubts if quality else ())]
+
     @cached_property
     def warnings(self) -> list[str]:
         findings = self.findings
         warnings = list(self.night.notes.warnings)
         if self.night.has_stages:
             warnings += [*self.detection.warnings, *split_warnings(self.detection, self.periods)]
-        if self.stale_reason:
-            warnings.append(
-                f"A saved decision is stale and not applied: it was made with {self.stale_reason}."
-            )
         if isinstance(self.settings.split, tuple) and self.settings.split != self.splits:
             warnings.append("The saved decision is applied instead of the epochs given in --split.")
         if total := (counts := findings.rejected_counts).pop("total"):
             causes = listed(f"{count} {cause}" for cause, count in counts.items() if count)
             warnings.append(f"{counted(total, 'epoch')} rejected ({causes}).")
-        warnings += findings.quality.doubts if findings.quality else ()
+        warnings += self.urgent_warnings
         for part in (findings.measurement, findings.bands):
             warnings += part.warnings if part else ()
         return warnings

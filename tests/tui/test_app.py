@@ -77,9 +77,11 @@ class Driver:
         await self.pilot.pause()
 
     def is_idle(self):
-        review, screen = self.review, self.screen
+        review, work = self.review, self.screen.work
         loaded = review.error or (review.loaded and review.loaded.finished)
-        return loaded and not (screen.seeking or review.roster.unsurveyed or screen.writer.pending)
+        return loaded and not (
+            work.night_is_coming or review.roster.unsurveyed or work.writer.pending
+        )
 
     async def press(self, *keys):
         for key in keys:

@@ -73,22 +73,22 @@ class UltradianApp(App[UltradianError]):
     def finish_writing(self) -> list[str]:
         """Returns the errors met in writing."""
         self.review_screen.review.leave()
-        self.review_screen.writer.close()
-        return self.review_screen.writer.errors
+        self.review_screen.work.writer.close()
+        return self.review_screen.work.writer.errors
 
 
 def run_app(launch: Launch) -> int:
     app = UltradianApp(launch)
     failure = app.run()
     screen = app.review_screen
-    if screen.writer.pending:
-        print(f"Writing the last {counted(screen.writer.pending, 'night')}...", flush=True)
+    if screen.work.writer.pending:
+        print(f"Writing the last {counted(screen.work.writer.pending, 'night')}...", flush=True)
     errors = app.finish_writing()
     if failure:
         raise failure
-    for error in dict.fromkeys(errors + screen.writer.warnings):
+    for error in dict.fromkeys(errors + screen.work.writer.warnings):
         print(f"ultradian: {printable(error)}", file=sys.stderr)
     if screen.review.roster.nights:
-        command = replace(screen.launch, settings=screen.review.settings).command("--no-tui")
+        command = replace(screen.work.launch, settings=screen.review.settings).command("--no-tui")
         print(printable(f"To write all nights with your decisions: {command}"))
     return app.return_code or int(bool(errors))

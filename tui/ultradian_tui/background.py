@@ -1,145 +1,186 @@
-"""Work that runs in threads and answers by message. It never changes the review itself."""
+"""Finds, loads, surveys and writes nights behind the screen, and seeks the next one to review."""
 
-import time
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from operator import is_not
+from typing import Protocol
 
-from textual.message import Message
-from textual.message_pump import MessagePump
-from textual.worker import get_current_worker
+from rich.style import Style
+from textual.widget import Widget
+from textual.worker import Worker
 
-from ultradian.batch.plan import plan
-from ultradian.batch.records import file_stamp
-from ultradian.batch.workers import available_cores
-from ultradian.decisions import decision_path, load_saved
-from ultradian.errors import UltradianError
-from ultradian.folder import OutputFolder
-from ultradian.read.discover import Discovery, NightFiles
-from ultradian.settings import Settings
+from ultradian.analysis import AWAITING_REVIEW
+from ultradian.batch.job import Job
+from ultradian.errors import UltradianError, counted, printable
+from ultradian_tui import tasks
 from ultradian_tui.launch import Launch
-from ultradian_tui.review.loading import Loaded, NightCache, load, load_key
-from ultradian_tui.review.overview import Overview, survey
-from ultradian_tui.review.roster import Roster
-from ultradian_tui.review.writer import quiet_worker
+from ultradian_tui.look import GOOD, NOTICE
+from ultradian_tui.review.overview import STRAY
+from ultradian_tui.review.state import Review
+from ultradian_tui.review.writer import Writer
 
-_REPORT_SECONDS = 0.2
-_FEW_NIGHTS = 8
-
-
-@dataclass
-class Planned(Message):
-    launch: Launch
-    found: Discovery | UltradianError
+_POLL_SECONDS = 5  # for what other reviewers have decided
 
 
-@dataclass
-class NightLoaded(Message):
-    loaded: Loaded
+class Listener(Protocol):
+    def update(self) -> None: ...
+    def say(self, remark: str, style: Style = ...) -> None: ...
+    def report(self, error: UltradianError) -> None: ...
 
 
-@dataclass
-class LoadProgress(Message):
-    files: NightFiles
-    share: float
+class Background(Widget):
+    """Never shown. It is a widget so that workers can answer it by message."""
 
+    def __init__(self, launch: Launch, listener: Listener, drop_keys: Callable[[], None]) -> None:
+        super().__init__()
+        self.display = False
+        self.launch, self._listener, self._drop_keys = launch, listener, drop_keys
+        self.writer = Writer(lambda error: self.post_message(tasks.Written(error)))
+        self.review = Review(launch.folder, launch.settings, self.writer.submit)
+        self.wants_power = False
+        self._seeking = False  # for the next night to review, which the survey has yet to reach
+        self._finding = False
+        self._loading: tuple[object, ...] = ()
+        self._surveying: tuple[object, ...] = ()
+        self._survey: Worker[None] | None = None
+        self._share_loaded = 0.0
 
-@dataclass
-class Surveyed(Message):
-    roster: Roster
-    settings: Settings
-    results: list[tuple[int, Overview | None, Overview]]  # night, what it replaces, the news
+    def on_mount(self) -> None:
+        self.set_interval(_POLL_SECONDS, partial(self._start_survey, again=True))
 
+    @property
+    def night_is_coming(self) -> bool:
+        return self._finding or self._seeking or self.review.is_loading
 
-@dataclass
-class Written(Message):
-    error: str | None
+    @property
+    def waiting_for(self) -> str:
+        """What to show while there is no night to draw."""
+        roster = self.review.roster
+        if self._finding:
+            return "Looking for nights…"
+        if not roster.nights:
+            return "Press o to open a file or a folder."
+        return "Finding the first night to review…" if roster.current is None else "Loading…"
 
+    @property
+    def activity(self) -> str:
+        review, unsurveyed = self.review, self.review.roster.unsurveyed
+        if review.analysis and review.loaded and not review.loaded.finished:
+            return f"spectrogram {self._share_loaded:.0%}"
+        if self.writer.pending:
+            return f"writing {self.writer.pending}"
+        return f"reading {unsurveyed}" if unsurveyed else ""
 
-class _Cancelled(BaseException):
-    """Not an Exception, so that it is never taken for a fault of the night."""
+    def keep_up(self) -> None:
+        """Start whatever the review's state now calls for."""
+        if self._seeking:
+            self._seeking = not self._reach_next_to_review()
+        self._start_loading()
+        self._start_survey()
 
+    def seek_next(self) -> None:
+        self._seeking = True
 
-def _stop_if_cancelled(_: float = 0) -> None:
-    if get_current_worker().is_cancelled:
-        raise _Cancelled
+    def stay(self) -> None:
+        """The reviewer has chosen a night, so none is sought any more."""
+        self._seeking = self._seeking and self.review.files is None
 
+    def _reach_next_to_review(self) -> bool:
+        """False while the survey has yet to say whether a night on the way awaits review."""
+        review, roster = self.review, self.review.roster
+        while (index := roster.next_to_review()) is not None:
+            if roster.state(index) is None:
+                return False
+            review.open(index)
+            if roster.state(index) in AWAITING_REVIEW:  # else a colleague has just done it
+                return True
+        self._drop_keys()  # they would fall on the night just accepted
+        if roster.current is None:
+            review.open(next(iter(roster.listed), 0))
+        others = [f"{n} {state}" for state in ("flagged", "failed") if (n := roster.count(state))]
+        others += [f"{n} with no stages skipped"] if (n := roster.count(STRAY)) else []
+        which = "listed night" if roster.filter else "night"
+        self._listener.say(
+            f"No {which} awaits review{' (' + ', '.join(others) + ')' if others else ''}. "
+            "--no-tui writes all nights.",
+            NOTICE if others else GOOD,
+        )
+        return True
 
-def find_nights(listener: MessagePump, launch: Launch) -> None:
-    found: Discovery | UltradianError
-    try:
-        found = plan(launch.paths, launch.hypnogram, launch.settings, launch.folder)
-    except UltradianError as error:
-        found = error
-    if not get_current_worker().is_cancelled:
-        listener.post_message(Planned(launch, found))
+    def find_nights(self, launch: Launch) -> None:
+        self._finding = True
+        find = partial(tasks.find_nights, self, replace(launch, settings=self.review.settings))
+        self.run_worker(find, group="find", exclusive=True, thread=True)
 
+    def on_planned(self, message: tasks.Planned) -> None:
+        self._finding = False
+        if not isinstance(message.found, UltradianError):
+            self.launch = message.launch
+            self.review.set_nights(message.found.nights)
+            self.seek_next()
+            if strays := len(message.found.strays):
+                skipped = counted(strays, "file")
+                self._listener.say(f"Skipped {skipped} of other kinds; --no-tui lists them.")
+            if warnings := message.found.warnings:
+                self.notify(printable(" ".join(warnings[:3])), severity="warning", markup=False)
+        elif message.launch.paths == self.launch.paths and not self.review.roster.nights:
+            self.app.exit(message.found)
+        else:
+            self._listener.report(message.found)
+        self._listener.update()
 
-def load_nights(
-    listener: MessagePump,
-    nights: list[NightFiles],
-    settings: Settings,
-    folder: OutputFolder,
-    cache: NightCache,
-) -> None:
-    """The open night first, with every core; then the likely next ones, with one."""
-    with suppress(_Cancelled):
-        for files in nights:
-            _stop_if_cancelled()
-            with suppress(UltradianError):  # a damaged decision file shows when it is opened
-                own = settings.changed(load_saved(folder, files.name).reading)
-                cached = cache.get(load_key(files, own))
-                if not (cached and cached.finished):
-                    _load(listener, files, own, available_cores() if files is nights[0] else 1)
+    def _start_loading(self) -> None:
+        review, roster = self.review, self.review.roster
+        if roster.current is None:
+            return
+        wanted = [roster.current]
+        if review.loaded and review.loaded.finished:
+            wanted += [i for i in (roster.next_to_review(), roster.neighbour(1)) if i is not None]
+        if (state := (roster, wanted, review.settings, review.key)) != self._loading:
+            self._loading, self._share_loaded = state, 0
+            nights = [roster.nights[index] for index in dict.fromkeys(wanted)]
+            arguments = (nights, review.settings, review.folder, review.cache)
+            load = partial(tasks.load_nights, self, *arguments)
+            self.run_worker(load, group="load", exclusive=True, thread=True)
 
+    def on_night_loaded(self, message: tasks.NightLoaded) -> None:
+        if self.review.receive(message.loaded):
+            self._listener.update()
 
-def _load(listener: MessagePump, files: NightFiles, settings: Settings, threads: int) -> None:
-    reported = time.monotonic()
+    def on_load_progress(self, message: tasks.LoadProgress) -> None:
+        if message.files == self.review.files:
+            self._share_loaded = message.share
+            self._listener.update()
 
-    def progress(share: float) -> None:
-        nonlocal reported
-        _stop_if_cancelled()
-        if time.monotonic() - reported > _REPORT_SECONDS:
-            reported = time.monotonic()
-            listener.post_message(LoadProgress(files, share))
+    def _start_survey(self, again: bool = False) -> None:
+        review = self.review
+        state = (review.roster, review.roster.overviews, review.settings, self.wants_power)
+        changed = not self._surveying or any(map(is_not, state, self._surveying))
+        idle = self._survey is None or self._survey.is_finished
+        if changed or (again and idle):
+            self._surveying = state
+            arguments = (review.roster, review.settings, review.folder, self.wants_power)
+            survey = partial(tasks.survey_nights, self, *arguments)
+            self._survey = self.run_worker(survey, group="survey", exclusive=True, thread=True)
 
-    for loaded in load(files, settings, threads, progress):
-        listener.post_message(NightLoaded(loaded))
+    def on_surveyed(self, message: tasks.Surveyed) -> None:
+        review, roster = self.review, self.review.roster
+        if message.roster is not roster or message.settings is not review.settings:
+            return
+        for index, replaces, overview in message.results:
+            # The open night, and one decided on since, are known better than the survey knows.
+            is_shown = index == roster.current and replaces is not None
+            if roster.overviews[index] is replaces and not is_shown:
+                roster.set_overview(index, overview)
+                if overview.unwritten:
+                    self.writer.submit(Job(roster.nights[index], review.settings, review.folder))
+        self._listener.update()
 
-
-def survey_nights(
-    listener: MessagePump, roster: Roster, settings: Settings, folder: OutputFolder, power: bool
-) -> None:
-    """Every night that is unknown, lacks band power if `power`, or that someone has decided on."""
-    first, count = roster.current or 0, len(roster.nights)
-    due = []
-    for index in ((first + step) % count for step in range(count)):
-        known = roster.overviews[index]
-        if known is None or (power and known.lacks_power):
-            due.append((index, known))
-        elif index != roster.current:  # the review itself keeps the open night up to date
-            time.sleep(0.0001)  # hands the interpreter to a key that is waiting
-            if known.decision_stamp != file_stamp(decision_path(folder, roster.nights[index].name)):
-                due.append((index, known))
-    # A few are read here, for a quick start. Many would slow the keys, so a process takes them.
-    here, size, worker = _FEW_NIGHTS, 1, None
-    try:
-        while due:
-            _stop_if_cancelled()
-            chunk, due, began = due[:size], due[size:], time.monotonic()
-            work = partial(survey, [roster.nights[i] for i, _ in chunk], settings, folder, power)
-            if (here := here - 1) >= 0 and (roster.current is None or len(due) < _FEW_NIGHTS):
-                overviews = work(_stop_if_cancelled)
-            else:
-                worker = worker or quiet_worker()
-                overviews = worker.submit(work).result()
-                share = _REPORT_SECONDS / (time.monotonic() - began)
-                size = max(1, min(4 * size, round(size * share)))
-            results = [(*known, new) for known, new in zip(chunk, overviews, strict=True)]
-            listener.post_message(Surveyed(roster, settings, results))
-    except (_Cancelled, BrokenProcessPool):
-        pass  # the next survey takes up what is left
-    finally:
-        if worker:
-            worker.shutdown()
+    def on_written(self, message: tasks.Written) -> None:
+        if message.error:
+            failure = UltradianError(f"Outputs not written; decisions are safe. {message.error}")
+            self._listener.report(failure)
+        elif self.writer.warnings:
+            self._listener.say(self.writer.warnings[0])
+        self._listener.update()

@@ -1,28 +1,26 @@
-"""The `ultradian` command."""
+"""The `ultradian` command's entry. It tunes the interpreter before anything heavy is imported."""
 
-import argparse
 import atexit
 import gc
 import os
 import sys
-from pathlib import Path
 
-from ultradian.errors import UltradianError, UsageError, describe
-from ultradian.folder import OutputFolder
-from ultradian.settings_file import settings_as_toml
-from ultradian_tui.arguments import parse_arguments, settings_from
-from ultradian_tui.launch import Launch
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000  # at Python's 700, imports set off many that find nothing
+_THREAD_SWITCH_SECONDS = 0.0003  # numpy's threads need the interpreter often; 5 ms stalls them
 
 
 def main(argv: list[str] | None = None) -> int:
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    sys.setswitchinterval(_THREAD_SWITCH_SECONDS)
+    for library in ("OPENBLAS", "MKL", "OMP"):  # ultradian divides the cores itself
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a terminal may lack µ, or a file name's letters
             stream.reconfigure(errors="backslashreplace")
     try:
-        return _run(parse_arguments(argv))
-    except UltradianError as error:
-        print(f"ultradian: {describe(error)}", file=sys.stderr)
-        return 2 if isinstance(error, UsageError) else 1
+        from ultradian_tui.command import run_command
+
+        return run_command(argv)
     except KeyboardInterrupt:
         print("ultradian: interrupted. Run the same command to go on.", file=sys.stderr)
         return 130
@@ -31,39 +29,3 @@ def main(argv: list[str] | None = None) -> int:
         return 1
     finally:
         atexit.register(gc.freeze)  # spares the exit a last collection over every module
-
-
-def _run(arguments: argparse.Namespace) -> int:
-    settings = settings_from(arguments)
-    if arguments.print_settings:
-        sys.stdout.buffer.write(settings_as_toml(settings).encode(errors="replace"))  # always UTF-8
-        return 0
-    _check_usage(arguments)
-    # The demo has its own folder, to keep synthetic nights out of real cohort tables.
-    default = Path("ultradian-output/demo" if arguments.demo else "ultradian-output")
-    folder = OutputFolder(Path(os.path.abspath(arguments.output or default)))  # noqa: PTH100
-    paths = arguments.paths
-    if arguments.demo:
-        from ultradian.demo import write_demo
-
-        paths = [write_demo(folder)]
-    launch = Launch(tuple(paths), arguments.hypnogram, settings, folder, arguments.ascii)
-    if arguments.no_tui:
-        from ultradian_tui.batch import run_batch
-
-        return run_batch(launch, arguments.jobs, arguments.scheduler, arguments.force)
-    from ultradian_tui.app import run_app
-
-    return run_app(launch)
-
-
-def _check_usage(arguments: argparse.Namespace) -> None:
-    if arguments.demo and arguments.paths:
-        raise UsageError("--demo makes its own nights. Leave out either --demo or the paths.")
-    if arguments.no_tui:
-        if not (arguments.paths or arguments.demo):
-            raise UsageError("--no-tui needs files or folders to work on, or --demo.")
-    elif not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
-        raise UsageError("the app needs a terminal. Use --no-tui to work in batch.")
-    elif arguments.scheduler or arguments.force:
-        raise UsageError("--scheduler and --force are for batch work. Add --no-tui.")

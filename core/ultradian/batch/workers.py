@@ -1,5 +1,6 @@
 """Runs jobs in worker processes on this machine."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -24,7 +25,9 @@ def available_cores() -> int:
 
 def new_worker() -> ProcessPoolExecutor:
     """A pool of one: a death breaks a whole pool, and should cost one night."""
-    worker = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _follow_parent)
+    worker = ProcessPoolExecutor(
+        1, multiprocessing.get_context("spawn"), _follow_parent, (gc.get_threshold()[0],)
+    )
     if hasattr(signal, "pthread_sigmask"):  # else Ctrl-C in its first moments prints a traceback
         before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:
@@ -34,8 +37,9 @@ def new_worker() -> ProcessPoolExecutor:
     return worker
 
 
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it."""
+def _follow_parent(gc_threshold: int) -> None:
+    """Collect garbage as the parent does, leave Ctrl-C to it, and do not outlive it."""
+    gc.set_threshold(gc_threshold)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def exit_with_parent() -> None:

@@ -44,6 +44,11 @@ class Night:
     def hypnogram(self) -> Hypnogram:
         return self.scoring.hypnogram
 
+    @property
+    def is_synthetic(self) -> bool:
+        events = self.recording.events if self.recording else self.scoring.events
+        return any(event.label == SYNTHETIC_MARK for event in events)
+
     def onset(self, index: float) -> float:
         """Seconds from the recording's start to a 0-based epoch."""
         return self.scoring.onset + index * self.hypnogram.epoch_seconds
@@ -170,10 +175,10 @@ def _assemble(
         else:
             scoring = align(scoring, recording, settings.offset, notes)
     assert scoring is not None
-    if any(e.label == SYNTHETIC_MARK for e in (recording.events if recording else scoring.events)):
-        notes.warnings.insert(0, f"{SYNTHETIC_MARK}: not a real recording.")
     whole = range(len(scoring.hypnogram))
     night = Night(name, scoring, has_stages, recording, channels, whole, inputs, notes)
+    if night.is_synthetic:
+        notes.warnings.insert(0, f"{SYNTHETIC_MARK}: not a real recording.")
     return replace(night, lights=_lights(night, settings))
 
 

@@ -14,7 +14,6 @@ from matplotlib.patches import Patch
 from ultradian.analysis import Analysis
 from ultradian.errors import listed, printable
 from ultradian.hypnogram import Stage
-from ultradian.read.night import SYNTHETIC_MARK
 from ultradian.rules.periods import label_of
 from ultradian.spectrum.picture import Picture, picture
 from ultradian.time_axis import ticks
@@ -178,7 +177,7 @@ def _draw_heading(figure: Figure, analysis: Analysis, has_spectrogram: bool) -> 
     night = analysis.night
     name = printable(night.name)
     parts = [name if len(name) <= 48 else "…" + name[-47:]]
-    parts += ["synthetic"] * any(SYNTHETIC_MARK in warning for warning in night.notes.warnings)
+    parts += ["synthetic"] * night.is_synthetic
     parts += [f"{analysis.settings.method} rules"] * night.has_stages
     if has_spectrogram:
         averaged = analysis.findings.quality.averaged if analysis.findings.quality else ()

@@ -1,6 +1,7 @@
 """Where the cursor can jump to, and what a split there would do."""
 
 import re
+from collections.abc import Iterable
 
 from ultradian.analysis import Analysis
 from ultradian.clock import DAY, parse_time
@@ -23,10 +24,9 @@ def parts_at(analysis: Analysis, epoch: int) -> tuple[float, float] | None:
     return analysis.night.hypnogram.minutes(before), analysis.night.hypnogram.minutes(after)
 
 
-def step_among(positions: list[int], cursor: int, direction: int, *, wrap: bool) -> int | None:
-    ordered = sorted(positions, reverse=direction < 0)
-    ahead = [position for position in ordered if (position - cursor) * direction > 0]
-    return next(iter(ahead or (ordered if wrap else [])), None)
+def step_among(positions: Iterable[int], cursor: int, direction: int) -> int | None:
+    ahead = (position for position in positions if (position - cursor) * direction > 0)
+    return (min if direction > 0 else max)(ahead, default=None)
 
 
 def typed_position(night: Night, text: str) -> int:

@@ -56,6 +56,14 @@ class Review:
     def night_settings(self) -> Settings:
         return self.settings.changed(self.saved.reading)
 
+    @property
+    def cursor_epoch(self) -> int:
+        return self.view.cursor + 1 if self.view else 0
+
+    def move_to_epoch(self, epoch: int) -> None:
+        if self.view:
+            self.view.move_to(epoch - 1)
+
     def set_nights(self, nights: list[NightFiles]) -> None:
         self.leave()
         self.roster, self._done, self._undone = Roster(nights), [], []

@@ -1,18 +1,18 @@
 """Small screens that ask one thing or show one text."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 
+from rich.console import RenderableType
+from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
-from textual.containers import Vertical
+from textual.containers import Vertical, VerticalScroll
 from textual.screen import ModalScreen
-from textual.widgets import Input, Static
+from textual.widgets import Input, OptionList, Static
 
 from ultradian.errors import UltradianError, describe, printable
 from ultradian_tui.look import FAINT
 from ultradian_tui.widgets.bars import KeyBar
-from ultradian_tui.widgets.lines import Line, Lines, text
-from ultradian_tui.widgets.row_list import RowList
 
 
 class Prompt(ModalScreen[None]):
@@ -42,73 +42,51 @@ class Prompt(ModalScreen[None]):
             self.dismiss()
 
 
-class _Choices(RowList):
-    def __init__(self, title: str, choices: Mapping[str, str], current: str) -> None:
-        super().__init__()
-        self.title, self.choices = title, list(choices.items())
-        self.position = list(choices).index(current) if current in choices else 0
+class Options(OptionList):
+    """Textual's list, with the keys that the app's own lists have."""
 
-    def heading(self, width: int) -> str:
-        return f" {self.title}"
+    BINDINGS = [Binding("k", "cursor_up"), Binding("j", "cursor_down"), Binding("space", "select")]
 
-    def count(self) -> int:
-        return len(self.choices)
-
-    def row(self, index: int, width: int) -> Line:
-        name, meaning = self.choices[index]
-        return [text(f" {name:13}"), text(meaning, FAINT)]
+    def __init__(self, *rows: Text) -> None:
+        super().__init__(*rows, compact=True)
 
 
 class Chooser(ModalScreen[str]):
-    BINDINGS = [Binding("escape,q", "dismiss"), Binding("enter,space", "choose")]
+    BINDINGS = [Binding("escape,q", "dismiss")]
 
-    def __init__(self, title: str, choices: Mapping[str, str], current: str) -> None:
+    def __init__(self, title: str, choices: Mapping[str, str], current: str = "") -> None:
         super().__init__()
-        self._list = _Choices(title, choices, current)
-        self._list.styles.height = len(choices) + 2
+        self._title, self._choices, self._current = title, choices, current
 
     def compose(self) -> ComposeResult:
+        rows = (
+            Text.assemble(f"{printable(name):12} ", (printable(meaning), FAINT))
+            for name, meaning in self._choices.items()
+        )
+        options, names = Options(*rows), list(self._choices)
+        options.highlighted = names.index(self._current) if self._current in names else 0
         with Vertical(classes="dialog"):
-            yield self._list
+            yield Static(printable(self._title), markup=False, classes="heading")
+            yield options
             yield KeyBar("↑↓ move", "enter choose", "esc cancel")
 
-    def action_choose(self) -> None:
-        self.dismiss(self._list.choices[self._list.position][0])
-
-
-class _Page(Lines):
-    def __init__(self, content: Callable[[int], list[Line]]) -> None:
-        super().__init__()
-        self._content, self.top = content, 0
-
-    def draw(self, width: int, height: int) -> Sequence[Line]:
-        lines = self._content(width)
-        self.top = max(0, min(self.top, len(lines) - height))
-        shown = lines[self.top : self.top + height]
-        if self.top + height < len(lines):
-            shown[-1] = [text(" ↓ more", FAINT)]
-        return shown
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        self.dismiss(list(self._choices)[event.option_index])
 
 
 class TextScreen(ModalScreen[None]):
     BINDINGS = [
         Binding("escape,q,question_mark,i,enter", "dismiss"),
-        Binding("up,k", "scroll(-1)"),
-        Binding("down,j", "scroll(1)"),
-        Binding("pageup", "scroll(-10)"),
-        Binding("pagedown,space", "scroll(10)"),
+        Binding("k", "app.simulate_key('up')"),
+        Binding("j", "app.simulate_key('down')"),
+        Binding("space", "app.simulate_key('pagedown')"),
     ]
 
-    def __init__(self, content: Callable[[int], list[Line]]) -> None:
-        """`content` gives the lines for a width."""
+    def __init__(self, content: RenderableType) -> None:
         super().__init__()
-        self.page = _Page(content)
+        self._content = content
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog page"):
-            yield self.page
+            yield VerticalScroll(Static(self._content))
             yield KeyBar("↑↓ scroll", "esc close")
-
-    def action_scroll(self, lines: int) -> None:
-        self.page.top += lines
-        self.page.redraw()

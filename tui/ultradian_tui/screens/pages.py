@@ -2,13 +2,17 @@
 
 from collections.abc import Iterable
 
+from rich.console import Group
+from rich.style import Style
+from rich.table import Table
+from rich.text import Text
 from textual.binding import Binding
 
 from ultradian.analysis import Analysis
+from ultradian.errors import printable
 from ultradian.statistics import night_statistics
 from ultradian_tui.launch import as_text
-from ultradian_tui.look import BOLD, KEY
-from ultradian_tui.widgets.lines import Line, text, wrapped
+from ultradian_tui.look import BOLD, KEY, PLAIN
 
 _SIGNS = (
     "Nights: ? needs review, ✓ accepted, ⚑ flagged, ~ stale decision, ✗ failed, · not yet read. "
@@ -21,17 +25,25 @@ _SIGNS = (
 )
 
 
-def help_page(bindings: Iterable[Binding], width: int) -> list[Line]:
-    lines = [[text(" Keys", BOLD)]]
-    for binding in bindings:
-        if binding.description:
-            keys = binding.key_display or binding.key
-            lines.append([text(f" {keys:10}", KEY), text(binding.description)])
-    lines += [[], [text(" Signs", BOLD)]]
-    return lines + [line for sign in _SIGNS for line in wrapped(sign, width, " ", "  ")]
+def _section(title: str, rows: Iterable[tuple[str, str]], style: Style = PLAIN) -> Group:
+    table = Table.grid(padding=(0, 1))
+    table.add_column(style=style, no_wrap=True)
+    table.add_column(overflow="fold")
+    for lead, content in rows:
+        table.add_row(Text(printable(lead)), Text(printable(content)))
+    return Group(Text(title, BOLD), table, "") if table.rows else Group()
 
 
-def details_page(analysis: Analysis, width: int) -> list[Line]:
+def _points(title: str, entries: Iterable[str]) -> Group:
+    return _section(title, (("·", entry) for entry in entries))
+
+
+def help_page(bindings: Iterable[Binding]) -> Group:
+    keys = ((b.key_display or b.key, b.description) for b in bindings if b.description)
+    return Group(_section("Keys", keys, KEY), _points("Signs", _SIGNS))
+
+
+def details_page(analysis: Analysis) -> Group:
     night, note = analysis.night, analysis.decision.note
     statistics = night_statistics(analysis).items()
     sections = {
@@ -42,9 +54,4 @@ def details_page(analysis: Analysis, width: int) -> list[Line]:
         "Files": [f"{role}: {path}" for role, path in night.inputs.items()],
         "Statistics": [f"{name:24}{as_text(v)}" for name, v in statistics if v is not None],
     }
-    lines: list[Line] = []
-    for title, entries in sections.items():
-        if entries:
-            body = [line for entry in entries for line in wrapped(entry, width, " ", "  ")]
-            lines += [[text(f" {title}", BOLD)], *body, []]
-    return lines
+    return Group(*(_points(title, entries) for title, entries in sections.items()))

@@ -1,63 +1,80 @@
-"""The review itself: decisions, going from night to night, and the workers behind both."""
+"""The review screen: its layout, and what each key asks of the review."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from operator import is_not
 from pathlib import Path
 
-from textual.worker import Worker
+from rich.style import Style
+from textual.app import ComposeResult
+from textual.containers import Horizontal
+from textual.screen import Screen
+from textual.timer import Timer
 
 from ultradian.analysis import AWAITING_REVIEW
-from ultradian.batch.job import Job
-from ultradian.errors import UltradianError, counted, describe, printable
-from ultradian_tui import background
+from ultradian.errors import UltradianError, counted, describe
+from ultradian_tui.background import Background
 from ultradian_tui.launch import Launch, short_path
 from ultradian_tui.look import BAD, GOOD, NOTICE
-from ultradian_tui.review.overview import STRAY
-from ultradian_tui.review.state import Refused, Review
-from ultradian_tui.review.writer import Writer
+from ultradian_tui.review.cursor import typed_position
+from ultradian_tui.review.moves import Moves
+from ultradian_tui.review.state import Refused
 from ultradian_tui.screens.browse import BrowseScreen
 from ultradian_tui.screens.cohort import CohortScreen
-from ultradian_tui.screens.dialogs import Chooser, Prompt
-from ultradian_tui.screens.night import NightScreen
-from ultradian_tui.screens.review_keys import KEYS, KEYS_WITHOUT_A_NIGHT
+from ultradian_tui.screens.dialogs import Chooser, Prompt, TextScreen
+from ultradian_tui.screens.pages import details_page, help_page
+from ultradian_tui.screens.review_keys import HINTS, KEYS, KEYS_WITHOUT_A_NIGHT
 from ultradian_tui.screens.setting_rows import MEANINGS
 from ultradian_tui.screens.settings import SettingsScreen
-from ultradian_tui.widgets.row_list import RowList
+from ultradian_tui.widgets.bars import CursorBar, KeyBar, StatusBar
+from ultradian_tui.widgets.charts import SpectrumChart
+from ultradian_tui.widgets.review_lists import CandidateTable, NightList, PeriodTable
+from ultradian_tui.widgets.timeline import Timeline
 
-_POLL_SECONDS = 5  # for what other reviewers have decided
+_CHART_DELAY_SECONDS = 0.12
 
 
-class ReviewScreen(NightScreen):
+class ReviewScreen(Screen[None]):
+    AUTO_FOCUS = "PeriodTable"
     BINDINGS = [*KEYS]
 
     def __init__(self, launch: Launch, drop_keys: Callable[[], None]) -> None:
-        self.launch, self._drop_keys = launch, drop_keys
-        self.writer = Writer(lambda error: self.post_message(background.Written(error)))
-        super().__init__(Review(launch.folder, launch.settings, self.writer.submit))
-        self.seeking = False  # for the next night to review, which the survey has yet to reach
-        self._loading: tuple[object, ...] = ()
-        self._surveying: tuple[object, ...] = ()
-        self._survey: Worker[None] | None = None
-        self._share_loaded = 0.0
-        self._finding = False
+        super().__init__()
+        self.work, self._drop_keys = Background(launch, self, drop_keys), drop_keys
+        review = self.review = self.work.review
+        self.status, self.cursor_bar = StatusBar(review), CursorBar(review)
+        self.nights, self.timeline = NightList(review), Timeline(review)
+        self.periods, self.candidates = PeriodTable(review), CandidateTable(review)
+        self.chart = SpectrumChart(review, self.timeline.picture)
+        self._chart_timer: Timer | None = None
+
+    def compose(self) -> ComposeResult:
+        yield self.work
+        yield self.status
+        yield Horizontal(self.nights, self.timeline, id="upper")
+        yield self.cursor_bar
+        yield Horizontal(self.periods, self.candidates, self.chart, id="lower")
+        yield KeyBar(*HINTS)
 
     def on_mount(self) -> None:
-        self.set_interval(_POLL_SECONDS, partial(self._start_survey, again=True))
-        if self.launch.paths:
-            self._open_paths(self.launch)
+        if self.work.launch.paths:
+            self.work.find_nights(self.work.launch)
         else:
             self.action_browse()
 
     def is_not_ready_for(self, key: str) -> bool:
         """A key typed ahead is meant for the night that is coming, so it waits for it."""
         in_night_list = self.nights.has_focus and key in ("up", "down", "j", "k")
-        coming = self._finding or self.seeking or self.review.is_loading
-        return self.is_active and coming and key not in KEYS_WITHOUT_A_NIGHT and not in_night_list
+        needs_a_night = key not in KEYS_WITHOUT_A_NIGHT and not in_night_list
+        return self.is_active and self.work.night_is_coming and needs_a_night
 
     def before_key(self) -> None:
         self.cursor_bar.remark = None
+
+    def say(self, remark: str, style: Style = NOTICE) -> None:
+        """Until the next key."""
+        self.cursor_bar.remark = (remark, style)
+        self.cursor_bar.redraw()
 
     def report(self, error: UltradianError) -> None:
         """The one place where a failure is shown."""
@@ -70,141 +87,64 @@ class ReviewScreen(NightScreen):
 
     def update(self) -> None:
         """After any change: start the work it calls for, and show it."""
-        review, roster = self.review, self.review.roster
-        if self.seeking:
-            self._seek()
-        self._start_loading()
-        self._start_survey()
-        if review.analysis and review.loaded and not review.loaded.finished:
-            self.status.activity = f"spectrogram {self._share_loaded:.0%}"
-        elif self.writer.pending:
-            self.status.activity = f"writing {self.writer.pending}"
-        else:
-            self.status.activity = f"reading {roster.unsurveyed}" if roster.unsurveyed else ""
-        if roster.current is not None or roster.nights:
-            looking = roster.current is None
-            self.timeline.waiting_for = "Finding the first night to review…" if looking else ""
-        self.show()
+        self.work.wants_power = isinstance(self.app.screen, CohortScreen)
+        self.work.keep_up()
+        self.status.activity, self.timeline.waiting_for = self.work.activity, self.work.waiting_for
+        lists = (self.nights, self.periods, self.candidates)
+        for widget in (self.status, self.timeline, self.cursor_bar, *lists):
+            widget.redraw()
+        # The chart waits for the cursor to rest, so that a held key stays quick.
+        if self._chart_timer:
+            self._chart_timer.stop()
+        self._chart_timer = self.set_timer(_CHART_DELAY_SECONDS, self.chart.redraw)
         if isinstance(self.app.screen, SettingsScreen) and self.app.screen.is_mounted:
             self.app.screen.show()
 
     def on_screen_resume(self) -> None:
         self.update()
 
-    def on_row_list_moved(self, event: RowList.Moved) -> None:
+    def on_timeline_clicked(self) -> None:
+        self.update()
+
+    def on_row_list_moved(self) -> None:
         self.before_key()
-        self.seeking = False
+        self.work.stay()
         self.update()
 
-    # Workers
+    # Within the night
 
-    def _open_paths(self, launch: Launch) -> None:
-        self.timeline.waiting_for, self._finding = "Looking for nights…", True
-        find = partial(background.find_nights, self, replace(launch, settings=self.review.settings))
-        self.run_worker(find, group="find", exclusive=True, thread=True)
+    def action_move(self, name: str, *arguments: float) -> None:
+        if (analysis := self.review.analysis) and (view := self.review.view):
+            getattr(Moves(analysis, view, self.timeline.lane_width), name)(*arguments)
 
-    def on_planned(self, message: background.Planned) -> None:
-        self._finding = False
-        if not isinstance(message.found, UltradianError):
-            self.launch, self.seeking = message.launch, True
-            self.review.set_nights(message.found.nights)
-            if strays := len(message.found.strays):
-                self.say(f"Skipped {counted(strays, 'file')} of other kinds; --no-tui lists them.")
-            if warnings := message.found.warnings:
-                self.notify(printable(" ".join(warnings[:3])), severity="warning", markup=False)
-        elif message.launch.paths == self.launch.paths and not self.review.roster.nights:
-            self.app.exit(message.found)
-        else:
-            self.timeline.waiting_for = "Press o to open a file or a folder."
-            self.report(message.found)
-        self.update()
+    def action_go_to(self) -> None:
+        if (analysis := self.review.analysis) and (view := self.review.view):
+            question = "Go to an epoch (182) or a time (01:30)"
+            position = partial(typed_position, analysis.night)
+            self.app.push_screen(Prompt(question, lambda typed: view.move_to(position(typed))))
 
-    def _start_loading(self) -> None:
-        review, roster = self.review, self.review.roster
-        if roster.current is None:
-            return
-        wanted = [roster.current]
-        if review.loaded and review.loaded.finished:
-            wanted += [i for i in (roster.next_to_review(), roster.neighbour(1)) if i is not None]
-        if (state := (roster, wanted, review.settings, review.key)) != self._loading:
-            self._loading, self._share_loaded = state, 0
-            nights = [roster.nights[index] for index in dict.fromkeys(wanted)]
-            arguments = (nights, review.settings, review.folder, review.cache)
-            load = partial(background.load_nights, self, *arguments)
-            self.run_worker(load, group="load", exclusive=True, thread=True)
+    def action_spectrum(self) -> None:
+        self.toggle_class("-spectrum-toggled")
 
-    def on_night_loaded(self, message: background.NightLoaded) -> None:
-        if self.review.receive(message.loaded):
-            self.update()
+    def action_compare(self) -> None:
+        self.timeline.comparing = not self.timeline.comparing
 
-    def on_load_progress(self, message: background.LoadProgress) -> None:
-        if message.files == self.review.files:
-            self._share_loaded = message.share
-            self.update()
+    def action_details(self) -> None:
+        if self.review.analysis:
+            self.app.push_screen(TextScreen(details_page(self.review.analysis)))
 
-    def _start_survey(self, again: bool = False) -> None:
-        review = self.review
-        with_power = isinstance(self.app.screen, CohortScreen)
-        state = (review.roster, review.roster.overviews, review.settings, with_power)
-        changed = not self._surveying or any(map(is_not, state, self._surveying))
-        idle = self._survey is None or self._survey.is_finished
-        if changed or (again and idle):
-            self._surveying = state
-            arguments = (review.roster, review.settings, review.folder, with_power)
-            survey = partial(background.survey_nights, self, *arguments)
-            self._survey = self.run_worker(survey, group="survey", exclusive=True, thread=True)
-
-    def on_surveyed(self, message: background.Surveyed) -> None:
-        review, roster = self.review, self.review.roster
-        if message.roster is not roster or message.settings is not review.settings:
-            return
-        for index, replaces, overview in message.results:
-            # The open night, and one decided on since, are known better than the survey knows.
-            is_shown = index == roster.current and replaces is not None
-            if roster.overviews[index] is replaces and not is_shown:
-                roster.set_overview(index, overview)
-                if overview.unwritten:
-                    self.writer.submit(Job(roster.nights[index], review.settings, review.folder))
-        self.update()
-
-    def on_written(self, message: background.Written) -> None:
-        if message.error:
-            self.report(UltradianError(f"Outputs not written; decisions are safe. {message.error}"))
-        elif self.writer.warnings:
-            self.say(self.writer.warnings[0])
-        self.update()
+    def action_help(self) -> None:
+        self.app.push_screen(TextScreen(help_page(KEYS)))
 
     # From night to night
-
-    def _seek(self) -> None:
-        review, roster = self.review, self.review.roster
-        while (index := roster.next_to_review()) is not None:
-            if roster.state(index) is None:
-                return
-            review.open(index)
-            if roster.state(index) in AWAITING_REVIEW:  # else a colleague has just done it
-                self.seeking = False
-                return
-        self.seeking = False
-        self._drop_keys()  # they would fall on the night just accepted
-        if roster.current is None:
-            review.open(next(iter(roster.listed), 0))
-        others = [f"{n} {state}" for state in ("flagged", "failed") if (n := roster.count(state))]
-        others += [f"{n} with no stages skipped"] if (n := roster.count(STRAY)) else []
-        which = "listed night" if roster.filter else "night"
-        self.say(
-            f"No {which} awaits review{' (' + ', '.join(others) + ')' if others else ''}. "
-            "--no-tui writes all nights.",
-            NOTICE if others else GOOD,
-        )
 
     def action_night(self, step: int) -> None:
         self._go_to_night(self.review.roster.neighbour(step))
 
     def _go_to_night(self, index: int | None) -> None:
         if index is not None:
-            self.seeking = False
             self.review.open(index)
+            self.work.stay()
         self.update()
 
     def action_filter(self) -> None:
@@ -228,10 +168,9 @@ class ReviewScreen(NightScreen):
     def action_browse(self) -> None:
         def use(path: Path | None) -> None:
             if path:
-                self._open_paths(replace(self.launch, paths=(path,), hypnogram=None))
+                self.work.find_nights(replace(self.work.launch, paths=(path,), hypnogram=None))
 
-        if not (files := self.review.files):
-            self.timeline.waiting_for = "Press o to open a file or a folder."
+        files = self.review.files
         self.app.push_screen(BrowseScreen(files.path.parent if files else Path.cwd()), use)
 
     def action_cohort(self) -> None:
@@ -244,13 +183,12 @@ class ReviewScreen(NightScreen):
 
     def action_accept(self, with_proposal: bool = False) -> None:
         self.review.accept(with_proposal=with_proposal)
-        self.seeking = True
+        self.work.seek_next()
         if analysis := self.review.analysis:
             splits = counted(len(analysis.splits), "split")
             self.say(f"Accepted {analysis.night.name} with {splits}.", GOOD)
 
     def action_flag(self) -> None:
-        self.seeking = False
         if analysis := self.review.analysis:
             question = "Flag this night. Note (may be empty):"
             self.app.push_screen(Prompt(question, self.review.flag, analysis.decision.note))
@@ -259,11 +197,11 @@ class ReviewScreen(NightScreen):
         self.review.unflag()
 
     def action_undo(self) -> None:
-        self.seeking = False
+        self.work.stay()
         self.say(f"Undid the {self.review.undo()}.")
 
     def action_redo(self) -> None:
-        self.seeking = False
+        self.work.stay()
         self.say(f"Redid the {self.review.redo()}.")
 
     def action_write(self) -> None:
@@ -276,11 +214,10 @@ class ReviewScreen(NightScreen):
             self.review.change_settings({"method": method} if method else {})
             self.update()
 
-        self.app.push_screen(
-            Chooser("Method", MEANINGS["method"], self.review.settings.method), use
-        )
+        chooser = Chooser("Method", MEANINGS["method"], self.review.settings.method)
+        self.app.push_screen(chooser, use)
 
     def action_settings(self, one_night: bool) -> None:
-        self.seeking = self.seeking and self.review.files is None
+        self.work.stay()
         if self.review.files or not one_night:
             self.app.push_screen(SettingsScreen(self.review, self.update, one_night))

@@ -1,46 +1,31 @@
 """The settings screen, for all nights or for the open night alone. Changes apply at once."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
+from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.screen import Screen
+from textual.widgets import Tab, Tabs
 
-from ultradian.errors import UltradianError, describe
+from ultradian.errors import UltradianError, describe, printable
 from ultradian.folder import write_beside
 from ultradian.settings_file import settings_as_toml
 from ultradian_tui.launch import short_path
-from ultradian_tui.look import BAD, FAINT, GOOD, NREM, PLAIN, SELECTED
+from ultradian_tui.look import BAD, FAINT, GOOD, NREM, SELECTED
 from ultradian_tui.review.state import Review
-from ultradian_tui.screens.dialogs import Chooser, Prompt
+from ultradian_tui.screens.dialogs import Chooser, Options, Prompt
 from ultradian_tui.screens.setting_rows import NIGHT_PANELS, PANELS, SettingRow, rows_of_panel
 from ultradian_tui.widgets.bars import KeyBar
 from ultradian_tui.widgets.lines import Drawn, Line, fit, text, wrapped
-from ultradian_tui.widgets.row_list import RowList
-
-
-class SettingList(RowList):
-    rows: Sequence[SettingRow] = ()
-
-    def heading(self, width: int) -> str:
-        return f" {'Setting':30}Value"
-
-    def count(self) -> int:
-        return len(self.rows)
-
-    def row(self, index: int, width: int) -> Line:
-        row = self.rows[index]
-        line = [text(f" {fit(row.name, 29)} "), text(f"{row.value:18} ", NREM)]
-        return [*line, text(row.help, FAINT)] if width >= 120 else line
 
 
 class SettingsScreen(Screen[None]):
     BINDINGS = [
-        Binding("right,l,tab", "panel(1)"),
-        Binding("left,h,shift+tab", "panel(-1)"),
-        Binding("enter,space", "edit"),
+        Binding("right,l,tab", "panel(1)", priority=True),
+        Binding("left,h,shift+tab", "panel(-1)", priority=True),
         Binding("w", "save"),
         Binding("escape,q,comma,r", "dismiss"),
     ]
@@ -50,11 +35,15 @@ class SettingsScreen(Screen[None]):
         self.review, self._on_change, self.one_night = review, on_change, one_night
         self.panels = NIGHT_PANELS if one_night else PANELS
         self.panel = 0
-        self.list = SettingList()
+        self.tabs = Tabs(*(Tab(name, id=name) for name in self.panels))
+        self.tabs.can_focus = False
+        self.list = Options()
+        self._rows: list[SettingRow] = []
         self._remark: Line = []
 
     def compose(self) -> ComposeResult:
-        yield Drawn(self._tabs, id="tabs")
+        yield Drawn(self._title, id="title")
+        yield self.tabs
         yield self.list
         yield Drawn(self._explanation, id="explanation")
         save = [] if self.one_night else ["w save as TOML"]
@@ -65,23 +54,28 @@ class SettingsScreen(Screen[None]):
 
     def show(self) -> None:
         settings = self.review.night_settings if self.one_night else self.review.settings
-        self.list.rows = rows_of_panel(self.panels[self.panel], settings, self.review)
-        self.list.redraw()
+        rows = rows_of_panel(self.panels[self.panel], settings, self.review)
+        if [(r.name, r.value) for r in rows] != [(r.name, r.value) for r in self._rows]:
+            position = min(self.list.highlighted or 0, len(rows) - 1)
+            self.list.set_options(map(self._prompt, rows)).highlighted = position
+        self._rows = rows
         for widget in self.query(Drawn):
             widget.redraw()
 
     @property
     def row(self) -> SettingRow:
-        return self.list.rows[min(self.list.position, len(self.list.rows) - 1)]
+        return self._rows[self.list.highlighted or 0]
 
-    def _tabs(self, width: int) -> list[Line]:
+    def _prompt(self, row: SettingRow) -> Text:
+        value = (f"{printable(row.value):18} ", NREM)
+        return Text.assemble(
+            f" {fit(row.name, 29)} ", value, (row.help * (self.size.width >= 120), FAINT)
+        )
+
+    def _title(self, width: int) -> list[Line]:
         files = self.review.files
         scope = f"{files.name} only, saved with its decisions" if self.one_night and files else ""
-        tabs = [
-            text(f" {name} ", SELECTED if index == self.panel else PLAIN)
-            for index, name in enumerate(self.panels)
-        ]
-        return [[text(fit(f" Settings for {scope or 'all nights'}", width), SELECTED)], [], tabs]
+        return [[text(fit(f" Settings for {scope or 'all nights'}", width), SELECTED)]]
 
     def _explanation(self, width: int) -> list[Line]:
         review, result = self.review, [[text(" Loading…", FAINT)]] * bool(self.review.files)
@@ -90,18 +84,23 @@ class SettingsScreen(Screen[None]):
         elif review.analysis:
             periods, candidates = review.analysis.periods, review.analysis.detection.candidates
             result = [[text(f" Open night: {len(periods)} periods, {len(candidates)} candidates")]]
-        explained = [text(f" {self.row.help}", NREM)] if self.list.rows else []
+        explained = [text(f" {self.row.help}", NREM)] if self._rows else []
         return [[text("─" * width, FAINT)], self._remark or explained, *result]
 
-    def on_row_list_moved(self) -> None:
+    def on_option_list_option_highlighted(self) -> None:
         self._remark = []
         self.show()
 
-    def action_panel(self, step: int) -> None:
-        self.panel, self.list.position = (self.panel + step) % len(self.panels), 0
-        self.on_row_list_moved()
+    def on_tabs_tab_activated(self) -> None:
+        if self.tabs.active != self.panels[self.panel]:  # by the mouse
+            self.action_panel(self.panels.index(self.tabs.active) - self.panel)
 
-    def action_edit(self) -> None:
+    def action_panel(self, step: int) -> None:
+        self.panel, self.list.highlighted = (self.panel + step) % len(self.panels), 0
+        self.tabs.active, self._remark = self.panels[self.panel], []
+        self.show()
+
+    def on_option_list_option_selected(self) -> None:
         row = self.row
 
         def answered(answer: str | None) -> None:

@@ -86,9 +86,8 @@ def _position(analysis: Analysis, index: int) -> Line:
 
 
 def _notes(analysis: Analysis, width: int) -> Line:
-    warnings, note = analysis.warnings, analysis.decision.note
-    # A stale decision matters most to whoever is about to decide again.
-    warnings = sorted(warnings, key=lambda warning: "is stale" not in warning)
+    warnings = list(dict.fromkeys([*analysis.urgent_warnings, *analysis.warnings]))
+    note = analysis.decision.note
     notes = [f"{'⚑' if analysis.decision.flagged else 'Note:'} {note} ·"] * bool(note) + warnings
     lead = f" {counted(len(warnings), 'warning')}: " if warnings and not note else " "
     content = " ".join(notes + analysis.night.notes.assumptions)

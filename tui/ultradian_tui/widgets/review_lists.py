@@ -5,7 +5,7 @@ from ultradian.rules.periods import Period, label_of, rows_of
 from ultradian.time_axis import time_label
 from ultradian_tui.look import GOOD, KINDS, NOTICE, STATE_MARKS
 from ultradian_tui.review.choices import Choice, choices_of
-from ultradian_tui.review.cursor import parts_at, period_at, step_among
+from ultradian_tui.review.cursor import parts_at, period_at
 from ultradian_tui.review.state import Review
 from ultradian_tui.widgets.lines import Line, fit, fit_name, text
 from ultradian_tui.widgets.row_list import RowList
@@ -13,13 +13,11 @@ from ultradian_tui.widgets.row_list import RowList
 _SHOWN: tuple[Stage, ...] = ("N3", "W")
 
 
-class ReviewList(RowList):
+class NightList(RowList):
     def __init__(self, review: Review) -> None:
         super().__init__()
         self.review = review
 
-
-class NightList(ReviewList):
     def heading(self, width: int) -> str:
         roster = self.review.roster
         title = " Nights by doubt" if roster.most_doubtful_first else " Nights"
@@ -51,35 +49,23 @@ class NightList(ReviewList):
         self.review.open(self.review.roster.listed[index])
 
 
-class CursorList(ReviewList):
-    """Each row stands for an epoch. The rows follow the cursor, and move it."""
+class PeriodTable(RowList):
+    def __init__(self, review: Review) -> None:
+        super().__init__()
+        self.review = review
 
-    def epochs(self) -> list[int]:
-        raise NotImplementedError
-
-    def count(self) -> int:
-        return len(self.epochs())
-
-    def go_to(self, index: int) -> None:
-        if self.review.view:
-            self.review.view.move_to(self.epochs()[index] - 1)
-
-    def action_move(self, step: int) -> None:
-        view, epochs = self.review.view, self.epochs()
-        if view and self.highlighted() is None and abs(step) == 1:
-            if epoch := step_among(epochs, view.cursor + 1, step, wrap=False):
-                self.choose(epochs.index(epoch))
-        else:
-            super().action_move(step)
-
-
-class PeriodTable(CursorList):
     @property
     def periods(self) -> tuple[Period, ...]:
         return self.review.analysis.periods if self.review.analysis else ()
 
-    def epochs(self) -> list[int]:
-        return [period.first_epoch for period in self.periods]
+    def count(self) -> int:
+        return len(self.periods)
+
+    def go_to(self, index: int) -> None:
+        self.review.move_to_epoch(self.periods[index].first_epoch)
+
+    def rows_before_cursor(self) -> int:
+        return sum(period.first_epoch < self.review.cursor_epoch for period in self.periods)
 
     def heading(self, width: int) -> str:
         return " period   start   end   min  N3   W" + " cycle    SWA" * (width >= 48)
@@ -108,13 +94,23 @@ class PeriodTable(CursorList):
         return [text(f" {label_of(period):8}", KINDS[period.kind]), text(cells)]
 
 
-class CandidateTable(CursorList):
+class CandidateTable(RowList):
+    def __init__(self, review: Review) -> None:
+        super().__init__()
+        self.review = review
+
     @property
     def choices(self) -> list[Choice]:
         return choices_of(self.review.analysis) if self.review.analysis else []
 
-    def epochs(self) -> list[int]:
-        return [choice.epoch for choice in self.choices]
+    def count(self) -> int:
+        return len(self.choices)
+
+    def go_to(self, index: int) -> None:
+        self.review.move_to_epoch(self.choices[index].epoch)
+
+    def rows_before_cursor(self) -> int:
+        return sum(choice.epoch < self.review.cursor_epoch for choice in self.choices)
 
     def heading(self, width: int) -> str:
         return "    epoch likely gives min   reason" if self.choices else " Splits"
@@ -123,8 +119,8 @@ class CandidateTable(CursorList):
         return " nothing to propose" if self.review.analysis else ""
 
     def highlighted(self) -> int | None:
-        epoch = self.review.view.cursor + 1 if self.review.view else 0
-        return self.epochs().index(epoch) if epoch in self.epochs() else None
+        epoch = self.review.cursor_epoch
+        return next((row for row, c in enumerate(self.choices) if c.epoch == epoch), None)
 
     def row(self, index: int, width: int) -> Line:
         analysis, choice = self.review.analysis, self.choices[index]

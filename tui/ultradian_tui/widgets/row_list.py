@@ -21,9 +21,7 @@ class RowList(Lines, can_focus=True):
     ]
 
     class Moved(Message):
-        def __init__(self, source: "RowList", row: int) -> None:
-            super().__init__()
-            self.source, self.row = source, row
+        pass
 
     def __init__(self, id: str | None = None) -> None:
         super().__init__(id)
@@ -41,6 +39,10 @@ class RowList(Lines, can_focus=True):
 
     def highlighted(self) -> int | None:
         return self.position
+
+    def rows_before_cursor(self) -> int:
+        """Where ↑ and ↓ start from while no row is highlighted."""
+        return 0
 
     def when_empty(self) -> str:
         return ""
@@ -66,15 +68,16 @@ class RowList(Lines, can_focus=True):
         return lines if count else [*lines, [text(self.when_empty(), FAINT)]]
 
     def action_move(self, step: int) -> None:
-        self.choose((self.highlighted() or 0) + step)
+        row = self.highlighted()
+        self.choose((self.rows_before_cursor() - (step > 0) if row is None else row) + step)
 
     def action_move_page(self, direction: int) -> None:
         self.action_move(direction * max(1, self.size.height - 2))
 
     def choose(self, index: int) -> None:
         if count := self.count():
-            self.go_to(index := min(max(index, 0), count - 1))
-            self.post_message(self.Moved(self, index))
+            self.go_to(min(max(index, 0), count - 1))
+            self.post_message(self.Moved())
 
     def on_click(self, event: events.Click) -> None:
         if (offset := event.get_content_offset(self)) and offset.y:

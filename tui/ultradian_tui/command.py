@@ -1,0 +1,56 @@
+"""From the command line to a batch run or the app."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+from ultradian.errors import UltradianError, UsageError, describe
+from ultradian.folder import OutputFolder
+from ultradian.settings_file import settings_as_toml
+from ultradian_tui.arguments import parse_arguments, settings_from
+from ultradian_tui.launch import Launch
+
+
+def run_command(argv: list[str] | None) -> int:
+    try:
+        return _run(parse_arguments(argv))
+    except UltradianError as error:
+        print(f"ultradian: {describe(error)}", file=sys.stderr)
+        return 2 if isinstance(error, UsageError) else 1
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    settings = settings_from(arguments)
+    if arguments.print_settings:
+        sys.stdout.buffer.write(settings_as_toml(settings).encode(errors="replace"))  # always UTF-8
+        return 0
+    _check_usage(arguments)
+    # The demo has its own folder, to keep synthetic nights out of real cohort tables.
+    default = Path("ultradian-output/demo" if arguments.demo else "ultradian-output")
+    folder = OutputFolder(Path(os.path.abspath(arguments.output or default)))  # noqa: PTH100
+    paths = arguments.paths
+    if arguments.demo:
+        from ultradian.demo import write_demo
+
+        paths = [write_demo(folder)]
+    launch = Launch(tuple(paths), arguments.hypnogram, settings, folder, arguments.ascii)
+    if arguments.no_tui:
+        from ultradian_tui.batch import run_batch
+
+        return run_batch(launch, arguments.jobs, arguments.scheduler, arguments.force)
+    from ultradian_tui.app import run_app
+
+    return run_app(launch)
+
+
+def _check_usage(arguments: argparse.Namespace) -> None:
+    if arguments.demo and arguments.paths:
+        raise UsageError("--demo makes its own nights. Leave out either --demo or the paths.")
+    if arguments.no_tui:
+        if not (arguments.paths or arguments.demo):
+            raise UsageError("--no-tui needs files or folders to work on, or --demo.")
+    elif not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
+        raise UsageError("the app needs a terminal. Use --no-tui to work in batch.")
+    elif arguments.scheduler or arguments.force:
+        raise UsageError("--scheduler and --force are for batch work. Add --no-tui.")

@@ -1,0 +1,145 @@
+"""Work that runs in threads and answers by message. It never changes the review itself."""
+
+import time
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+from textual.message import Message
+from textual.message_pump import MessagePump
+from textual.worker import get_current_worker
+
+from ultradian.batch.plan import plan
+from ultradian.batch.records import file_stamp
+from ultradian.batch.workers import available_cores
+from ultradian.decisions import decision_path, load_saved
+from ultradian.errors import UltradianError
+from ultradian.folder import OutputFolder
+from ultradian.read.discover import Discovery, NightFiles
+from ultradian.settings import Settings
+from ultradian_tui.launch import Launch
+from ultradian_tui.review.loading import Loaded, NightCache, load, load_key
+from ultradian_tui.review.overview import Overview, survey
+from ultradian_tui.review.roster import Roster
+from ultradian_tui.review.writer import quiet_worker
+
+_REPORT_SECONDS = 0.2
+_FEW_NIGHTS = 8
+
+
+@dataclass
+class Planned(Message):
+    launch: Launch
+    found: Discovery | UltradianError
+
+
+@dataclass
+class NightLoaded(Message):
+    loaded: Loaded
+
+
+@dataclass
+class LoadProgress(Message):
+    files: NightFiles
+    share: float
+
+
+@dataclass
+class Surveyed(Message):
+    roster: Roster
+    settings: Settings
+    results: list[tuple[int, Overview | None, Overview]]  # night, what it replaces, the news
+
+
+@dataclass
+class Written(Message):
+    error: str | None
+
+
+class _Cancelled(BaseException):
+    """Not an Exception, so that it is never taken for a fault of the night."""
+
+
+def _stop_if_cancelled(_: float = 0) -> None:
+    if get_current_worker().is_cancelled:
+        raise _Cancelled
+
+
+def find_nights(listener: MessagePump, launch: Launch) -> None:
+    found: Discovery | UltradianError
+    try:
+        found = plan(launch.paths, launch.hypnogram, launch.settings, launch.folder)
+    except UltradianError as error:
+        found = error
+    if not get_current_worker().is_cancelled:
+        listener.post_message(Planned(launch, found))
+
+
+def load_nights(
+    listener: MessagePump,
+    nights: list[NightFiles],
+    settings: Settings,
+    folder: OutputFolder,
+    cache: NightCache,
+) -> None:
+    """The open night first, with every core; then the likely next ones, with one."""
+    with suppress(_Cancelled):
+        for files in nights:
+            _stop_if_cancelled()
+            with suppress(UltradianError):  # a damaged decision file shows when it is opened
+                own = settings.changed(load_saved(folder, files.name).reading)
+                cached = cache.get(load_key(files, own))
+                if not (cached and cached.finished):
+                    _load(listener, files, own, available_cores() if files is nights[0] else 1)
+
+
+def _load(listener: MessagePump, files: NightFiles, settings: Settings, threads: int) -> None:
+    reported = time.monotonic()
+
+    def progress(share: float) -> None:
+        nonlocal reported
+        _stop_if_cancelled()
+        if time.monotonic() - reported > _REPORT_SECONDS:
+            reported = time.monotonic()
+            listener.post_message(LoadProgress(files, share))
+
+    for loaded in load(files, settings, threads, progress):
+        listener.post_message(NightLoaded(loaded))
+
+
+def survey_nights(
+    listener: MessagePump, roster: Roster, settings: Settings, folder: OutputFolder, power: bool
+) -> None:
+    """Every night that is unknown, lacks band power if `power`, or that someone has decided on."""
+    first, count = roster.current or 0, len(roster.nights)
+    due = []
+    for index in ((first + step) % count for step in range(count)):
+        known = roster.overviews[index]
+        if known is None or (power and known.lacks_power):
+            due.append((index, known))
+        elif index != roster.current:  # the review itself keeps the open night up to date
+            time.sleep(0.0001)  # hands the interpreter to a key that is waiting
+            if known.decision_stamp != file_stamp(decision_path(folder, roster.nights[index].name)):
+                due.append((index, known))
+    # A few are read here, for a quick start. Many would slow the keys, so a process takes them.
+    here, size, worker = _FEW_NIGHTS, 1, None
+    try:
+        while due:
+            _stop_if_cancelled()
+            chunk, due, began = due[:size], due[size:], time.monotonic()
+            work = partial(survey, [roster.nights[i] for i, _ in chunk], settings, folder, power)
+            if (here := here - 1) >= 0 and (roster.current is None or len(due) < _FEW_NIGHTS):
+                overviews = work(_stop_if_cancelled)
+            else:
+                worker = worker or quiet_worker()
+                overviews = worker.submit(work).result()
+                share = _REPORT_SECONDS / (time.monotonic() - began)
+                size = max(1, min(4 * size, round(size * share)))
+            results = [(*known, new) for known, new in zip(chunk, overviews, strict=True)]
+            listener.post_message(Surveyed(roster, settings, results))
+    except (_Cancelled, BrokenProcessPool):
+        pass  # the next survey takes up what is left
+    finally:
+        if worker:
+            worker.shutdown()
