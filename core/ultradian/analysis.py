@@ -13,6 +13,7 @@ from ultradian.rules.estimates import Proposal, propose
 from ultradian.rules.methods import METHODS
 from ultradian.rules.periods import Period, choose_splits, split_periods, split_warnings
 from ultradian.settings import Settings
+from ultradian.spectrum.artefacts import Artefacts, with_marks
 from ultradian.spectrum.bands import BandPower, band_power
 from ultradian.spectrum.quality import Quality, assess
 from ultradian.spectrum.spectrogram import REJECTION_CAUSES, Measurement
@@ -64,16 +65,10 @@ class Findings:
         return basis_of(self.counted_stages, self.settings)
 
     @cached_property
-    def bands(self) -> BandPower | None:
+    def unscreened_bands(self) -> BandPower | None:
         if self.measurement is None or not self.settings.spectrogram:
             return None
         return band_power(self.measurement, self.night.hypnogram.epoch_seconds, self.settings)
-
-    @cached_property
-    def quality(self) -> Quality | None:
-        if self.measurement is None or not self.settings.spectrogram:
-            return None
-        return assess(self.night, self.measurement.artefacts, self.settings)
 
     @property
     def rejected_counts(self) -> dict[str, int]:
@@ -139,6 +134,23 @@ class Analysis:
     def periods(self) -> tuple[Period, ...]:
         return split_periods(self.detection, self.splits)
 
+    @cached_property
+    def artefacts(self) -> Artefacts | None:
+        """As the tests found them and the reviewer corrected them."""
+        measurement = self.findings.measurement
+        if measurement is None or not self.settings.spectrogram:
+            return None
+        return with_marks(measurement.artefacts, self.saved.marks, self.night)
+
+    @cached_property
+    def bands(self) -> BandPower | None:
+        bands = self.findings.unscreened_bands
+        return bands.without(self.artefacts) if bands and self.artefacts else None
+
+    @cached_property
+    def quality(self) -> Quality | None:
+        return assess(self.night, self.artefacts, self.settings) if self.artefacts else None
+
     @property
     def state(self) -> State:
         if self.decision.flagged:
@@ -152,7 +164,7 @@ class Analysis:
     @property
     def urgent_warnings(self) -> list[str]:
         """Those of `warnings` that matter most to whoever is about to decide."""
-        quality, reason = self.findings.quality, self.stale_reason
+        quality, reason = self.quality, self.stale_reason
         stale = [f"A saved decision is stale and not applied: it was made with {reason}."]
         return [*(stale if reason else ()), *(quality.doubts if quality else ())]
 
@@ -168,6 +180,10 @@ class Analysis:
             causes = listed(f"{count} {cause}" for cause, count in counts.items() if count)
             warnings.append(f"{counted(total, 'epoch')} rejected ({causes}).")
         warnings += self.urgent_warnings
-        for part in (findings.measurement, findings.bands):
+        marks, analysed = self.saved.marks, {None, *(c.label for c in self.night.channels)}
+        marked = {*marks.channels_left_out, *(mark.channel for mark in marks.stretches)}
+        if self.artefacts and (unused := sorted(map(str, marked - analysed))):
+            warnings.append(f"The reviewer's marks on {listed(unused)} fit no analysed channel.")
+        for part in (findings.measurement, self.bands):
             warnings += part.warnings if part else ()
         return warnings

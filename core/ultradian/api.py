@@ -58,8 +58,7 @@ class Result:
     @property
     def artefacts(self) -> np.ndarray | None:
         """(epoch, channel) as in `spectrogram`: True where band power leaves the epoch out."""
-        measurement = self._analysis.findings.measurement
-        return measurement.artefacts.flags if measurement and self.spectrogram else None
+        return self._analysis.artefacts.flags if self._analysis.artefacts else None
 
     def period_table(self) -> list[dict[str, Any]]:
         """The rows of NIGHT_periods.tsv, band powers included; ready for `pandas.DataFrame`."""

@@ -10,11 +10,12 @@ from typing import Any
 from ultradian.errors import UltradianError, about, listed
 from ultradian.folder import OutputFolder
 from ultradian.hypnogram import Hypnogram
+from ultradian.marks import Mark, Marks
 from ultradian.options import plain_values
 from ultradian.rules.methods import METHODS
 from ultradian.settings import Settings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # 1 has no marks
 
 
 @dataclass(frozen=True)
@@ -54,10 +55,11 @@ def basis_of(stages: Hypnogram, settings: Settings) -> Basis:
 
 @dataclass(frozen=True)
 class Saved:
-    """A night's file: its own reading settings, and every decision made on it."""
+    """A night's file: its own reading settings, every decision made on it, and its marks."""
 
     reading: Mapping[str, Any] = field(default_factory=dict)
     decisions: tuple[tuple[Basis, Decision], ...] = ()
+    marks: Marks = field(default_factory=Marks)
 
     def decision_for(self, basis: Basis) -> Decision:
         return next((d for b, d in self.decisions if not b.differences(basis)), Decision())
@@ -114,7 +116,7 @@ def load_saved(folder: OutputFolder, night: str) -> Saved:
 
 
 def _parse(document: dict[str, Any]) -> Saved:
-    if document["format_version"] != FORMAT_VERSION:
+    if document["format_version"] not in (1, FORMAT_VERSION):
         raise UltradianError("this decision file is from a newer ultradian. Upgrade to read it.")
     decisions = []
     for entry in document["decisions"]:
@@ -125,7 +127,19 @@ def _parse(document: dict[str, Any]) -> Saved:
             entry["stages_sha256"], entry["epoch_seconds"], entry["method"], dict(entry["settings"])
         )
         decisions.append((basis, Decision(None if splits is None else tuple(splits), *marks)))
-    return Saved(dict(document["reading"]), tuple(decisions))
+    return Saved(dict(document["reading"]), tuple(decisions), _parse_marks(document))
+
+
+def _parse_marks(document: dict[str, Any]) -> Marks:
+    stretches = tuple(Mark(**entry) for entry in document.get("marks", ()))
+    for onset, stop, is_artefact, channel in stretches:
+        if not (
+            abs(onset) + abs(stop) < 1e9
+            and type(is_artefact) is bool
+            and type(channel or "") is str
+        ):
+            raise ValueError(stretches)
+    return Marks(stretches, tuple(map(str, document.get("channels_left_out", ()))))
 
 
 def update_saved(folder: OutputFolder, night: str, change: Callable[[Saved], Saved]) -> None:
@@ -137,6 +151,8 @@ def update_saved(folder: OutputFolder, night: str, change: Callable[[Saved], Sav
             "night": night,
             "reading": saved.reading,
             "decisions": [asdict(basis) | asdict(decision) for basis, decision in saved.decisions],
+            "marks": [mark._asdict() for mark in saved.marks.stretches],
+            "channels_left_out": saved.marks.channels_left_out,
         }
         text = json.dumps(document, indent=2) + "\n"
         folder.write({decision_path(folder, night): text}, durable=True)

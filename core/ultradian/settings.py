@@ -210,7 +210,7 @@ class Settings:
     db_limits: tuple[float, float] | None = option(
         None,
         interval(-200, 200),
-        "Colour limits in dB re 1 µV²/Hz; auto: 5th to 95th percentile",
+        "Colour limits in dB re 1 µV²/Hz; auto: the range of the sound epochs",
         "Spectrogram",
         unset="auto",
     )

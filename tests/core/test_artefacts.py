@@ -44,7 +44,7 @@ def as_clean(name):
 
 
 def quality(result):
-    return result._analysis.findings.quality
+    return result._analysis.quality
 
 
 @both_nights
@@ -202,11 +202,11 @@ def test_artefacts_stay_out_of_the_swa_lane_and_the_colour_limits():
     signal = eeg("ucddb018")
     loose = from_epoch(signal, 400, coloured_noise(len(signal), 300, slope=1))
     clean, spoilt = (
-        analyse_signals("ucddb018", {"C3": signal, "C4": other})._analysis.findings
+        analyse_signals("ucddb018", {"C3": signal, "C4": other})._analysis
         for other in (signal, loose)
     )
-    shown = [picture(findings.measurement, None) for findings in (clean, spoilt)]
-    assert shown[1].limits == pytest.approx(shown[0].limits, abs=0.3)
+    shown = [picture(a.findings.measurement.spectrogram, a.artefacts) for a in (clean, spoilt)]
+    assert shown[1].limits() == pytest.approx(shown[0].limits(), abs=0.3)
     assert spoilt.bands.slow_waves()[640:680] == pytest.approx(clean.bands.slow_waves()[640:680])
 
 

@@ -156,14 +156,14 @@ def test_rejected_epochs_count_as_unscored_unless_set_otherwise(artefacts, spect
 def test_flat_and_clipped_stretches_leave_the_colour_limits_alone(tmp_path):
     def shown(signal):
         result = analyse(write_edf(tmp_path / "n.edf", {"C3": signal}))
-        return picture(result._analysis.findings.measurement, None), result.warnings
+        return picture(result.spectrogram, result._analysis.artefacts), result.warnings
 
     spoilt = noise(40)
     spoilt[:30000] = 12
     spoilt[30000:60000] = (100 * noise(10)).clip(-1000, 1000)
     clean, (marred, warnings) = shown(noise(40))[0], shown(spoilt)
     assert not np.isinf(marred.decibels).any()
-    assert marred.limits == pytest.approx(clean.limits, abs=0.2)
+    assert marred.limits() == pytest.approx(clean.limits(), abs=0.2)
     assert "flat in 10 epochs" in warnings[-2]
     assert "clipped in 10 epochs" in warnings[-1]
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import re
 import time
 from contextlib import asynccontextmanager
 from pathlib import Path
@@ -137,9 +138,8 @@ async def test_one_key_settles_a_night_and_one_undoes_it(study, out):
     async with running([study], out) as app:
         assert app.review.view.cursor + 1 == estimate.epoch
         assert f"({estimate.reason}, {estimate.confidence:.0%})" in app.text
-        marks = next(lane for lane in app.lanes if "◇" in lane)
         curve = next(lane for lane in app.lanes if lane.startswith("REM?"))
-        assert curve[marks.index("◇") - 1] in "▄▅▆▇" and curve[10] == " "
+        assert curve[curve.index("◇") - 1] in "▄▅▆▇" and curve[10] == " "
         await app.press("y")
         assert app.review.files.name == "d"
         await app.press("u")
@@ -182,7 +182,7 @@ async def test_reopening_resumes_and_an_undecided_split_reaches_the_cohort(study
     assert [row["splits"] for row in rows(out / "cohort_nights.tsv")] == ["0", "0", "0", "1"]
     async with running([study], out) as app:
         assert (app.review.files.name, app.review.analysis.splits) == ("d", (195,))
-        assert "✓ b" in app.text
+        assert re.search("✓.b", app.text)
 
 
 @pytest.mark.parametrize("filtered", [False, True])
@@ -302,7 +302,7 @@ async def test_settings_apply_at_once_and_save_for_batch(study, out):
         assert "a number from 0 to 1440" in app.text
         await app.answer("200")
         await app.press("w", "enter", "escape")
-        assert "~ b" in app.text
+        assert re.search("~.b", app.text)
         assert load_settings(out / "settings.toml", []) == app.review.settings
         assert (app.review.settings.method, app.review.settings.rules.max_nrem_minutes) == (
             "sleepcycles",
@@ -326,8 +326,9 @@ async def test_an_unreadable_night_is_settled_on_the_spot_for_that_night_alone(s
 async def test_the_cohort_view_sorts_charts_and_opens(study, out):
     async with running([study], out, size=(120, 35)) as app:
         await app.press("n", "t", "right", "right", "r")
+        await app.until(lambda: "nights in each mean: 1, 1" in app.text)
         await app.until(lambda: "to measure" not in app.text and "no values" not in app.text)
-        assert "by total sleep time" in app.text
+        assert "sorted by Total sleep" in app.text
         await app.press("r", "r", "up", "down", "enter")
         assert app.review.files.name == "a"
 
@@ -344,7 +345,18 @@ async def test_many_nights_are_surveyed_in_the_background(tmp_path, out):
 @pytest.mark.parametrize("size", [(20, 6), (60, 15)])
 async def test_no_screen_breaks_in_a_tiny_terminal(study, out, size):
     async with running([study], out, size=size) as app:
-        await app.press(*"1cv+e", "question_mark", "escape", "i", "escape", "t", "escape")
+        await app.press(
+            "enter",
+            "plus",
+            "escape",
+            *"1cv+ez",
+            "question_mark",
+            "escape",
+            "i",
+            "escape",
+            "t",
+            "escape",
+        )
         await app.press("comma", "escape", "m", "escape", "space")
         assert app.review.analysis.splits == (135,)
 
@@ -354,6 +366,7 @@ async def test_no_screen_breaks_in_a_tiny_terminal(study, out, size):
     [
         ("split", ["1", "space"], {}),
         ("ascii", ["s", "S", "+"], {"ascii_only": True}),
+        ("signal", ["enter", "plus", "plus", "up", "b", "L"], {}),
         ("compare", ["c", "2"], {"size": (120, 35)}),
     ],
 )

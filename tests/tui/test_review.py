@@ -176,14 +176,14 @@ def test_stages_come_before_the_signal_and_wait_for_it_only_under_filter(
     review.open(2)
     early, late = loads(review)
     review.receive(early)
-    assert (len(review.analysis.periods), review.loaded.picture) == (4, None)
+    assert (len(review.analysis.periods), review.loaded.coarse) == (4, None)
     assert review.provisional == filtered
     if filtered:
         with pytest.raises(Refused):
             review.accept()
     review.receive(late)
     review.accept()
-    assert review.loaded.picture.decibels.shape == (280, 901)
+    assert review.loaded.coarse.power.shape == (280, 112, 1)
 
 
 def test_only_a_few_nights_stay_in_memory(reviewer, tmp_path):

@@ -1,5 +1,6 @@
 """The Textual app: sets up the terminal, and tidies up after the review."""
 
+import os
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -37,6 +38,10 @@ class UltradianApp(App[UltradianError]):
         self._ascii = [AsciiFilter()] if launch.ascii_only or lacks_unicode else []
         has_256_colours = self.console.color_system in ("256", "truecolor") and not self.no_color
         self.set_class(bool(self._ascii) or not has_256_colours, "-shades", update=False)
+        # The Linux console's fonts have no Braille.
+        self.set_class(
+            bool(self._ascii) or os.environ.get("TERM") == "linux", "-plain", update=False
+        )
         self.type_ahead = TypeAhead(self, lambda key: self.review_screen.is_not_ready_for(key))
         self.review_screen: ReviewScreen = ReviewScreen(launch, self.type_ahead.drop)
 

@@ -38,7 +38,6 @@ class Background(Widget):
         self.launch, self._listener, self._drop_keys = launch, listener, drop_keys
         self.writer = Writer(lambda error: self.post_message(tasks.Written(error)))
         self.review = Review(launch.folder, launch.settings, self.writer.submit)
-        self.wants_power = False
         self._seeking = False  # for the next night to review, which the survey has yet to reach
         self._finding = False
         self._loading: tuple[object, ...] = ()
@@ -155,12 +154,12 @@ class Background(Widget):
 
     def _start_survey(self, again: bool = False) -> None:
         review = self.review
-        state = (review.roster, review.roster.overviews, review.settings, self.wants_power)
+        state = (review.roster, review.roster.overviews, review.settings)
         changed = not self._surveying or any(map(is_not, state, self._surveying))
         idle = self._survey is None or self._survey.is_finished
         if changed or (again and idle):
             self._surveying = state
-            arguments = (review.roster, review.settings, review.folder, self.wants_power)
+            arguments = (review.roster, review.settings, review.folder)
             survey = partial(tasks.survey_nights, self, *arguments)
             self._survey = self.run_worker(survey, group="survey", exclusive=True, thread=True)
 
@@ -176,6 +175,10 @@ class Background(Widget):
                 if overview.unwritten:
                     self.writer.submit(Job(roster.nights[index], review.settings, review.folder))
         self._listener.update()
+
+    def on_survey_ended(self) -> None:
+        self._surveying = ()
+        self._start_survey()
 
     def on_written(self, message: tasks.Written) -> None:
         if message.error:

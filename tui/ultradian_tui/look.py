@@ -21,8 +21,21 @@ NREM = Style(color="cyan")
 REM = Style(color="magenta")
 KINDS = {"NREMP": NREM, "REMP": REM}
 
-# The hues of viridis from the 256-colour palette, in near-even steps of lightness.
-RAMP = (17, 53, 55, 24, 31, 36, 77, 184, 226)
+# Viridis by the colours a terminal has. Lightness rises with every step.
+RAMPS = {
+    "256": tuple(
+        f"color({n})" for n in (16, 17, 18, 54, 55, 24, 26, 31, 36, 42, 113, 148, 184, 226, 230)
+    ),
+    "truecolor": tuple(
+        f"#{rgb}"
+        for rgb in (
+            *("440154", "470d60", "48186a", "482374", "472e7c", "453882", "424186", "3e4a89"),
+            *("3a548c", "365d8d", "32658e", "2e6d8e", "2b758e", "287d8e", "25848e", "228c8d"),
+            *("1f948c", "1e9c89", "20a386", "25ab82", "2eb37c", "3aba76", "48c16e", "58c765"),
+            *("6ccd5a", "7fd34e", "93d741", "a8db34", "c0df25", "d5e21a", "eae51a", "fde725"),
+        )
+    ),
+}
 QUADRANTS = "▖▗▘▝▚▞▙▛▜▟▀▄▌▐█"
 SHADES = " ░▒▓█"
 BARS = " ▁▂▃▄▅▆▇█"
@@ -43,15 +56,16 @@ _ASCII = {
     for characters, plain in {
         "─╌–—": "-",
         "│┃▏▕▎▊╎": "|",
-        "━═": "=",
+        "━═▅▆": "=",
         "┌┐└┘┬┴┼╭╮╰╯✓±": "+",
         "├": "[",
+        "²": "2",
         "┤": "]",
         "·░▂…": ".",
         "▒▃": ":",
-        "▓●◆▆▖▗▘▝▚▞▙▛▜▟▀▄▌▐": "*",
+        "▓●◆▖▗▘▝▚▞▙▛▜▟▀▄▌▐": "*",
         "█▇": "#",
-        "▅▪◇": "o",
+        "▪◇": "o",
         "▁": "_",
         "▲↑": "^",
         "▼↓": "v",

@@ -26,6 +26,7 @@ from ultradian_tui.review.writer import quiet_worker
 
 _REPORT_SECONDS = 0.2
 _FEW_NIGHTS = 8
+_NIGHTS_MEASURED_AT_ONCE = 50  # then the survey looks again for what colleagues have decided
 
 
 @dataclass
@@ -50,6 +51,10 @@ class Surveyed(Message):
     roster: Roster
     settings: Settings
     results: list[tuple[int, Overview | None, Overview]]  # night, what it replaces, the news
+
+
+class SurveyEnded(Message):
+    """It may have left nights whose signal is yet to be measured."""
 
 
 @dataclass
@@ -109,21 +114,27 @@ def _load(listener: MessagePump, files: NightFiles, settings: Settings, threads:
 
 
 def survey_nights(
-    listener: MessagePump, roster: Roster, settings: Settings, folder: OutputFolder, power: bool
+    listener: MessagePump, roster: Roster, settings: Settings, folder: OutputFolder
 ) -> None:
-    """Every night that is unknown, lacks band power if `power`, or that someone has decided on."""
+    """The nights that are unknown or that someone has decided on. With none, their signals."""
     first, count = roster.current or 0, len(roster.nights)
-    due = []
+    due: list[tuple[int, Overview | None]] = []
+    unmeasured = []
     for index in ((first + step) % count for step in range(count)):
         known = roster.overviews[index]
-        if known is None or (power and known.lacks_power):
+        if known is None:
             due.append((index, known))
         elif index != roster.current:  # the review itself keeps the open night up to date
             time.sleep(0.0001)  # hands the interpreter to a key that is waiting
             if known.decision_stamp != file_stamp(decision_path(folder, roster.nights[index].name)):
                 due.append((index, known))
+            elif known.lacks_power:
+                unmeasured.append((index, known))
+    power = not due
+    due = due or list(unmeasured[:_NIGHTS_MEASURED_AT_ONCE])
     # A few are read here, for a quick start. Many would slow the keys, so a process takes them.
-    here, size, worker = _FEW_NIGHTS, 1, None
+    here, size, worker = 0 if power else _FEW_NIGHTS, 1, None
+    had_work = bool(due)
     try:
         while due:
             _stop_if_cancelled()
@@ -138,6 +149,8 @@ def survey_nights(
                 size = max(1, min(4 * size, round(size * share)))
             results = [(*known, new) for known, new in zip(chunk, overviews, strict=True)]
             listener.post_message(Surveyed(roster, settings, results))
+        if had_work:
+            listener.post_message(SurveyEnded())
     except (_Cancelled, BrokenProcessPool):
         pass  # the next survey takes up what is left
     finally:

@@ -107,7 +107,7 @@ def write_night(
 
 
 def night_row(analysis: Analysis, statistics: Statistics) -> dict[str, Any]:
-    quality, estimates = analysis.findings.quality, analysis.detection.proposal.estimates
+    quality, estimates = analysis.quality, analysis.detection.proposal.estimates
     return {
         "night": analysis.night.name,
         "state": analysis.state,

@@ -53,6 +53,12 @@ class Night:
         """Seconds from the recording's start to a 0-based epoch."""
         return self.scoring.onset + index * self.hypnogram.epoch_seconds
 
+    def rows_between(self, onset: float, stop: float) -> slice:
+        """The epochs that overlap these seconds. An instant lies in one."""
+        seconds, zero = self.hypnogram.epoch_seconds, self.scoring.onset
+        first = math.floor((onset - zero) / seconds + 1e-6)
+        return slice(max(first, 0), max(math.ceil((stop - zero) / seconds - 1e-6), first + 1, 0))
+
     def clock(self, index: float) -> str | None:
         start = self.scoring.start
         return format_time(start.time + self.onset(index)) if start else None

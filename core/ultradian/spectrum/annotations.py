@@ -1,6 +1,5 @@
 """The epochs that a recording's annotations mark."""
 
-import math
 from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 
@@ -53,7 +52,4 @@ def _matches(label: str, patterns: Iterable[str]) -> bool:
 
 
 def _rows(night: Night, event: Event) -> slice:
-    seconds, onset = night.hypnogram.epoch_seconds, event.onset - night.onset(0)
-    first = math.floor(onset / seconds + 1e-9)
-    stop = math.ceil((onset + event.duration) / seconds - 1e-9)
-    return slice(max(first, 0), max(stop, first + 1, 0))
+    return night.rows_between(event.onset, event.onset + event.duration)

@@ -1,10 +1,11 @@
 """Which epochs of which channels band power leaves out, and why."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from ultradian.marks import Marks
 from ultradian.read.night import Night
 from ultradian.read.signal.channels import is_scalp_eeg
 from ultradian.settings import Settings
@@ -14,7 +15,8 @@ from ultradian.spectrum.evidence import Evidence
 from ultradian.spectrum.leads import lead_faults
 
 # Of several causes, the first counts.
-CAUSES = ("dead", "loose", "annotation", "clipped", "slow", "fast")
+CAUSES = ("dead", "loose", "annotation", "clipped", "slow", "fast", "reviewer")
+LEAD_CAUSES = CAUSES[:2]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,30 @@ def find_artefacts(night: Night, evidence: Evidence, settings: Settings) -> Arte
     by_channel = [bursts(evidence, c, sound[:, c], settings) for c in range(len(night.channels))]
     found += list(np.transpose(by_channel, (1, 2, 0)))
     return Artefacts(_coded(found, has_signal), has_signal, averaged, leads.unlike_sleep)
+
+
+def with_marks(artefacts: Artefacts, marks: Marks, night: Night) -> Artefacts:
+    """Clearing all channels does not bring a dead or loose lead back; clearing that one does."""
+    if marks == Marks():
+        return artefacts
+    labels, by_reviewer = (
+        [channel.label for channel in night.channels],
+        CAUSES.index("reviewer") + 1,
+    )
+    codes, faulty_lead = artefacts.codes.copy(), artefacts.caused_by(*LEAD_CAUSES)
+    for mark in marks.stretches:
+        rows = night.rows_between(mark.onset, mark.stop)
+        for column, label in enumerate(labels):
+            if mark.channel in (None, label):
+                keeps_fault = faulty_lead[rows, column] & (mark.channel is None or mark.is_artefact)
+                own = by_reviewer if mark.is_artefact else 0
+                codes[rows, column] = np.where(keeps_fault, artefacts.codes[rows, column], own)
+    left_out = [column for column, label in enumerate(labels) if label in marks.channels_left_out]
+    codes[:, left_out] = by_reviewer
+    averaged = [column for column in artefacts.averaged if column not in left_out]
+    return replace(
+        artefacts, codes=codes * artefacts.has_signal, averaged=averaged or artefacts.averaged
+    )
 
 
 def _averaged(night: Night, settings: Settings) -> list[int]:

@@ -1,6 +1,6 @@
 """Band power by epoch, and its mean over the epochs of a period."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from ultradian.hypnogram import Hypnogram
 from ultradian.rules.periods import Period
 from ultradian.settings import BANDS, Settings
+from ultradian.spectrum.artefacts import Artefacts
 from ultradian.spectrum.spectrogram import Measurement
 
 
@@ -25,6 +26,10 @@ class BandPower:
     averaged: list[int]
     channels_first: bool
     warnings: tuple[str, ...]
+
+    def without(self, artefacts: Artefacts) -> "BandPower":
+        by_epoch = np.where(artefacts.flags[:, None], np.nan, self.by_epoch)
+        return replace(self, by_epoch=by_epoch, averaged=artefacts.averaged)
 
     def by_channel(self, rows: np.ndarray) -> MeanPower:
         values = self.by_epoch[rows]
@@ -57,7 +62,7 @@ def band_power(measurement: Measurement, epoch_seconds: float, settings: Setting
     power, hz = measurement.spectrogram.power, measurement.spectrogram.frequencies
     by_epoch = np.full((len(power), len(BANDS) + 1, power.shape[2]), np.nan)
     lowest, highest = settings.frequency_range_hz
-    artefacts, warnings = measurement.artefacts, []
+    warnings = []
     for index, name in enumerate((*BANDS, "total")):
         low, high = settings.band(name)
         start, stop = np.searchsorted(hz, (low - 1e-9, high - 1e-9))
@@ -66,8 +71,10 @@ def band_power(measurement: Measurement, epoch_seconds: float, settings: Setting
             continue
         # A product with ones is several times quicker than a sum over the middle axis.
         summed = np.ones(stop - start, np.float32) @ power[:, start:stop]
-        by_epoch[:, index] = np.where(artefacts.flags, np.nan, summed * 1e12 / epoch_seconds)
-    return BandPower(by_epoch, artefacts.averaged, settings.exclude_artefacts, tuple(warnings))
+        by_epoch[:, index] = summed * 1e12 / epoch_seconds
+    return BandPower(
+        by_epoch, list(range(power.shape[2])), settings.exclude_artefacts, tuple(warnings)
+    )
 
 
 def power_rows(period: Period, night: Hypnogram) -> np.ndarray:

@@ -10,7 +10,7 @@ from ultradian.hypnogram import SLEEP
 from ultradian.read.night import Night
 from ultradian.read.signal.channels import is_scalp_eeg
 from ultradian.settings import Settings
-from ultradian.spectrum.artefacts import CAUSES, Artefacts
+from ultradian.spectrum.artefacts import CAUSES, LEAD_CAUSES, Artefacts
 from ultradian.spectrum.running import lasts
 
 
@@ -51,9 +51,8 @@ def assess(night: Night, artefacts: Artefacts, settings: Settings) -> Quality:
 
 
 def _counted_epochs(night: Night) -> np.ndarray:
-    counted = np.zeros(len(night.hypnogram), bool)
-    for run in night.hypnogram.runs_in(SLEEP):
-        counted[max(run.start, night.lights.start) : min(run.stop, night.lights.stop)] = True
+    counted = night.hypnogram.flags(SLEEP)
+    counted[: night.lights.start] = counted[night.lights.stop :] = False
     return counted if counted.any() else ~counted
 
 
@@ -75,7 +74,7 @@ def _doubts_about(
     column: int, night: Night, artefacts: Artefacts, counted: np.ndarray, settings: Settings
 ) -> Iterator[str]:
     label, hypnogram = night.channels[column].label, night.hypnogram
-    faulty = lasts(artefacts.caused_by("dead", "loose")[:, column], counted, settings.lead_epochs)
+    faulty = lasts(artefacts.caused_by(*LEAD_CAUSES)[:, column], counted, settings.lead_epochs)
     share = artefacts.flags[counted, column].sum() / max(1, counted.sum())
     if len(rows := np.flatnonzero(faulty)):
         fault = CAUSES[np.bincount(artefacts.codes[rows, column]).argmax() - 1]

@@ -15,13 +15,14 @@ from ultradian.analysis import Analysis
 from ultradian.errors import listed, printable
 from ultradian.hypnogram import Stage
 from ultradian.rules.periods import label_of
-from ultradian.spectrum.picture import Picture, picture
+from ultradian.spectrum.picture import Picture, coarse, picture
 from ultradian.time_axis import ticks
 
 # Inches. The width is a journal's two columns.
 _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM, _GAP = 7.2, 0.55, 0.75, 0.42, 0.42, 0.07
 _PLOT_WIDTH = _WIDTH - _LEFT - _RIGHT
 _DPI = 300
+_MOST_BINS = 180
 _LEVELS: dict[Stage, int] = {"W": 4, "R": 3, "N1": 2, "N2": 1, "N3": 0}
 # Light against dark, so that the kinds stay apart in greyscale.
 _FILLS = {"NREMP": "#c9ddf0", "REMP": "#a33b20"}
@@ -64,8 +65,10 @@ def draw(analysis: Analysis) -> Figure:
     if "stages" in panels:
         _draw_periods(panels["periods"], analysis)
         _draw_stages(panels["stages"], analysis)
-    if measurement:
-        _draw_spectrogram(panels["spectrogram"], picture(measurement, analysis.settings.db_limits))
+    if measurement and analysis.artefacts:
+        shown = picture(coarse(measurement.spectrogram, _MOST_BINS), analysis.artefacts)
+        limits = analysis.settings.db_limits or shown.limits()
+        _draw_spectrogram(panels["spectrogram"], shown, limits)
     start, stop = night.lights.start, night.lights.stop
     for name, axes in panels.items():
         axes.set_xlim(start, stop)
@@ -143,21 +146,17 @@ def _draw_stages(axes: Axes, analysis: Analysis) -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def _draw_spectrogram(axes: Axes, shown: Picture) -> None:
+def _draw_spectrogram(axes: Axes, shown: Picture, limits: tuple[float, float]) -> None:
     hz = shown.frequencies
     half_bin = (hz[1] - hz[0]) / 2 if len(hz) > 1 else 0.5
-    # With more bins than pixels, average them rather than show only some.
-    group = 1 + len(hz) // 600
-    bins = len(hz) // group * group
-    decibels = sum(shown.decibels[:, offset:bins:group] for offset in range(group)) / group
     image = axes.imshow(
-        np.transpose(decibels),
+        shown.decibels.T,
         origin="lower",
         aspect="auto",
-        extent=(0, len(shown.decibels), hz[0] - half_bin, hz[bins - 1] + half_bin),
+        extent=(0, len(shown.decibels), hz[0] - half_bin, hz[-1] + half_bin),
         cmap="viridis",
-        vmin=shown.limits[0],
-        vmax=shown.limits[1],
+        vmin=limits[0],
+        vmax=limits[1],
         interpolation="nearest",
         interpolation_stage="data",
     )
@@ -180,7 +179,7 @@ def _draw_heading(figure: Figure, analysis: Analysis, has_spectrogram: bool) -> 
     parts += ["synthetic"] * night.is_synthetic
     parts += [f"{analysis.settings.method} rules"] * night.has_stages
     if has_spectrogram:
-        averaged = analysis.findings.quality.averaged if analysis.findings.quality else ()
+        averaged = analysis.quality.averaged if analysis.quality else ()
         labels = listed(averaged) or "no sound channel"
         parts.append(labels if len(labels) <= 36 else f"mean of {len(averaged)} channels")
     line = 1 / figure.get_figheight()

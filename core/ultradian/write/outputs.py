@@ -9,7 +9,8 @@ import numpy as np
 from ultradian.analysis import Analysis
 from ultradian.folder import Content
 from ultradian.rules.methods import METHODS
-from ultradian.spectrum.spectrogram import Measurement
+from ultradian.spectrum.artefacts import Artefacts
+from ultradian.spectrum.spectrogram import Spectrogram
 from ultradian.statistics import Statistics, night_statistics
 from ultradian.write import exports, tables
 from ultradian.write.summary import summary
@@ -34,8 +35,8 @@ def outputs_of(analysis: Analysis) -> Outputs:
         "_periods.tsv": periods,
     }
     pictures = [f"_figure.{settings.figure_format}"]
-    if measurement and settings.spectrogram:
-        arrays = partial(_write_npz, measurement, night.hypnogram.stages)
+    if measurement and (artefacts := analysis.artefacts):
+        arrays = partial(_write_npz, measurement.spectrogram, artefacts, night.hypnogram.stages)
         files["_spectrogram.npz"] = arrays
         if "ssave" in settings.export:
             files["_spec_2.npz"] = arrays
@@ -64,8 +65,9 @@ def outputs_of(analysis: Analysis) -> Outputs:
     return Outputs(files, periods, statistics, warnings)
 
 
-def _write_npz(measurement: Measurement, stages: tuple[str, ...], file: BinaryIO) -> None:
-    spectrogram, artefacts = measurement.spectrogram, measurement.artefacts
+def _write_npz(
+    spectrogram: Spectrogram, artefacts: Artefacts, stages: tuple[str, ...], file: BinaryIO
+) -> None:
     np.savez(
         file,
         spec=spectrogram.power,

@@ -10,7 +10,7 @@ FORMAT_VERSION = 1
 
 
 def summary(analysis: Analysis, statistics: Statistics, warnings: list[str]) -> str:
-    night, quality = analysis.night, analysis.findings.quality
+    night, quality = analysis.night, analysis.quality
     document = {
         "format_version": FORMAT_VERSION,
         "program_version": __version__,
@@ -29,6 +29,7 @@ def summary(analysis: Analysis, statistics: Statistics, warnings: list[str]) -> 
         "artefact_pct": quality and quality.left_out_pct,
         "signal_doubtful": quality and quality.is_doubtful,
         "artefact_epochs": quality and quality.left_out,
+        "channels_left_out": analysis.saved.marks.channels_left_out,
         "splits": analysis.splits,
         "split_by": analysis.split_by,
         "split_estimates": [vars(estimate) for estimate in analysis.detection.proposal.estimates],

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ultradian.analysis import Analysis, Findings
+from ultradian.analysis import Analysis
 from ultradian.clock import format_time
 from ultradian.comparison import compare
 from ultradian.hypnogram import STAGE_KEYS
@@ -63,19 +63,21 @@ def listing(analysis: Analysis) -> str:
         name = f"{period.number}\t{period.kind}\t{cell(period.cycle)}"
         by_decile = [f"{name}\t{decile}" for decile in range(11)]
         places[rows] = map(by_decile.__getitem__, deciles(period))
-    signal = _signal_cells(analysis.findings)
+    signal = _signal_cells(analysis)
     cells = zip(_epoch_times(night), night.hypnogram.stages, places, signal, numbers, strict=True)
     return line(_LISTING_COLUMNS) + "".join(map("\t".join, cells))
 
 
-def _signal_cells(findings: Findings) -> list[str]:
+def _signal_cells(analysis: Analysis) -> list[str]:
     """The cells rejected, artefact and artefact_channels of each row."""
-    cells = ["FALSE\tFALSE\tNA"] * len(findings.night.hypnogram)
-    if measurement := findings.measurement:
-        artefacts, channels = measurement.artefacts, findings.night.channels
-        for row in np.flatnonzero(artefacts.in_mean | measurement.rejected):
-            labels = [channels[c].label for c in artefacts.averaged if artefacts.flags[row, c]]
-            cells[row] = line((findings.rejected[row], bool(labels), ",".join(labels)))[:-1]
+    cells = list(
+        map(("FALSE\tFALSE\tNA", "TRUE\tFALSE\tNA").__getitem__, analysis.findings.rejected)
+    )
+    if artefacts := analysis.artefacts:
+        for row in np.flatnonzero(artefacts.in_mean):
+            columns = (column for column in artefacts.averaged if artefacts.flags[row, column])
+            labels = ",".join(analysis.night.channels[column].label for column in columns)
+            cells[row] = f"FALSE\tTRUE\t{cell(labels)}"  # a rejected epoch has no spectrum to spoil
     return cells
 
 
@@ -104,8 +106,8 @@ def _period_row(period: Period, analysis: Analysis) -> Row:
         "number_in_kind": period.number_in_kind,
         "split_by": analysis.split_by if period.from_split else None,
     }
-    if findings.bands:
-        mean = findings.bands.mean(power_rows(period, stages))
+    if analysis.bands:
+        mean = analysis.bands.mean(power_rows(period, stages))
         row["power_epochs"] = int(mean.epochs)
         for unit, values in (("uv2", mean.absolute), ("rel", mean.relative)):
             row |= {f"{band}_{unit}": _measured(v) for band, v in zip(BANDS, values, strict=True)}
@@ -122,7 +124,7 @@ def band_power_table(analysis: Analysis) -> str:
 
 
 def _band_power_lines(analysis: Analysis) -> Iterator[str]:
-    bands, night = analysis.findings.bands, analysis.night
+    bands, night = analysis.bands, analysis.night
     assert bands is not None
     for period in analysis.periods:
         rows = power_rows(period, night.hypnogram)

@@ -8,10 +8,11 @@ from ultradian.read.discover import NightFiles
 from ultradian.read.night import Night, read_night
 from ultradian.settings import Settings
 from ultradian.spectrum.measure import measure
-from ultradian.spectrum.picture import Picture, picture
-from ultradian.spectrum.spectrogram import Measurement
+from ultradian.spectrum.picture import coarse
+from ultradian.spectrum.spectrogram import Measurement, Spectrogram
 
 _MOST_NIGHTS = 5
+_MOST_BINS = 120
 _MOST_BYTES = 2**29
 _LOADED_WITH = ("Channels", "Stages", "Epochs", "Filters", "Artefacts", "Spectrogram")
 
@@ -21,7 +22,7 @@ class Loaded:
     key: str
     night: Night | None = None
     measurement: Measurement | None = None
-    picture: Picture | None = None
+    coarse: Spectrogram | None = None  # small enough to draw again at a keystroke
     error: Exception | None = None
     finished: bool = True
 
@@ -45,7 +46,7 @@ def load(
             yield replace(loaded, finished=False)
         measurement = measure(night, settings, threads, progress)
         if measurement and settings.spectrogram:
-            loaded = replace(loaded, picture=picture(measurement, settings.db_limits))
+            loaded = replace(loaded, coarse=coarse(measurement.spectrogram, _MOST_BINS))
         yield replace(loaded, measurement=measurement)
     except Exception as error:
         yield Loaded(key, error=error.with_traceback(None))

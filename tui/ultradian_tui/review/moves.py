@@ -3,16 +3,38 @@
 from ultradian.analysis import Analysis
 from ultradian_tui.review.choices import likeliest_first
 from ultradian_tui.review.cursor import step_among
+from ultradian_tui.review.marking import artefact_onsets
+from ultradian_tui.review.signal_window import SignalWindow
 from ultradian_tui.review.state import Refused
 from ultradian_tui.review.view import View
 
 
 class Moves:
-    def __init__(self, analysis: Analysis, view: View, columns: int) -> None:
-        self.analysis, self.view, self.columns = analysis, view, columns
+    def __init__(self, analysis: Analysis, view: View, window: SignalWindow, columns: int) -> None:
+        self.analysis, self.view, self.window, self.columns = analysis, view, window, columns
+        self.epoch_seconds = analysis.night.hypnogram.epoch_seconds
 
-    def column(self, direction: int) -> None:
-        self.view.move_by_column(direction, self.columns)
+    def sideways(self, direction: int) -> None:
+        """By a column of the timeline, or by the signal's window while that is open."""
+        view, window = self.view, self.window
+        if not window.is_open:
+            view.move_by_column(direction, self.columns)
+            return
+        epochs, part = divmod(window.part + direction, window.parts(self.epoch_seconds))
+        if 0 <= view.cursor + epochs < view.epochs:
+            window.part = part
+            view.move_to(view.cursor + epochs)
+
+    def artefact(self, direction: int) -> None:
+        onsets = artefact_onsets(self.analysis, self.view.channel)
+        if (index := step_among(onsets, self.view.cursor, direction)) is None:
+            raise Refused(
+                f"No artefact begins {'after' if direction > 0 else 'before'} this epoch."
+            )
+        self.view.move_to(index)
+
+    def anchor(self) -> None:
+        self.view.anchor = self.view.cursor if self.view.anchor is None else None
 
     def epoch(self, direction: int) -> None:
         self.view.move_to(self.view.cursor + direction)
@@ -32,11 +54,17 @@ class Moves:
             raise Refused(f"There is no candidate {number}.")
         self.view.move_to(candidates[number - 1].epoch - 1)
 
-    def zoom(self, factor: float) -> None:
-        self.view.zoom(factor)
+    def zoom(self, steps: int) -> None:
+        if self.window.is_open:
+            self.window.shorten(steps, self.epoch_seconds)
+        else:
+            self.view.zoom(2**steps)
 
-    def whole_night(self) -> None:
-        self.view.show_all()
+    def zoom_out_fully(self) -> None:
+        if self.window.is_open:
+            self.window.shorter = self.window.part = 0
+        else:
+            self.view.show_all()
 
     def next_channel(self) -> None:
         if (count := len(self.analysis.night.channels)) < 2:

@@ -10,7 +10,7 @@ from ultradian.batch.records import digest, file_stamp, keys_of, load_record
 from ultradian.decisions import decision_path, load_saved
 from ultradian.errors import describe
 from ultradian.folder import OutputFolder
-from ultradian.read.discover import NightFiles
+from ultradian.read.discover import NightFiles, is_recording
 from ultradian.read.night import read_night
 from ultradian.settings import Settings
 from ultradian.spectrum.measure import Progress, measure
@@ -84,10 +84,10 @@ def _survey(
     settings = settings.changed(saved.reading)
     written = record.keys if record and record.night["state"] != "failed" else None
     if record and written and written.numbers == keys_of(files, settings, saved).numbers:
-        periods = _brief(record.period_cells())
-        has_power = any(power is not None for _, _, power in periods)
-        if has_power or not with_power:
-            return Overview(record.night, periods, lacks_power=not has_power)
+        measurable = settings.spectrogram and is_recording(files.path)
+        lacks_power = measurable and record.night.get("signal_doubtful") is None
+        if not (lacks_power and with_power):
+            return Overview(record.night, _brief(record.period_cells()), lacks_power)
     night = read_night(files, settings)
     needed = with_power or periods_need_signal(night, settings)
     measurement = measure(night, settings, progress=alive) if needed else None

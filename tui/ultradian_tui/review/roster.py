@@ -11,6 +11,8 @@ from ultradian.analysis import AWAITING_REVIEW
 from ultradian.read.discover import NightFiles
 from ultradian_tui.review.overview import STRAY, Overview
 
+_DOUBT = "doubtful signal"
+
 
 class Roster:
     def __init__(self, nights: Sequence[NightFiles] = ()) -> None:
@@ -57,6 +59,10 @@ class Roster:
         overview = self.overviews[index]
         return overview.row.get("estimate_confidence") if overview else None
 
+    def is_doubtful(self, index: int) -> bool:
+        overview = self.overviews[index]
+        return bool(overview and overview.row.get("signal_doubtful"))
+
     def _rank(self, index: int) -> tuple[float, int]:
         confidence = self.confidence(index) if self.most_doubtful_first else None
         return math.inf if confidence is None else confidence, index
@@ -86,11 +92,12 @@ class Roster:
         return self._listed
 
     def _matches(self, index: int, words: list[str]) -> bool:
-        """Every word is in the name, the state or the flag's note."""
+        """Every word is in the name, the state, the flag's note or "doubtful signal"."""
         overview = self.overviews[index]
         if not words or (overview and overview.state == STRAY):
             return self.state(index) != STRAY
-        known = f"{overview.state} {overview.row.get('note') or ''}" if overview else ""
+        note, doubt = overview and overview.row.get("note"), _DOUBT * self.is_doubtful(index)
+        known = f"{overview.state} {note or ''} {doubt}" if overview else ""
         text = f"{self.nights[index].name} {known}".casefold()
         return all(word in text for word in words)
 

@@ -10,6 +10,7 @@ from ultradian.batch.job import Job
 from ultradian.decisions import Basis, Decision, Saved, load_saved, merge, update_saved
 from ultradian.errors import UltradianError
 from ultradian.folder import OutputFolder
+from ultradian.marks import Marks
 from ultradian.options import plain_values
 from ultradian.read.discover import NightFiles
 from ultradian.rules.periods import choose_splits
@@ -153,7 +154,7 @@ class Review:
     def is_loading(self) -> bool:
         return self.files is not None and not self.error and (not self.analysis or self.provisional)
 
-    def _settled(self) -> tuple[Analysis, View]:
+    def settled(self) -> tuple[Analysis, View]:
         if self.error:
             raise Refused("This night cannot be read, so there is nothing to decide.")
         if not (self.analysis and self.view) or self.provisional:
@@ -161,7 +162,7 @@ class Review:
         return self.analysis, self.view
 
     def toggle_split(self) -> None:
-        analysis, view = self._settled()
+        analysis, view = self.settled()
         epoch = view.cursor + 1
         if analysis.detection.span_to_split(epoch) is None:
             raise Refused("A split must lie inside a NREM period, after its first epoch.")
@@ -171,7 +172,7 @@ class Review:
 
     def accept(self, *, with_proposal: bool = False) -> None:
         """As shown, in one step to undo. It settles a flag too, whose note stays."""
-        shown = self._settled()[0]
+        shown = self.settled()[0]
         proposed = (estimate.epoch for estimate in shown.proposal.estimates if with_proposal)
         splits = tuple(sorted({*shown.splits, *proposed}))
         self._reload()
@@ -192,7 +193,7 @@ class Review:
         self._decide("removal of the flag", flagged=False, note="")
 
     def _decide(self, what: str, **changes: Any) -> None:
-        analysis, _ = self._settled()
+        analysis, _ = self.settled()
         before = analysis.decision
         if (after := replace(before, **changes)) != before:
             by_policy = choose_splits(analysis.detection, analysis.settings.split)
@@ -240,6 +241,16 @@ class Review:
 
         assert self.files
         update_saved(self.folder, self.files.name, change)
+        self._reload()
+
+    def change_marks(
+        self, what: str, undo: Callable[[Marks], Marks], redo: Callable[[Marks], Marks]
+    ) -> None:
+        self._do(what, partial(self._save_marks, undo), partial(self._save_marks, redo))
+
+    def _save_marks(self, change: Callable[[Marks], Marks]) -> None:
+        assert self.files
+        update_saved(self.folder, self.files.name, lambda s: replace(s, marks=change(s.marks)))
         self._reload()
 
     def _do(self, what: str, undo: Callable[[], object], redo: Callable[[], object]) -> None:

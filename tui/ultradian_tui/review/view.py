@@ -36,6 +36,7 @@ class View:
     start: int
     span: int
     channel: int | None = None  # None: the mean of all
+    anchor: int | None = None  # where a stretch to mark begins
     visited: int | None = None  # where the tour of the splits on offer last stopped
 
     @classmethod
@@ -47,6 +48,12 @@ class View:
             margin = round(stages.epochs(30))
             start, stop = max(start, sleep[0].start - margin), min(stop, sleep[-1].stop + margin)
         return cls(len(stages), sleep[0].start if sleep else start, start, stop - start)
+
+    @property
+    def stretch(self) -> range:
+        """From the anchor to the cursor, or the cursor's epoch alone."""
+        ends = (self.cursor, self.cursor if self.anchor is None else self.anchor)
+        return range(min(ends), max(ends) + 1)
 
     def columns(self, width: int) -> Columns:
         return Columns(self.start, self.span, max(1, width))

@@ -1,19 +1,25 @@
 """The file browser."""
 
+import asyncio
 import os
 from pathlib import Path
 
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.screen import Screen
+from textual.widgets import Static
 
-from ultradian.errors import UltradianError
+from ultradian.errors import UltradianError, printable
 from ultradian.read.discover import may_be_a_night, natural_order
+from ultradian.settings import Settings
 from ultradian_tui.look import BOLD, FAINT, GOOD, NREM, PLAIN
+from ultradian_tui.review.preview import preview
 from ultradian_tui.screens.dialogs import Prompt
 from ultradian_tui.widgets.bars import KeyBar
 from ultradian_tui.widgets.lines import Line, fit, text
 from ultradian_tui.widgets.row_list import RowList
+
+_PREVIEW_DELAY_SECONDS = 0.1  # so that a held key reads no file
 
 
 class FolderList(RowList):
@@ -33,6 +39,10 @@ class FolderList(RowList):
         found.sort(key=lambda entry: (not entry[1], natural_order(entry[0])))
         self.entries = [(".", True), ("..", True), *found]
         self.position = next((i for i, (name, _) in enumerate(self.entries) if name == select), 0)
+
+    @property
+    def path(self) -> Path:
+        return self.folder / self.entries[self.position][0]
 
     def heading(self, width: int) -> str:
         return " Open " + fit(f"{self.folder}{self.problem}", width - 9, keep_end=True)
@@ -60,15 +70,33 @@ class BrowseScreen(Screen[Path]):
         Binding("q", "app.quit"),
     ]
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, settings: Settings) -> None:
         super().__init__()
-        self.list = FolderList(folder)
+        self.list, self._settings = FolderList(folder), settings
+        self.about = Static(id="about", markup=False)
 
     def compose(self) -> ComposeResult:
         yield self.list
+        yield self.about
         yield KeyBar(
             "enter go in, open", "o open whole", "← up", "/ type a path", "esc back", "q quit"
         )
+
+    def on_mount(self) -> None:
+        self.show()
+
+    def on_row_list_moved(self) -> None:
+        self.show()
+
+    def show(self) -> None:
+        self.list.redraw()
+        self.about.update("")
+        self.run_worker(self._describe(self.list.path), group="preview", exclusive=True)
+
+    async def _describe(self, path: Path) -> None:
+        await asyncio.sleep(_PREVIEW_DELAY_SECONDS)
+        lines = await asyncio.to_thread(preview, path, self._settings)
+        self.about.update("\n".join(map(printable, lines)))
 
     def action_enter(self, may_open: bool = True) -> None:
         name, is_folder = self.list.entries[self.list.position]
@@ -76,16 +104,16 @@ class BrowseScreen(Screen[Path]):
             self.action_parent()
         elif is_folder and name != ".":
             self.list.enter(self.list.folder / name)
-            self.list.redraw()
+            self.show()
         elif may_open:
             self.action_open()
 
     def action_parent(self) -> None:
         self.list.enter(self.list.folder.parent, select=self.list.folder.name)
-        self.list.redraw()
+        self.show()
 
     def action_open(self) -> None:
-        self.dismiss(self.list.folder / self.list.entries[self.list.position][0])
+        self.dismiss(self.list.path)
 
     def action_type_path(self) -> None:
         def go(typed: str) -> None:
@@ -93,6 +121,6 @@ class BrowseScreen(Screen[Path]):
             if not os.path.exists(path):  # noqa: PTH110  Path's own raises for a name too long
                 raise UltradianError(f"{path}: no such file or folder.")
             self.list.enter(*((path, "") if path.is_dir() else (path.parent, path.name)))
-            self.list.redraw()
+            self.show()
 
         self.app.push_screen(Prompt("Go to a file or folder", go))

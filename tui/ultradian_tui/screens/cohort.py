@@ -1,5 +1,6 @@
 """All nights in one sortable table, with their periods charted by number."""
 
+import textwrap
 from collections.abc import Iterable
 from statistics import fmean
 from typing import Any
@@ -9,33 +10,32 @@ from textual.binding import Binding
 from textual.containers import Horizontal
 from textual.screen import Screen
 
-from ultradian_tui.look import SELECTED, STATE_MARKS
+from ultradian.errors import counted
+from ultradian_tui.look import BAD, KEY, SELECTED, STATE_MARKS
 from ultradian_tui.review.overview import Overview
 from ultradian_tui.review.roster import Roster
 from ultradian_tui.widgets.bars import KeyBar
 from ultradian_tui.widgets.charts import ByPeriodChart
 from ultradian_tui.widgets.lines import Drawn, Line, fit, fit_name, text
 from ultradian_tui.widgets.row_list import RowList
+from ultradian_tui.wording import STATISTICS, Measure
 
-# Heading, meaning, and the column of cohort_nights.tsv.
+# By their columns in cohort_nights.tsv, but for swa.
+_OWN = {
+    "night": Measure("Night"),
+    "estimate_confidence": Measure("Split confidence", "%"),
+    "swa": Measure("First SWA", "µV²"),
+    "artefact_pct": Measure("Artefact", "%"),
+}
 COLUMNS = (
-    ("night", "name", "night"),
-    ("cand", "split candidates", "candidates"),
-    ("TST", "total sleep time, min", "total_sleep_time_min"),
-    ("SE%", "sleep efficiency", "sleep_efficiency_pct"),
-    ("RLat", "REM latency, min", "rem_latency_min"),
-    ("#NR", "number of NREM periods", "nremp_count"),
-    ("NREMP", "mean NREM period, min", "nremp_mean_min"),
-    ("REMP", "mean REM period, min", "remp_mean_min"),
-    ("SWA1", "slow-wave activity in the first NREM period, µV²", "swa"),
-    ("SOL", "sleep latency, min", "sleep_latency_min"),
-    ("WASO", "wake after sleep onset, min", "waso_min"),
-    ("N3%", "N3 as a share of sleep", "n3_pct_tst"),
-    ("R%", "REM as a share of sleep", "r_pct_tst"),
+    *("night", "estimate_confidence", "total_sleep_time_min", "sleep_efficiency_pct"),
+    *("rem_latency_min", "nremp_count", "swa", "artefact_pct", "nremp_mean_min", "remp_mean_min"),
+    *("sleep_latency_min", "waso_min", "n3_pct_tst", "r_pct_tst"),
 )
+MEASURES = [(STATISTICS | _OWN)[key] for key in COLUMNS]
 # The kind of period, and the place of the measure in an overview's periods.
 _CHARTS = {"nremp": ("NREMP", 1), "swa": ("NREMP", 2), "remp": ("REMP", 1)}
-_MOST_PERIODS, _CELL = 8, 7
+_MOST_PERIODS, _CELL = 8, 11
 
 
 def _by_number(overview: Overview | None, chart: str) -> dict[int, float]:
@@ -44,12 +44,12 @@ def _by_number(overview: Overview | None, chart: str) -> dict[int, float]:
     return {n: value for n, value in enumerate(values[:_MOST_PERIODS], 1) if value is not None}
 
 
-def _means(overviews: Iterable[Overview | None], chart: str) -> dict[int, float]:
+def _values(overviews: Iterable[Overview | None], chart: str) -> dict[int, list[float]]:
     values: dict[int, list[float]] = {}
     for overview in overviews:
         for number, value in _by_number(overview, chart).items():
             values.setdefault(number, []).append(value)
-    return {number: fmean(values[number]) for number in sorted(values)}
+    return dict(sorted(values.items()))
 
 
 class CohortTable(RowList):
@@ -64,12 +64,13 @@ class CohortTable(RowList):
         return self.order[self.position] if self.order else None
 
     def value(self, night: int, column: int) -> Any:
-        overview, key = self.roster.overviews[night], COLUMNS[column][2]
+        overview, key = self.roster.overviews[night], COLUMNS[column]
         if column == 0:
             return night  # the roster is in the natural order of the names
-        return (
-            _by_number(overview, key).get(1) if key == "swa" else overview and overview.row.get(key)
-        )
+        if key == "swa":
+            return _by_number(overview, key).get(1)
+        value = overview and overview.row.get(key)
+        return 100 * value if value and key == "estimate_confidence" else value
 
     def sort(self, keep_night: bool) -> None:
         """Nights without a value go last, either way."""
@@ -87,10 +88,19 @@ class CohortTable(RowList):
         return min(40, width - count * _CELL - 5), range(first, first + count)
 
     def heading(self, width: int) -> str:
-        names = [name for name, _, _ in COLUMNS]
-        names[self.sort_column] = "▲▼"[self.descending] + names[self.sort_column]
+        return self.heading_line(2, width)
+
+    def heading_line(self, line: int, width: int) -> str:
+        """Two lines for a measure's name, and one for its unit."""
         room, columns = self._layout(width)
-        return f"   {fit(names[0], room)}" + "".join(names[c].rjust(_CELL) for c in columns)
+
+        def cell(column: int) -> str:
+            name, unit = MEASURES[column]
+            words = ["", *textwrap.wrap(name, _CELL - 1)][-2:]
+            arrow = "▲▼"[self.descending] * (column == self.sort_column)
+            return [*words, arrow + unit][line]
+
+        return f"   {fit(cell(0), room)}" + "".join(cell(c).rjust(_CELL) for c in columns)
 
     def count(self) -> int:
         return len(self.order)
@@ -101,7 +111,11 @@ class CohortTable(RowList):
         values = (self.value(night, column) for column in columns)
         cells = "".join(("-" if v is None else f"{v:.0f}").rjust(_CELL) for v in values)
         name = fit_name(self.roster.short_name(night, room), room)
-        return [text(f" {mark} ", style), text(name + cells)]
+        return [
+            text(f" {mark}", style),
+            text("×" if self.roster.is_doubtful(night) else " ", BAD),
+            text(name + cells),
+        ]
 
 
 class CohortScreen(Screen[int]):
@@ -119,12 +133,12 @@ class CohortScreen(Screen[int]):
         self._shown: list[Overview | None] = []
 
     def compose(self) -> ComposeResult:
-        yield Drawn(self._title, id="title")
+        yield Drawn(self._title, id="cohort-title")
         yield self.table
         with Horizontal(id="charts"):
-            yield ByPeriodChart("Minutes by NREMP", "nremp")
-            yield ByPeriodChart("SWA µV² by NREMP", "swa")
-            yield ByPeriodChart("Minutes by REMP", "remp")
+            yield ByPeriodChart("NREMP length, min", "nremp")
+            yield ByPeriodChart("SWA by NREMP, µV²", "swa")
+            yield ByPeriodChart("REMP length, min", "remp")
         yield KeyBar("↑↓ night", "←→ sort by", "r reverse", "enter open", "esc back")
 
     def on_mount(self) -> None:
@@ -133,8 +147,14 @@ class CohortScreen(Screen[int]):
 
     def _title(self, width: int) -> list[Line]:
         waiting = sum(overview is None or overview.lacks_power for overview in self._shown)
-        title = f" Cohort · {len(self.table.order)} nights by {COLUMNS[self.table.sort_column][1]}"
-        return [[text(fit(title + f" · {waiting} to measure" * bool(waiting), width), SELECTED)]]
+        doubtful = sum(map(self.roster.is_doubtful, self.table.order))
+        name = MEASURES[self.table.sort_column].name
+        facts = [" Cohort", counted(len(self.table.order), "night"), f"sorted by {name}"]
+        facts += [f"{doubtful} × doubtful signal"] * bool(doubtful) + [
+            f"{waiting} to measure"
+        ] * bool(waiting)
+        headings = ([text(self.table.heading_line(line, width), KEY)] for line in (0, 1))
+        return [[text(fit(" · ".join(facts), width), SELECTED)], *headings]
 
     def _take_in_overviews(self) -> None:
         overviews = [self.roster.overviews[index] for index in self.roster.listed]
@@ -142,7 +162,9 @@ class CohortScreen(Screen[int]):
             self._shown = overviews
             self.table.sort(keep_night=True)
             for chart in self.query(ByPeriodChart):
-                chart.means = _means(overviews, chart.id or "")
+                values = _values(overviews, chart.id or "")
+                chart.means = {number: fmean(own) for number, own in values.items()}
+                chart.counts = {number: len(own) for number, own in values.items()}
             self.show()
 
     def show(self) -> None:

@@ -1,6 +1,6 @@
 """The texts of the help and of a night's details."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from rich.console import Group
 from rich.style import Style
@@ -9,19 +9,21 @@ from rich.text import Text
 from textual.binding import Binding
 
 from ultradian.analysis import Analysis
-from ultradian.errors import printable
+from ultradian.errors import listed, printable
 from ultradian.statistics import night_statistics
-from ultradian_tui.launch import as_text
 from ultradian_tui.look import BOLD, KEY, PLAIN
+from ultradian_tui.wording import STATISTICS, amount, setting_label
 
 _SIGNS = (
-    "Nights: ? needs review, ✓ accepted, ⚑ flagged, ~ stale decision, ✗ failed, · not yet read. "
-    "The number is the confidence in its least sure split estimate.",
-    "Timeline: █ the main stage of a column, ▪ a briefer one, ◇ our estimate of the skipped "
-    "REM period on its likelihood, ▲ published candidate, ◆ split, "
-    "× rejected, ? unscored, / no signal, ░ outside lights-off to lights-on.",
-    "Tables: N3 and W in minutes, SWA in µV², … after an incomplete cycle.",
-    "Every decision is saved as you make it.",
+    "Nights: ? needs review, ✓ accepted, ⚑ flagged, ~ stale decision, ✗ failed, · not yet read, "
+    "× doubtful signal. The number is the confidence in the least sure split estimate.",
+    "Timeline: █ the main stage of a column, ▪ a briefer one, ? unscored, ░ outside the lights, "
+    "/ no signal. REM? is the likelihood of a skipped REM period, with ◇ our estimate, "
+    "▲ a published candidate and ◆ a split. In art., × is artefact and - a lead that is out; "
+    "rej. has the epochs that the filter rejects.",
+    "Signal: unfiltered, positive up, and cut off at the edge of its lane.",
+    "Tables: N3 and W in minutes, … after an incomplete cycle.",
+    "Every decision and mark is saved as you make it.",
 )
 
 
@@ -38,20 +40,36 @@ def _points(title: str, entries: Iterable[str]) -> Group:
     return _section(title, (("·", entry) for entry in entries))
 
 
-def help_page(bindings: Iterable[Binding]) -> Group:
-    keys = ((b.key_display or b.key, b.description) for b in bindings if b.description)
-    return Group(_section("Keys", keys, KEY), _points("Signs", _SIGNS))
+def help_page(groups: Mapping[str, Iterable[Binding]]) -> Group:
+    sections = (
+        _section(
+            title, ((b.key_display or b.key, b.description) for b in keys if b.description), KEY
+        )
+        for title, keys in groups.items()
+    )
+    return Group(*sections, _points("Signs", _SIGNS))
 
 
 def details_page(analysis: Analysis) -> Group:
     night, note = analysis.night, analysis.decision.note
-    statistics = night_statistics(analysis).items()
-    sections = {
-        "Note": [note] if note else [],
-        "Warnings": analysis.warnings,
-        "Assumed": night.notes.assumptions,
-        "Set for this night": [f"{k} = {as_text(v)}" for k, v in analysis.saved.reading.items()],
-        "Files": [f"{role}: {path}" for role, path in night.inputs.items()],
-        "Statistics": [f"{name:24}{as_text(v)}" for name, v in statistics if v is not None],
-    }
-    return Group(*(_points(title, entries) for title, entries in sections.items()))
+    quality, marks = analysis.quality, analysis.saved.marks
+    own = [(setting_label(k), amount(value)) for k, value in analysis.saved.reading.items()]
+    signal = (
+        [
+            ("Band power is the mean of", listed(quality.averaged) or "no channel"),
+            ("Sleep left out as artefact", amount(quality.left_out_pct or 0.0, "%")),
+            ("Channels you left out", amount(list(marks.channels_left_out))),
+        ]
+        if quality
+        else []
+    )
+    known = ((STATISTICS[key], v) for key, v in night_statistics(analysis).items() if v is not None)
+    return Group(
+        _points("Note", [note] if note else []),
+        _points("Warnings", analysis.warnings),
+        _points("Assumed", night.notes.assumptions),
+        _section("Set for this night", own),
+        _section("Files", ((role.capitalize(), str(path)) for role, path in night.inputs.items())),
+        _section("Signal", signal),
+        _section("Statistics", ((name, amount(value, unit)) for (name, unit), value in known)),
+    )

@@ -17,18 +17,21 @@ from ultradian_tui.background import Background
 from ultradian_tui.launch import Launch, short_path
 from ultradian_tui.look import BAD, GOOD, NOTICE
 from ultradian_tui.review.cursor import typed_position
+from ultradian_tui.review.marking import mark, toggle_channel
 from ultradian_tui.review.moves import Moves
+from ultradian_tui.review.signal_window import SignalWindow
 from ultradian_tui.review.state import Refused
 from ultradian_tui.screens.browse import BrowseScreen
 from ultradian_tui.screens.cohort import CohortScreen
 from ultradian_tui.screens.dialogs import Chooser, Prompt, TextScreen
 from ultradian_tui.screens.pages import details_page, help_page
-from ultradian_tui.screens.review_keys import HINTS, KEYS, KEYS_WITHOUT_A_NIGHT
+from ultradian_tui.screens.review_keys import HINTS, KEYS, KEYS_WITHOUT_A_NIGHT, SIGNAL_HINTS
 from ultradian_tui.screens.setting_rows import MEANINGS
 from ultradian_tui.screens.settings import SettingsScreen
 from ultradian_tui.widgets.bars import CursorBar, KeyBar, StatusBar
 from ultradian_tui.widgets.charts import SpectrumChart
 from ultradian_tui.widgets.review_lists import CandidateTable, NightList, PeriodTable
+from ultradian_tui.widgets.signal_view import SignalView
 from ultradian_tui.widgets.timeline import Timeline
 
 _CHART_DELAY_SECONDS = 0.12
@@ -36,25 +39,28 @@ _CHART_DELAY_SECONDS = 0.12
 
 class ReviewScreen(Screen[None]):
     AUTO_FOCUS = "PeriodTable"
-    BINDINGS = [*KEYS]
+    BINDINGS = [key for keys in KEYS.values() for key in keys]
 
     def __init__(self, launch: Launch, drop_keys: Callable[[], None]) -> None:
         super().__init__()
         self.work, self._drop_keys = Background(launch, self, drop_keys), drop_keys
         review = self.review = self.work.review
         self.status, self.cursor_bar = StatusBar(review), CursorBar(review)
-        self.nights, self.timeline = NightList(review), Timeline(review)
+        self.window, self.key_bar = SignalWindow(), KeyBar(*HINTS)
+        self.nights, self.timeline = NightList(review), Timeline(review, self.window)
+        self.signal = SignalView(review, self.window)
         self.periods, self.candidates = PeriodTable(review), CandidateTable(review)
-        self.chart = SpectrumChart(review, self.timeline.picture)
+        self.chart = SpectrumChart(review, self.timeline.spectrogram.picture)
         self._chart_timer: Timer | None = None
 
     def compose(self) -> ComposeResult:
         yield self.work
         yield self.status
         yield Horizontal(self.nights, self.timeline, id="upper")
+        yield self.signal
         yield self.cursor_bar
         yield Horizontal(self.periods, self.candidates, self.chart, id="lower")
-        yield KeyBar(*HINTS)
+        yield self.key_bar
 
     def on_mount(self) -> None:
         if self.work.launch.paths:
@@ -69,12 +75,12 @@ class ReviewScreen(Screen[None]):
         return self.is_active and self.work.night_is_coming and needs_a_night
 
     def before_key(self) -> None:
-        self.cursor_bar.remark = None
+        self.key_bar.remark = None
 
     def say(self, remark: str, style: Style = NOTICE) -> None:
         """Until the next key."""
-        self.cursor_bar.remark = (remark, style)
-        self.cursor_bar.redraw()
+        self.key_bar.remark = (remark, style)
+        self.key_bar.redraw()
 
     def report(self, error: UltradianError) -> None:
         """The one place where a failure is shown."""
@@ -87,11 +93,11 @@ class ReviewScreen(Screen[None]):
 
     def update(self) -> None:
         """After any change: start the work it calls for, and show it."""
-        self.work.wants_power = isinstance(self.app.screen, CohortScreen)
         self.work.keep_up()
         self.status.activity, self.timeline.waiting_for = self.work.activity, self.work.waiting_for
-        lists = (self.nights, self.periods, self.candidates)
-        for widget in (self.status, self.timeline, self.cursor_bar, *lists):
+        self._lay_out()
+        bars, lists = (self.status, self.cursor_bar, self.key_bar), (self.periods, self.candidates)
+        for widget in (*bars, self.nights, self.timeline, self.signal, *lists):
             widget.redraw()
         # The chart waits for the cursor to rest, so that a held key stays quick.
         if self._chart_timer:
@@ -99,6 +105,15 @@ class ReviewScreen(Screen[None]):
         self._chart_timer = self.set_timer(_CHART_DELAY_SECONDS, self.chart.redraw)
         if isinstance(self.app.screen, SettingsScreen) and self.app.screen.is_mounted:
             self.app.screen.show()
+
+    def _lay_out(self) -> None:
+        review, is_open = self.review, self.window.is_open
+        self.nights.display = len(review.roster.nights) > 1 and not is_open
+        self.key_bar.hints = SIGNAL_HINTS if is_open else HINTS
+        self.set_class(is_open, "-signal")
+        if review.analysis:  # else it stays as it is, so that nothing jumps between two nights
+            has_picture = review.analysis.night.channels and review.analysis.settings.spectrogram
+            self.set_class(not (has_picture or self.timeline.comparing), "-stages-only")
 
     def on_screen_resume(self) -> None:
         self.update()
@@ -115,13 +130,36 @@ class ReviewScreen(Screen[None]):
 
     def action_move(self, name: str, *arguments: float) -> None:
         if (analysis := self.review.analysis) and (view := self.review.view):
-            getattr(Moves(analysis, view, self.timeline.lane_width), name)(*arguments)
+            getattr(Moves(analysis, view, self.window, self.timeline.lane_width), name)(*arguments)
 
     def action_go_to(self) -> None:
         if (analysis := self.review.analysis) and (view := self.review.view):
             question = "Go to an epoch (182) or a time (01:30)"
             position = partial(typed_position, analysis.night)
             self.app.push_screen(Prompt(question, lambda typed: view.move_to(position(typed))))
+
+    def action_signal(self) -> None:
+        analysis, window = self.review.analysis, self.window
+        if not (window.is_open or (analysis and analysis.night.channels)):
+            raise Refused("This night has no signal to show.")
+        window.is_open = not window.is_open
+        self._lay_out()
+        self.set_focus(self.signal if window.is_open else self.periods)  # tables would take ↑ ↓
+
+    def action_back(self) -> None:
+        if (view := self.review.view) and view.anchor is not None:
+            view.anchor = None
+        elif self.window.is_open:
+            self.action_signal()
+
+    def action_gain(self, steps: int) -> None:
+        self.window.enlarge(steps * self.window.is_open)
+
+    def action_scroll_channels(self, step: int) -> None:
+        self.window.first_channel += step * self.window.is_open
+
+    def action_relative(self) -> None:
+        self.timeline.spectrogram.is_relative = not self.timeline.spectrogram.is_relative
 
     def action_spectrum(self) -> None:
         self.toggle_class("-spectrum-toggled")
@@ -154,7 +192,7 @@ class ReviewScreen(Screen[None]):
                 self._go_to_night(roster.listed[0])
 
         roster = self.review.roster
-        question = "Show nights with these words in their name, note or state (empty: all)"
+        question = "Show nights by words in their name, note or state, or 'doubtful' (empty: all)"
         self.app.push_screen(Prompt(question, use, roster.filter))
 
     def action_order(self) -> None:
@@ -171,7 +209,8 @@ class ReviewScreen(Screen[None]):
                 self.work.find_nights(replace(self.work.launch, paths=(path,), hypnogram=None))
 
         files = self.review.files
-        self.app.push_screen(BrowseScreen(files.path.parent if files else Path.cwd()), use)
+        folder = files.path.parent if files else Path.cwd()
+        self.app.push_screen(BrowseScreen(folder, self.review.settings), use)
 
     def action_cohort(self) -> None:
         self.app.push_screen(CohortScreen(self.review.roster), self._go_to_night)
@@ -187,6 +226,26 @@ class ReviewScreen(Screen[None]):
         if analysis := self.review.analysis:
             splits = counted(len(analysis.splits), "split")
             self.say(f"Accepted {analysis.night.name} with {splits}.", GOOD)
+
+    def action_mark(self, is_artefact: bool) -> None:
+        self.say(mark(self.review, is_artefact), GOOD)
+
+    def action_leave_out(self) -> None:
+        def use(label: str | None) -> None:
+            try:
+                if label:
+                    self.say(toggle_channel(self.review, label), GOOD)
+            except UltradianError as error:
+                self.report(error)
+            self.update()
+
+        analysis, view = self.review.settled()
+        if not (labels := [channel.label for channel in analysis.night.channels]):
+            raise Refused("This night has no signal.")
+        out = analysis.saved.marks.channels_left_out
+        states = {label: "left out" * (label in out) for label in (*labels, *out)}
+        title = "Leave a channel out of this night's band power, or take it back"
+        self.app.push_screen(Chooser(title, states, labels[view.channel or 0]), use)
 
     def action_flag(self) -> None:
         if analysis := self.review.analysis:

@@ -13,6 +13,7 @@ from ultradian.rules.methods import METHODS
 from ultradian.settings import Settings
 from ultradian_tui.launch import as_text
 from ultradian_tui.review.state import Review
+from ultradian_tui.wording import amount, setting_label
 
 PANELS = (
     "Channels",
@@ -41,6 +42,7 @@ class SettingRow:
     changes: Callable[[str], dict[str, object]]  # for an answer
     choices: Mapping[str, str] = field(default_factory=dict)  # none: the answer is typed
     toggles_to: str | None = None
+    typed: str = ""  # the value as it is typed
 
 
 def rows_of_panel(panel: str, settings: Settings, review: Review) -> list[SettingRow]:
@@ -59,12 +61,13 @@ def rows_of_panel(panel: str, settings: Settings, review: Review) -> list[Settin
 def _row(name: str, value: object, spec: Option) -> SettingRow:
     choices = spec.parse.choices if isinstance(spec.parse, Choice) else ()
     return SettingRow(
-        name,
-        as_text(value),
+        setting_label(name),
+        amount(value),
         spec.help,
         lambda answer: {name: answer},
         {choice: MEANINGS.get(name, {}).get(choice, "") for choice in choices},
         as_text(not value) if isinstance(value, bool) else None,
+        as_text(value),
     )
 
 
@@ -74,7 +77,9 @@ def _channel_rows(review: Review) -> Iterator[SettingRow]:
         return
     used = [channel.label for channel in night.channels]
     present = night.recording.channels
+    derived = {c.index: c.label for c in night.channels if c.references}
     for channel, label in zip(present, distinct_labels(present), strict=True):
+        label = derived.get(channel.index, label)
         yield SettingRow(
             f"[{'x' if label in used else ' '}] {label}",
             f"{channel.rate:g} Hz",

@@ -10,7 +10,7 @@ from textual.binding import Binding
 from textual.screen import Screen
 from textual.widgets import Tab, Tabs
 
-from ultradian.errors import UltradianError, describe, printable
+from ultradian.errors import UltradianError, counted, describe, printable
 from ultradian.folder import write_beside
 from ultradian.settings_file import settings_as_toml
 from ultradian_tui.launch import short_path
@@ -82,8 +82,9 @@ class SettingsScreen(Screen[None]):
         if review.error:
             result = wrapped(f"✗ {describe(review.error)}", width, " ")
         elif review.analysis:
-            periods, candidates = review.analysis.periods, review.analysis.detection.candidates
-            result = [[text(f" Open night: {len(periods)} periods, {len(candidates)} candidates")]]
+            periods = counted(len(review.analysis.periods), "period")
+            over_long = len(review.analysis.detection.over_long)
+            result = [[text(f" The open night has {periods}, {over_long} over-long.")]]
         explained = [text(f" {self.row.help}", NREM)] if self._rows else []
         return [[text("─" * width, FAINT)], self._remark or explained, *result]
 
@@ -117,7 +118,7 @@ class SettingsScreen(Screen[None]):
             self.app.push_screen(Chooser(row.name, row.choices, row.value), answered)
         else:
             question = f"{row.name}: {row.help}"
-            self.app.push_screen(Prompt(question, lambda a: self._apply(row.changes(a)), row.value))
+            self.app.push_screen(Prompt(question, lambda a: self._apply(row.changes(a)), row.typed))
 
     def _apply(self, changes: Mapping[str, object]) -> None:
         (self.review.change_reading if self.one_night else self.review.change_settings)(changes)

@@ -6,14 +6,18 @@ from rich.segment import Segment
 from rich.style import Style
 
 from ultradian.analysis import Analysis
+from ultradian.decisions import Saved
 from ultradian.errors import counted
 from ultradian.rules.periods import label_of
 from ultradian.time_axis import time_label
-from ultradian_tui.look import BOLD, FAINT, GOOD, KEY, KINDS, NOTICE, PLAIN, SELECTED
+from ultradian_tui.look import BAD, BOLD, FAINT, GOOD, KEY, KINDS, NOTICE, PLAIN, SELECTED
 from ultradian_tui.review.choices import choices_of
 from ultradian_tui.review.cursor import parts_at, period_at
+from ultradian_tui.review.marking import cause_at
 from ultradian_tui.review.state import Review
+from ultradian_tui.review.view import View
 from ultradian_tui.widgets.lines import Line, Lines, fit, text
+from ultradian_tui.wording import ARTEFACTS, state_label
 
 
 class StatusBar(Lines):
@@ -29,50 +33,52 @@ class StatusBar(Lines):
             facts.append(f"night {roster.current + 1}/{len(roster.nights)}")
         if roster.nights:
             facts.append(f"{roster.awaiting}{'+' * bool(roster.unsurveyed)} to review")
-        if activity := self.activity or ("saved" if review.saved.decisions else ""):
+        if activity := self.activity or ("saved" if review.saved != Saved() else ""):
             facts.append(activity)
         right = " · ".join(facts) + " "
         state = roster.state(roster.current) if roster.current is not None else None
-        tail = f"  {review.settings.method}  {'' if state == 'clear' else state or ''}"
+        tail = f"  {review.settings.method}  {state_label(state)}"
         brand = " ultradian  " if width >= 100 or not review.files else " "
         name = review.files.name if review.files else ""
         room = max(8, width - len(right) - len(brand) - len(tail) - 1)
         name = fit(name, room, keep_end=True).rstrip()
         left = [text(brand, SELECTED), text(name, SELECTED + BOLD)]
         rest = width - Segment.get_line_length(left) - len(right)
-        return [[*left, text(fit(tail.replace("_", " "), rest) + right, SELECTED)]]
+        return [[*left, text(fit(tail, rest) + right, SELECTED)]]
 
 
 class CursorBar(Lines):
-    """What is under the cursor, then the last key's answer or else the night's notes."""
+    """What is under the cursor, then the night's notes."""
 
     def __init__(self, review: Review) -> None:
         super().__init__()
         self.review = review
-        self.remark: tuple[str, Style] | None = None
 
     def draw(self, width: int, height: int) -> Sequence[Line]:
         analysis, view = self.review.analysis, self.review.view
-        position = _position(analysis, view.cursor) if analysis and view else []
+        position = _position(analysis, view) if analysis and view else []
         if position:
             *start, last = position
             position = [
                 *start,
                 text(fit(last.text, width - Segment.get_line_length(start)), last.style or PLAIN),
             ]
-        if self.remark:
-            return [position, [text(fit(f" {self.remark[0]}", width), self.remark[1])]]
         return [position, _notes(analysis, width) if analysis else []]
 
 
-def _position(analysis: Analysis, index: int) -> Line:
-    night, period = analysis.night, period_at(analysis, index)
+def _position(analysis: Analysis, view: View) -> Line:
+    night, index, period = analysis.night, view.cursor, period_at(analysis, view.cursor)
     stage = night.hypnogram.stages[index] + " rejected" * analysis.findings.rejected[index]
     line = [text(f" epoch {index + 1} · {time_label(night, index)} · {stage} · ", BOLD)]
     if period:
         line.append(text(label_of(period), KINDS[period.kind] + BOLD))
     else:
         line.append(text("no period" if index in night.lights else "lights on", FAINT))
+    if view.anchor is not None:
+        marking = f"  {counted(len(view.stretch), 'epoch')}: x artefact, X sound"
+        return [*line, text(marking, KEY)]
+    if cause := cause_at(analysis, view.channel, index):
+        line.append(text(f" × {ARTEFACTS[cause]}", BAD))
     if parts := parts_at(analysis, index + 1):
         lengths = f"{parts[0]:.4g} + {parts[1]:.4g} min"
         choice = next((c for c in choices_of(analysis) if c.epoch == index + 1), None)
@@ -95,13 +101,16 @@ def _notes(analysis: Analysis, width: int) -> Line:
 
 
 class KeyBar(Lines):
-    """As many hints as fit; the last two always do."""
+    """As many hints as fit; the last two always do. A remark takes their place for a while."""
 
     def __init__(self, *hints: str) -> None:
         super().__init__()
-        self.hints = list(hints)
+        self.hints: Sequence[str] = hints
+        self.remark: tuple[str, Style] | None = None
 
     def draw(self, width: int, height: int) -> Sequence[Line]:
+        if self.remark:
+            return [[text(fit(f" {self.remark[0]}", width), self.remark[1])]]
         hints = list(self.hints)
         while len(hints) > 2 and len("  ".join(hints)) + 1 > width:
             del hints[-3]

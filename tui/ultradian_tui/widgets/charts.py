@@ -15,7 +15,7 @@ from ultradian.spectrum.picture import Picture
 from ultradian_tui.look import BOLD, FAINT, KEY, NREM, PLAIN, QUADRANTS
 from ultradian_tui.review.cursor import period_at
 from ultradian_tui.review.state import Review
-from ultradian_tui.widgets.lines import Line, Lines, text
+from ultradian_tui.widgets.lines import Line, Lines, fit, text
 
 # Series are told apart by their character, and coloured by it afterwards.
 _THIS, _MEAN_LINE, _MEAN_BAR = "●", "o", "▒"
@@ -56,6 +56,9 @@ def _mean_power(shown: Picture, period: Period, night: Hypnogram) -> np.ndarray:
     return finite_mean(10 ** (shown.decibels[power_rows(period, night)] / 10), axis=0)
 
 
+_limits = lru_cache(maxsize=1)(Picture.limits)
+
+
 class SpectrumChart(Lines):
     """The epoch at the cursor against the mean of its period."""
 
@@ -77,7 +80,7 @@ class SpectrumChart(Lines):
             title += [text(_MEAN_LINE, NREM), text(f" {label_of(period)} mean")]
         figure, hz = _figure(width - 1, height - 1), shown.frequencies
         figure.axes(False)
-        low, high = shown.limits
+        low, high = analysis.settings.db_limits or _limits(shown)
         bins = np.array_split(np.arange(len(hz)), min(len(hz), max(2, width - 6)))
         starts = [group[0] for group in bins]
         sizes = np.diff([*starts, len(hz)])
@@ -101,14 +104,15 @@ class ByPeriodChart(Lines):
         super().__init__(id)
         self.title = title
         self.means: dict[int, float] = {}
+        self.counts: dict[int, int] = {}  # the nights behind each mean
         self.night: dict[int, float] = {}
 
     def draw(self, width: int, height: int) -> Sequence[Line]:
         title = [text(f" {self.title} ", BOLD), text(_MEAN_BAR, NREM), text(" mean ")]
         title += [text(_THIS, KEY), text(" night")]
-        if not self.means or height < 5:
+        if not self.means or height < 6:
             return [title, [text(" no values", FAINT)]]
-        figure = _figure(width - 1, height - 1)
+        figure = _figure(width - 1, height - 2)
         figure.draw(
             figure.bar(list(self.means), list(self.means.values()), marker=_MEAN_BAR, width=0.5)
         )
@@ -118,4 +122,9 @@ class ByPeriodChart(Lines):
         _round_ticks(figure.ruler("y"), 0, 1.05 * top, (height - 2) // 2 + 1)
         figure.ruler("x").lim(0.4, max(self.means) + 0.6)
         figure.ruler("x").ticks(list(self.means), [str(number) for number in self.means])
-        return [title, *_lines(figure)]
+        counts = ", ".join(map(str, self.counts.values()))
+        return [
+            title,
+            *_lines(figure),
+            [text(fit(f" nights in each mean: {counts}", width), FAINT)],
+        ]

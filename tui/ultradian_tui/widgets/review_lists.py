@@ -1,15 +1,17 @@
 """The lists of the review screen. They show the review's state and hold none of their own."""
 
 from ultradian.hypnogram import Stage
+from ultradian.rules.methods import METHODS
 from ultradian.rules.periods import Period, label_of, rows_of
 from ultradian.time_axis import time_label
-from ultradian_tui.look import GOOD, KINDS, NOTICE, STATE_MARKS
+from ultradian_tui.look import BAD, GOOD, KINDS, NOTICE, STATE_MARKS
 from ultradian_tui.review.choices import Choice, choices_of
 from ultradian_tui.review.cursor import parts_at, period_at
 from ultradian_tui.review.state import Review
 from ultradian_tui.widgets.lines import Line, fit, fit_name, text
 from ultradian_tui.widgets.row_list import RowList
 
+_PLAIN_WIDTH = 35  # of the period table without cycles and SWA
 _SHOWN: tuple[Stage, ...] = ("N3", "W")
 
 
@@ -40,7 +42,8 @@ class NightList(RowList):
         mark, style = STATE_MARKS[roster.state(night)]
         confidence = roster.confidence(night)
         return [
-            text(f" {mark} ", style),
+            text(f" {mark}", style),
+            text("×" if roster.is_doubtful(night) else " ", BAD),
             text(fit_name(roster.short_name(night, width - 7), width - 7)),
             text("" if confidence is None else f"{confidence:4.0%}", NOTICE),
         ]
@@ -68,7 +71,15 @@ class PeriodTable(RowList):
         return sum(period.first_epoch < self.review.cursor_epoch for period in self.periods)
 
     def heading(self, width: int) -> str:
-        return " period   start   end   min  N3   W" + " cycle    SWA" * (width >= 48)
+        extra = {"cycle": self._shows_cycles(width), "SWA µV²": self._shows_power(width)}
+        return " period   start   end   min  N3   W" + "".join(f" {n}" for n in extra if extra[n])
+
+    def _shows_cycles(self, width: int) -> bool:
+        return width >= _PLAIN_WIDTH + 6 and METHODS[self.review.settings.method].has_cycles
+
+    def _shows_power(self, width: int) -> bool:
+        has_signal = bool(self.review.analysis and self.review.analysis.night.channels)
+        return has_signal and width >= _PLAIN_WIDTH + 8 + 6 * self._shows_cycles(width)
 
     def when_empty(self) -> str:
         return "  no periods" if self.review.analysis else ""
@@ -86,11 +97,12 @@ class PeriodTable(RowList):
         stages = night.hypnogram
         deep, wake = (stages.minutes(stages.count([s], rows.start, rows.stop)) for s in _SHOWN)
         cells = f" {start:>5} {end:>5} {period.duration_min:5.1f} {deep:3.0f} {wake:3.0f}"
-        if width >= 48:
+        if self._shows_cycles(width):
+            cells += f"{period.cycle or '-'}{'…' * (period.complete is False)}".rjust(6)
+        if self._shows_power(width):
             overview = None if self.review.provisional else roster.overviews[roster.current]
             power = overview.periods[index][2] if overview and overview.periods else None
-            cycle = f"{period.cycle or '-'}{'…' * (period.complete is False)}"
-            cells += f" {cycle:>5} {'-' if power is None else f'{power:.0f}':>6}"
+            cells += ("-" if power is None else f"{power:.0f}").rjust(8)
         return [text(f" {label_of(period):8}", KINDS[period.kind]), text(cells)]
 
 

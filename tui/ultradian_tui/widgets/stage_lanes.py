@@ -26,11 +26,14 @@ from ultradian_tui.look import (
     SELECTED,
 )
 from ultradian_tui.review.choices import choices_of
+from ultradian_tui.review.marking import ARTEFACT, LEAD_OUT, SOUND
 from ultradian_tui.review.view import Columns
 from ultradian_tui.widgets.lines import Line
 
+Labelled = tuple[str, Line]
 BLANK = Segment(" ", PLAIN)
 _CONNECTOR = Segment("│", FAINT)
+_HEIGHTS: dict[Stage, str] = {"W": "█", "R": "▆", "N1": "▅", "N2": "▃", "N3": "▁", "?": "?"}
 LEVELS: dict[Stage, Style] = {"W": PLAIN, "R": REM, "N1": NREM, "N2": NREM, "N3": NREM}
 
 
@@ -123,6 +126,19 @@ def flag_lane(flags: Sequence[bool], columns: Columns, character: str) -> Line:
     mark = Segment(character, BAD)
     spans = zip(columns.starts, columns.stops, strict=True)
     return [mark if any(flags[start:stop]) else BLANK for start, stop in spans]
+
+
+def artefact_lane(levels: np.ndarray, columns: Columns) -> Line:
+    marks = {SOUND: BLANK, LEAD_OUT: Segment("-", BAD), ARTEFACT: Segment("×", BAD)}
+    worst = np.maximum.reduceat(levels[: columns.stop], columns.starts)
+    return [marks[level] for level in worst.tolist()]
+
+
+def depth_lane(night: Night, columns: Columns) -> Line:
+    """The hypnogram on one row: the higher the bar, the lighter the sleep."""
+    spans = zip(columns.starts, columns.stops, strict=True)
+    main = (Counter(night.hypnogram.stages[a:b]).most_common(1)[0][0] for a, b in spans)
+    return [Segment(_HEIGHTS[stage], LEVELS.get(stage, FAINT)) for stage in main]
 
 
 def axis_lane(night: Night, columns: Columns) -> Line:

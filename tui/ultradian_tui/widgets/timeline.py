@@ -12,16 +12,20 @@ from textual.message import Message
 from ultradian.analysis import Analysis
 from ultradian.comparison import compare
 from ultradian.errors import describe
-from ultradian.spectrum.picture import Picture, picture
-from ultradian_tui.look import BAD, BOLD, FAINT, KEY, PLAIN
+from ultradian_tui.look import BAD, FAINT, KEY, PLAIN, RAMPS
+from ultradian_tui.review.choices import choices_of
+from ultradian_tui.review.marking import artefact_levels
+from ultradian_tui.review.signal_window import SignalWindow
 from ultradian_tui.review.state import Review
 from ultradian_tui.review.view import Columns, View
-from ultradian_tui.widgets import signal_lanes, stage_lanes
+from ultradian_tui.widgets import stage_lanes
 from ultradian_tui.widgets.lines import Line, Lines, fit, text, wrapped
+from ultradian_tui.widgets.spectrogram_stack import SpectrogramStack
+from ultradian_tui.widgets.stage_lanes import BLANK, Labelled
 from ultradian_tui.widgets.tile import Cells, Tile
 
-Labelled = tuple[str, Line]
 _TILES = 6
+_ROWS_FOR_TWO_SPLIT_LANES = 18  # in fewer, the marks stand on the likelihood
 _ON_PICTURE = Style(color="bright_white", bold=True)
 
 
@@ -29,18 +33,16 @@ class Timeline(Lines):
     class Clicked(Message):
         pass
 
-    def __init__(self, review: Review) -> None:
+    def __init__(self, review: Review, window: SignalWindow) -> None:
         super().__init__()
-        self.review = review
+        self.review, self.window = review, window
+        self.spectrogram = SpectrogramStack(review)
         self._tiles = [Tile() for _ in range(_TILES)]
         self.comparing = False
         self.waiting_for = ""
         self._drawn_from: tuple[object, ...] = ()
         self._lanes: list[Line] = []
         self._footer: list[Line] = []
-        # Each remembers its last answer: panning and moving the cursor ask the same again.
-        self._channel_picture = lru_cache(1)(picture)
-        self._frequency_bands = lru_cache(1)(signal_lanes.frequency_bands)
         self._comparison = lru_cache(1)(compare)
 
     @property
@@ -52,32 +54,34 @@ class Timeline(Lines):
         return max(1, self.size.width - self.gutter_width - 1)
 
     @property
-    def in_colour(self) -> bool:
-        return not self.app.has_class("-shades")
-
-    def picture(self) -> Picture | None:
-        loaded, view, analysis = self.review.loaded, self.review.view, self.review.analysis
-        if not (loaded and loaded.measurement and loaded.picture and view and analysis):
-            return None
-        if view.channel is None:
-            return loaded.picture
-        return self._channel_picture(loaded.measurement, analysis.settings.db_limits, view.channel)
+    def ramp(self) -> tuple[str, ...]:
+        return (
+            () if self.app.has_class("-shades") else RAMPS[self.app.console.color_system or "256"]
+        )
 
     def draw(self, width: int, height: int) -> Sequence[Line]:
         analysis, view = self.review.analysis, self.review.view
         if not (analysis and view):
             return self._instead_of_a_night(width)
         columns = view.columns(self.lane_width)
-        state = (analysis, view.start, view.span, view.channel, self.comparing, width, height)
+        modes = (self.comparing, self.spectrogram.is_relative, self.window.is_open)
+        state = (analysis, view.start, view.span, view.channel, *modes, width, height)
         if state != self._drawn_from:
             self._drawn_from = state
+            if self.window.is_open:
+                stack, self._footer = self._strip(analysis, view, columns), []
+            else:
+                stack, legend = self._stack(analysis, view, columns, height - 1)
+                self._footer = [self._with_zoom(legend, view)]
             self._lanes = [
                 [*(Segment(c, FAINT) for c in f"{label:>{self.gutter_width - 1}} "), *lane]
-                for label, lane in self._stack(analysis, view, columns, height - 1)
+                for label, lane in stack
             ]
-            self._footer = [self._legend(analysis, view)]
         place = self.gutter_width + (columns.of(view.cursor) or 0)
         lanes = [Cells(lane) for lane in self._lanes]
+        if view.anchor is not None:
+            for column in columns.covering(view.stretch.start, view.stretch.stop):
+                lanes[-1][self.gutter_width + column] = Segment("━", KEY)
         for lane in lanes:
             lane[place] = _cursor(lane[place])
         return [*lanes, *self._footer]
@@ -102,28 +106,47 @@ class Timeline(Lines):
             [text("  ,", KEY), text(" set them for all nights")],
         ]
 
+    def _strip(self, analysis: Analysis, view: View, columns: Columns) -> list[Labelled]:
+        """The night in four rows, above the signal."""
+        levels = artefact_levels(analysis, view.channel)
+        return [
+            ("", stage_lanes.period_lane(analysis.periods, columns)),
+            ("", stage_lanes.depth_lane(analysis.night, columns)),
+            ("art.", stage_lanes.artefact_lane(levels, columns)),
+            ("", stage_lanes.axis_lane(analysis.night, columns)),
+        ]
+
     def _stack(
         self, analysis: Analysis, view: View, columns: Columns, height: int
-    ) -> list[Labelled]:
+    ) -> tuple[list[Labelled], Line]:
         night, findings = analysis.night, analysis.findings
-        above, below = [], []
+        above, below, last = [], [], []
         if night.has_stages:
             above = self._period_lanes(analysis, columns)
-            below = [("", stage_lanes.candidate_lane(analysis, columns))]
-        if analysis.detection.proposal.estimates:
-            below.insert(0, ("REM?", stage_lanes.likelihood_lane(analysis, columns)))
+        if choices_of(analysis) or analysis.splits:
+            curve = stage_lanes.likelihood_lane(analysis, columns)
+            marks = stage_lanes.candidate_lane(analysis, columns)
+            if height >= _ROWS_FOR_TWO_SPLIT_LANES:
+                below = [("REM?", curve), ("", marks)]
+            else:
+                pairs = zip(curve, marks, strict=True)
+                below = [("REM?", [under if over is BLANK else over for under, over in pairs])]
         if any(findings.rejected):
-            below.append(("rej", stage_lanes.flag_lane(findings.rejected, columns, "×")))
-        has_signal = bool(night.channels) and analysis.settings.spectrogram
-        free = height - len(above) - len(below) - 1
+            below.append(("rej.", stage_lanes.flag_lane(findings.rejected, columns, "×")))
+        if has_signal := bool(night.channels) and analysis.settings.spectrogram:
+            levels = artefact_levels(analysis, view.channel)
+            last = [("art.", stage_lanes.artefact_lane(levels, columns))]
+        free = height - len(above) - len(below) - len(last) - 1
         stages: list[Labelled] = []
         if night.has_stages:
             spacing = max(1, min(6, (free // 2 - 2 if has_signal else free - 1) // 4))
             names = dict(zip(range(0, 99, spacing), stage_lanes.LEVELS, strict=False))
             lanes = stage_lanes.hypnogram_lanes(night, columns, spacing)
             stages = [(names.get(row, ""), lane) for row, lane in enumerate(lanes)]
-        signal = self._signal(analysis, view, columns, free - len(stages)) if has_signal else []
-        return [*above, *stages, *below, *signal, ("", stage_lanes.axis_lane(night, columns))]
+        rows = free - len(stages) if has_signal else 0
+        signal, legend = self.spectrogram.draw(analysis, view, columns, rows, self.ramp)
+        axis = ("", stage_lanes.axis_lane(night, columns))
+        return [*above, *stages, *below, *signal, *last, axis], legend
 
     def _period_lanes(self, analysis: Analysis, columns: Columns) -> list[Labelled]:
         if not self.comparing:
@@ -133,39 +156,8 @@ class Timeline(Lines):
         differ = [not agree for agree in comparison.agree]
         return [*lanes, ("disagree", stage_lanes.flag_lane(differ, columns, "!"))]
 
-    def _signal(
-        self, analysis: Analysis, view: View, columns: Columns, rows: int
-    ) -> list[Labelled]:
-        shown, bands = self.picture(), analysis.findings.bands
-        if rows < 3:
-            return []
-        if shown is None or bands is None:  # keep the room, so that nothing jumps when it comes
-            return [("", [stage_lanes.BLANK] * columns.width)] * rows
-        bar_rows = 1 + rows // 8
-        by_band = self._frequency_bands(shown, (rows - bar_rows) * (2 if self.in_colour else 1))
-        lanes = signal_lanes.spectrogram_lanes(by_band, shown.limits, columns, self.in_colour)
-        low, high = shown.frequencies[[0, -1]]
-        labels = {len(lanes) - 1: low, 0: high}
-        for row in range(3, len(lanes) - 2, 3):
-            labels[row] = high - (high - low) * (row + 0.5) / len(lanes)
-        bars = signal_lanes.bar_lanes(bands.slow_waves(view.channel), columns, bar_rows)
-        return [
-            *(
-                (f"{labels[r]:.0f}Hz"[:4] if r in labels else "", lane)
-                for r, lane in enumerate(lanes)
-            ),
-            *(("SWA" if r == bar_rows - 1 else "", lane) for r, lane in enumerate(bars)),
-        ]
-
-    def _legend(self, analysis: Analysis, view: View) -> Line:
-        line = [text(" " * self.gutter_width)]
-        if shown := self.picture():
-            quality = analysis.findings.quality
-            names = quality.averaged if quality else ()
-            if view.channel is not None:
-                names = (analysis.night.channels[view.channel].label,)
-            name = f"mean of {len(names)}" if names[1:] else "".join(names)
-            line += [*signal_lanes.legend(shown.limits, self.in_colour), text(f"  {name}  ", BOLD)]
+    def _with_zoom(self, legend: Line, view: View) -> Line:
+        line = [text(" " * self.gutter_width), *legend]
         if view.span < view.epochs:
             room = self.size.width - Segment.get_line_length(line)
             zoom = f"epochs {view.start + 1}-{view.start + view.span} of {view.epochs}"

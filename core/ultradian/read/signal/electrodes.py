@@ -21,6 +21,9 @@ _OTHER_SIGNAL = re.compile(
 _ABOUT_A_LEAD = re.compile(
     r"IMPED|IMPÉD|OHM|OFFSET|QUAL|(?<![A-Z])(IMP|OFFS?|SQI?|CQ|Q)(?![A-Z])|EEG(IMP|OFF)"
 )
+_EYES = re.compile(r"EOG|EYE|^(LOC|ROC|E[12])(\W|[AM][12]|$)")
+_CHIN = re.compile(r"EMG|CHIN|SUBMENT|MENTAL|KINN")
+_LIMB = re.compile(r"LEG|TIB|ARM|(?<![A-Z])[LR]AT(?![A-Z])|BEIN|JAMB")
 
 
 class Derivation(NamedTuple):
@@ -28,6 +31,15 @@ class Derivation(NamedTuple):
 
     site: str = ""
     reference: str = ""
+
+
+def is_eog(label: str) -> bool:
+    return bool(_EYES.search(label.upper()) and not _ABOUT_A_LEAD.search(label.upper()))
+
+
+def is_chin_emg(label: str) -> bool:
+    name = label.upper()
+    return bool(_CHIN.search(name) and not (_LIMB.search(name) or _ABOUT_A_LEAD.search(name)))
 
 
 def is_other_than_eeg(label: str) -> bool:

@@ -1,0 +1,63 @@
+"""What the reviewer says about the signal, and where its artefacts are."""
+
+from functools import lru_cache, partial
+
+import numpy as np
+
+from ultradian.analysis import Analysis
+from ultradian.marks import Mark, Marks
+from ultradian.spectrum.artefacts import CAUSES, LEAD_CAUSES
+from ultradian_tui.review.state import Refused, Review
+
+SOUND, LEAD_OUT, ARTEFACT = range(3)
+
+
+@lru_cache(maxsize=2)
+def artefact_levels(analysis: Analysis, channel: int | None) -> np.ndarray:
+    """For each epoch. A lead that is out for hours must not hide the other leads' artefacts."""
+    if (artefacts := analysis.artefacts) is None:
+        return np.zeros(len(analysis.night.hypnogram), int)
+    columns = artefacts.averaged if channel is None else [channel]
+    flags, lead_out = artefacts.flags[:, columns], artefacts.caused_by(*LEAD_CAUSES)[:, columns]
+    is_artefact = (flags & ~lead_out).any(axis=1) | flags.all(axis=1)
+    return np.where(is_artefact, ARTEFACT, np.where(flags.any(axis=1), LEAD_OUT, SOUND))
+
+
+def artefact_onsets(analysis: Analysis, channel: int | None) -> list[int]:
+    levels = artefact_levels(analysis, channel)
+    return list(np.flatnonzero(np.diff(levels, prepend=SOUND) > 0).tolist())
+
+
+def cause_at(analysis: Analysis, channel: int | None, index: int) -> str | None:
+    if (artefacts := analysis.artefacts) is None:
+        return None
+    code = artefacts.codes[index, artefacts.averaged if channel is None else [channel]].max()
+    return CAUSES[code - 1] if code else None
+
+
+def mark(review: Review, is_artefact: bool) -> str:
+    """The epoch at the cursor or the stretch up to it, in the channel on show or in all."""
+    analysis, view = review.settled()
+    if not (channels := analysis.night.channels):
+        raise Refused("This night has no signal to mark.")
+    rows, night = view.stretch, analysis.night
+    shown = 0 if len(channels) == 1 else view.channel
+    label = None if shown is None else channels[shown].label
+    new = Mark(night.onset(rows.start), night.onset(rows.stop), is_artefact, label)
+    where = f"epochs {rows.start + 1} to {rows.stop}" if len(rows) > 1 else f"epoch {rows.stop}"
+    where += f" of {label or 'all channels'}"
+    what = f"{'marking' if is_artefact else 'clearing'} of {where}"
+    review.change_marks(
+        what, partial(Marks.without_mark, mark=new), partial(Marks.with_mark, mark=new)
+    )
+    view.anchor = None
+    return f"Marked {where} as {'artefact' if is_artefact else 'sound'}."
+
+
+def toggle_channel(review: Review, label: str) -> str:
+    was_out = label in review.saved.marks.channels_left_out
+    undo, redo = (
+        partial(Marks.with_channel, label=label, left_out=o) for o in (was_out, not was_out)
+    )
+    review.change_marks(f"{'return' if was_out else 'leaving out'} of {label}", undo, redo)
+    return f"{label} {'counts again' if was_out else 'is left out of band power'} for this night."

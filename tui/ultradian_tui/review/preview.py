@@ -1,0 +1,46 @@
+"""What the file browser says of a file before it is opened."""
+
+from pathlib import Path
+
+from ultradian.errors import UltradianError, counted, describe, listed
+from ultradian.hypnogram import SLEEP
+from ultradian.read.discover import discover, may_be_a_night
+from ultradian.read.night import read_night
+from ultradian.settings import Settings
+
+
+def preview(path: Path, settings: Settings) -> list[str]:
+    """A folder is only glanced at, since searching it to any depth could take minutes."""
+    try:
+        return _of_folder(path) if path.is_dir() else _of_file(path, settings)
+    except (UltradianError, OSError) as error:
+        cause = error.strerror if isinstance(error, OSError) else describe(error)
+        return [f"✗ {str(cause).removeprefix(f'{path}: ')}"]
+
+
+def _of_folder(path: Path) -> list[str]:
+    entries = [entry for entry in path.iterdir() if not entry.name.startswith(".")]
+    files = counted(sum(map(may_be_a_night, entries)), "file")
+    return [f"{files} that may be nights, and {counted(sum(map(Path.is_dir, entries)), 'folder')}."]
+
+
+def _of_file(path: Path, settings: Settings) -> list[str]:
+    if not (may_be_a_night(path) and path.is_file()):
+        return ["By its name, neither a recording nor a hypnogram."]
+    night = read_night(discover([path]).nights[0], settings)
+    stages = night.hypnogram
+    kind = "Recording" if night.recording else "Hypnogram"
+    facts = [f"{kind} of {_hours(stages.minutes(len(stages)))}"]
+    facts += [f"from {clock[:-3]}"] if (clock := night.clock(0)) else []
+    sleep = _hours(stages.minutes(stages.count(SLEEP)))
+    facts.append(f"{sleep} of sleep" if night.has_stages else "no stages")
+    lines = [", ".join(facts) + "."]
+    if (source := night.inputs.get("hypnogram", path)) != path:
+        lines.append(f"Stages from {source.name}.")
+    if night.channels:
+        lines.append(f"EEG: {listed((channel.label for channel in night.channels), 8)}.")
+    return lines + night.notes.warnings[:1]
+
+
+def _hours(minutes: float) -> str:
+    return f"{round(minutes) // 60} h {round(minutes) % 60:02} min"

@@ -1,0 +1,65 @@
+"""The timeline's spectrogram and SWA lanes, and their legend, for the open night."""
+
+from functools import lru_cache
+
+from ultradian.analysis import Analysis
+from ultradian.hypnogram import SLEEP, Hypnogram
+from ultradian.spectrum.picture import Picture, picture
+from ultradian_tui.look import BOLD
+from ultradian_tui.review.state import Review
+from ultradian_tui.review.view import Columns, View
+from ultradian_tui.widgets import signal_lanes
+from ultradian_tui.widgets.lines import Line, text
+from ultradian_tui.widgets.signal_lanes import Ramp
+from ultradian_tui.widgets.stage_lanes import BLANK, Labelled
+
+
+class SpectrogramStack:
+    def __init__(self, review: Review) -> None:
+        self.review = review
+        self.is_relative = False
+        # Each remembers its last answer: panning and moving the cursor ask the same again.
+        self._picture, self._banded = lru_cache(1)(picture), lru_cache(1)(_banded)
+
+    def picture(self) -> Picture | None:
+        loaded, view, analysis = self.review.loaded, self.review.view, self.review.analysis
+        if not (loaded and loaded.coarse and view and analysis and analysis.artefacts):
+            return None
+        return self._picture(loaded.coarse, analysis.artefacts, view.channel)
+
+    def draw(
+        self, analysis: Analysis, view: View, columns: Columns, rows: int, ramp: Ramp
+    ) -> tuple[list[Labelled], Line]:
+        shown, settings = self.picture(), analysis.settings
+        if rows < 3:
+            return [], []
+        if shown is None or analysis.bands is None:  # keep the room, so nothing jumps when it comes
+            return [("", [BLANK] * columns.width)] * rows, []
+        bar_rows = 1 + rows // 8
+        count = (rows - bar_rows) * (2 if ramp else 1)
+        bands, limits = self._banded(shown, count, analysis.night.hypnogram, self.is_relative)
+        if settings.db_limits and not self.is_relative:
+            limits = settings.db_limits
+        lanes = signal_lanes.spectrogram_lanes(bands, limits, columns, ramp)
+        ticks = signal_lanes.frequency_ticks(*settings.frequency_range_hz, len(lanes))
+        bars = signal_lanes.bar_lanes(analysis.bands.slow_waves(view.channel), columns, bar_rows)
+        legend = signal_lanes.legend(limits, ramp, self.is_relative)
+        return [
+            *((ticks.get(row, ""), lane) for row, lane in enumerate(lanes)),
+            *(("SWA" if row == bar_rows - 1 else "", lane) for row, lane in enumerate(bars)),
+        ], [*legend, text(f"  {_source(analysis, view)}  ", BOLD)]
+
+
+def _banded(
+    shown: Picture, count: int, night: Hypnogram, is_relative: bool
+) -> tuple[Picture, tuple[float, float]]:
+    bands, asleep = signal_lanes.in_bands(shown, count), night.flags(SLEEP)
+    bands = bands.relative(asleep) if is_relative else bands
+    return bands, bands.limits(asleep)
+
+
+def _source(analysis: Analysis, view: View) -> str:
+    if view.channel is not None:
+        return analysis.night.channels[view.channel].label
+    names = analysis.quality.averaged if analysis.quality else ()
+    return f"mean of {len(names)}" if names[1:] else "".join(names) or "no sound channel"

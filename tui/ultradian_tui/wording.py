@@ -1,0 +1,103 @@
+"""The sleep lab's words for what files call by identifiers."""
+
+from typing import NamedTuple
+
+
+class Measure(NamedTuple):
+    name: str
+    unit: str = ""
+
+
+STATES = {"clear": "", "needs_review": "needs review", "stale": "stale decision"}
+
+STATISTICS = {
+    "time_in_bed_min": Measure("Time in bed", "min"),
+    "sleep_period_time_min": Measure("Sleep period", "min"),
+    "total_sleep_time_min": Measure("Total sleep", "min"),
+    "sleep_efficiency_pct": Measure("Sleep efficiency", "%"),
+    "sleep_latency_min": Measure("Sleep latency", "min"),
+    "rem_latency_min": Measure("REM latency", "min"),
+    "waso_min": Measure("Wake after onset", "min"),
+    "sleep_onset_rem": Measure("Sleep-onset REM"),
+    **{
+        f"{key}_min": Measure(name, "min")
+        for key, name in (("w", "Wake"), ("unscored", "Unscored"))
+    },
+    **{f"{stage.lower()}_min": Measure(stage, "min") for stage in ("N1", "N2", "N3", "R")},
+    **{f"{s.lower()}_pct_tst": Measure(f"{s} of sleep", "%") for s in ("N1", "N2", "N3", "R")},
+    "w_pct_tib": Measure("Wake of time in bed", "%"),
+    "unscored_pct_tib": Measure("Unscored of time in bed", "%"),
+    "nremp_count": Measure("NREM periods"),
+    "nremp_mean_min": Measure("Mean NREMP", "min"),
+    "remp_count": Measure("REM periods"),
+    "remp_mean_min": Measure("Mean REMP", "min"),
+    "cycle_count": Measure("Cycles"),
+    "cycle_mean_min": Measure("Mean cycle", "min"),
+}
+
+ARTEFACTS = {
+    "dead": "dead lead",
+    "loose": "loose lead",
+    "annotation": "bad by annotation",
+    "clipped": "clipped",
+    "slow": "slow artefact",
+    "fast": "fast artefact",
+    "reviewer": "marked artefact",
+}
+
+_UNITS = {
+    **{"minutes": "min", "seconds": "s", "hz": "Hz", "uv": "µV", "uv2": "µV²"},
+    **{"pct": "%", "factor": "times", "epochs": "epochs"},
+}
+_WORDS = {"nrem": "NREM", "rem": "REM", "swa": "SWA", "n1": "N1", "min": "least", "max": "most"}
+# Where the identifier's own words would not do.
+_SETTINGS = {
+    "split": "Split without review",
+    "average": "Channels averaged",
+    "coding": "Meaning of stage numbers",
+    "map": "Meaning of stage labels",
+    "stage_column": "Column with the stages",
+    "pick_night": "Which night of the file",
+    "epoch_seconds": "Epoch length (s)",
+    "row_seconds": "Length of a row (s)",
+    "offset": "Hypnogram starts after (s)",
+    "filter": "Filter and reject epochs",
+    "max_amplitude_uv": "Reject beyond (µV)",
+    "flat_seconds": "Reject if flat for (s)",
+    "flat_uv": "Flat is under (µV)",
+    "count_rejected_stages": "Rejected stages count",
+    "artefact_epochs": "Neighbours compared (epochs)",
+    "k_complex_uv2": "K-complex allowance (µV²)",
+    "dead_uv": "Dead under (µV)",
+    "loose_uv": "Loose over (µV)",
+    "loose_fast_pct": "Loose if fast power over (%)",
+    "lead_epochs": "A lead's fault lasts (epochs)",
+    "doubtful_pct": "Doubtful over (%)",
+    "db_limits": "Colour limits (dB)",
+    "total_hz": "Total power (Hz)",
+    "compare": "Table of all methods",
+    "max_nrem_minutes": "Over-long NREMP (min)",
+    "wake_counts_toward_minimum": "Brief wake adds to length",
+}
+
+
+def setting_label(name: str) -> str:
+    """ "Least REM (min)" for min_rem_minutes."""
+    *words, last = name.split("_")
+    words += [f"({_UNITS[last]})" if last in _UNITS else last]
+    label = " ".join(_WORDS.get(word, word) for word in words)
+    return _SETTINGS.get(name) or label[0].upper() + label[1:]
+
+
+def state_label(state: str | None) -> str:
+    return STATES.get(state or "clear", state or "")
+
+
+def amount(value: object, unit: str = "") -> str:
+    """85.8 %, 3, yes."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list):
+        return ", ".join(map(amount, value)) or "none"
+    number = f"{round(value, 1):g}" if isinstance(value, float) and unit else str(value)
+    return f"{number} {unit}".strip()
