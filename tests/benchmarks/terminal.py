@@ -90,7 +90,7 @@ def report_app(ultradian, folder):
         shutil.rmtree(folder / "app", ignore_errors=True)
         terminal = Terminal([ultradian, *paths, "-o", folder / "app"])
         try:
-            times = [terminal.wait_for(text) for text in ("Nights", "NREMP", "SWA ")]
+            times = [terminal.wait_for(text) for text in ("Nights", "NREMP", "0Hz")]
             print(f"App, {title} nights: first frame {times[0]:.2f} s (target 1 s), ", end="")
             print(f"hypnogram {times[1]:.2f} s, spectrogram {times[2]:.2f} s")
             terminal.settle(1.5)
@@ -99,9 +99,9 @@ def report_app(ultradian, folder):
             terminal.press("\r", "µV")
             terminal.settle(0.5)
             report_keys(terminal, "signal, next epoch", "l" * 30, "epoch", 0.05, 30)
-            terminal.press("\r", "SWA")
+            terminal.press("\r", "0Hz")
             terminal.settle(0.5)
-            report_keys(terminal, "split, saved to disk", " " * 20, "split", 0.15, 30)
+            report_keys(terminal, "split, saved to disk", " " * 20, "epoch", 0.15, 30)
             report_keys(terminal, "prefetched night", "n" * 20, "night ", 1.0, 100)
             report_keys(terminal, "accept and next", "y" * 8, "night ", 2.0, 100)
             print(f"  peak memory {terminal.peak_mib():.0f} MiB")
