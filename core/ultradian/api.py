@@ -15,13 +15,13 @@ from ultradian.batch.records import load_record
 from ultradian.batch.workers import available_cores
 from ultradian.errors import UsageError, quoted
 from ultradian.folder import OutputFolder
-from ultradian.read.discover import discover
+from ultradian.read.find.discover import discover
 from ultradian.read.night import Night, night_from_memory, read_night
 from ultradian.rules.detection import Candidate
 from ultradian.rules.estimates import Estimate
 from ultradian.rules.periods import Period
 from ultradian.settings import Settings
-from ultradian.settings_file import load_settings
+from ultradian.settings.file import load_settings
 from ultradian.spectrum.measure import measure
 from ultradian.spectrum.spectrogram import Spectrogram
 from ultradian.statistics import night_statistics

@@ -1,6 +1,8 @@
 """Times of day, as seconds since midnight. There are no time zones."""
 
+import datetime
 import re
+from typing import NamedTuple
 
 DAY = 86_400
 _TIME = re.compile(
@@ -8,6 +10,20 @@ _TIME = re.compile(
     r"\s*(?:([ap])\.?m\.?)?",
     re.IGNORECASE,
 )
+
+
+class Start(NamedTuple):
+    """The wall clock at a file's time zero."""
+
+    time: float
+    date: datetime.date | None = None
+
+    def later(self, seconds: float) -> "Start":
+        days, time = divmod(self.time + seconds, DAY)
+        try:
+            return Start(time, self.date and self.date + datetime.timedelta(days))
+        except OverflowError:
+            return Start(time)
 
 
 def parse_time(text: str) -> float | None:

@@ -8,7 +8,7 @@ import pytest
 
 from support import PLAIN, batch, expand, rows, timed_runs, write_edf
 from ultradian import UltradianError, analyse
-from ultradian.read.labels import stage_of
+from ultradian.labels import stage_of
 
 STAGES = expand(PLAIN)
 CODE = {"W": 0, "N1": 1, "N2": 2, "N3": 3, "R": 5}

@@ -34,7 +34,7 @@ def nights(out):
     ],
 )
 def test_a_recording_and_its_hypnogram_are_one_night(tmp_path, recording, hypnogram):
-    from ultradian.read.discover import discover
+    from ultradian.read.find.discover import discover
 
     for number, runs in ((1, "W*3"), (2, "N2*3")):
         write(tmp_path / recording.format(number))

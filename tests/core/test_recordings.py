@@ -58,7 +58,7 @@ def test_an_unknown_unit_is_microvolts_with_a_warning(path, unit):
 
 
 def test_a_physical_minimum_above_the_maximum_is_a_negative_gain(path):
-    from ultradian.read.scoring import Notes
+    from ultradian.read.notes import Notes
     from ultradian.read.signal.edf import read_edf
     from ultradian.read.signal.recording import Request
 

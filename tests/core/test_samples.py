@@ -9,8 +9,8 @@ import pytest
 
 from support import conformance_nights, expand, shared
 from ultradian import UltradianError, analyse
-from ultradian.read.coding import CODINGS
-from ultradian.read.scoring import Notes
+from ultradian.coding import CODINGS
+from ultradian.read.notes import Notes
 from ultradian.read.signal.edf import read_edf
 from ultradian.read.signal.recording import Request
 

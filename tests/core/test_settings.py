@@ -7,7 +7,7 @@ from ultradian import UltradianError, analyse
 from ultradian.options import options_of
 from ultradian.rules.methods import METHODS
 from ultradian.settings import Settings
-from ultradian.settings_file import load_settings, settings_as_toml
+from ultradian.settings.file import load_settings, settings_as_toml
 from ultradian_tui.cli import main
 
 

@@ -27,7 +27,7 @@ from support import (
 from ultradian import analyse
 from ultradian.folder import OutputFolder
 from ultradian.settings import Settings
-from ultradian.settings_file import load_settings
+from ultradian.settings.file import load_settings
 from ultradian_tui.app import UltradianApp
 from ultradian_tui.launch import Launch
 

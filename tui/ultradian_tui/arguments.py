@@ -4,12 +4,12 @@ import argparse
 from pathlib import Path
 from typing import NoReturn
 
+from ultradian.coding import CODINGS
 from ultradian.errors import UsageError, quoted
 from ultradian.options import options_of
-from ultradian.read.coding import CODINGS
 from ultradian.rules.methods import METHODS
 from ultradian.settings import Settings
-from ultradian.settings_file import load_settings
+from ultradian.settings.file import load_settings
 from ultradian.version import __version__
 
 _EXAMPLES = """\

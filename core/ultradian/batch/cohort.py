@@ -9,7 +9,7 @@ from ultradian.batch.records import Record, all_records
 from ultradian.errors import about, listed
 from ultradian.folder import Content, OutputFolder
 from ultradian.read.signal.electrodes import plain_label
-from ultradian.read.text import decode
+from ultradian.text import decode
 from ultradian.write.exports import SNOOZ_COLUMNS
 from ultradian.write.tables import PERIOD_COLUMNS
 from ultradian.write.tsv import cell, line, table

@@ -12,7 +12,7 @@ from ultradian.decisions import Saved
 from ultradian.errors import UltradianError
 from ultradian.folder import OutputFolder
 from ultradian.read.bids import channel_tables, event_sidecars
-from ultradian.read.discover import NightFiles
+from ultradian.read.find.discover import NightFiles
 from ultradian.settings import Settings, names_in
 from ultradian.version import __version__
 

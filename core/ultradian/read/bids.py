@@ -8,7 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from ultradian.errors import UltradianError
-from ultradian.read.text import read_text
+from ultradian.text import read_text
 
 _LEVELS = 4  # eeg/, ses-1/, sub-1/ and the root
 _SETTLED_NANOSECONDS = 2 * 10**9  # the coarsest time stamps, FAT's

@@ -9,21 +9,22 @@ from typing import Any
 from ultradian.clock import DAY, format_time, parse_time
 from ultradian.errors import NoStagesError, UltradianError, about, listed
 from ultradian.hypnogram import UNSCORED, Hypnogram
-from ultradian.read.align import align
 from ultradian.read.bids import bad_channels
-from ultradian.read.cells import cell_text
-from ultradian.read.discover import NightFiles, closed_format, is_recording
-from ultradian.read.events import score_annotations
-from ultradian.read.hypnogram_file import read_hypnogram
-from ultradian.read.plausibility import doubts_about
-from ultradian.read.rows import score_rows
-from ultradian.read.scoring import DEFAULT_EPOCH_SECONDS, Notes, Scoring
+from ultradian.read.epochs.align import align
+from ultradian.read.epochs.events import score_annotations
+from ultradian.read.epochs.plausibility import doubts_about
+from ultradian.read.epochs.scoring import DEFAULT_EPOCH_SECONDS, Scoring
+from ultradian.read.epochs.sequence import score_rows
+from ultradian.read.epochs.translate import Declared
+from ultradian.read.find.discover import NightFiles, closed_format, is_recording
+from ultradian.read.formats.registry import read_hypnogram
+from ultradian.read.notes import Notes
 from ultradian.read.signal.channels import choose_channels
 from ultradian.read.signal.edf import read_edf
 from ultradian.read.signal.edf_header import EDF_SUFFIXES
 from ultradian.read.signal.mne_raw import from_raw, read_with_mne
 from ultradian.read.signal.recording import Channel, Recording
-from ultradian.read.translate import Declared
+from ultradian.read.tables.cells import cell_text
 from ultradian.settings import Settings
 
 SYNTHETIC_MARK = "Synthetic night made by ultradian --demo"

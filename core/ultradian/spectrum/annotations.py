@@ -5,8 +5,8 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
+from ultradian.read.event import Event
 from ultradian.read.night import Night
-from ultradian.read.scoring import Event
 from ultradian.read.signal.recording import Channel
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ultradian.errors import UltradianError, counted, listed
-from ultradian.read.limits import MAX_SPECTROGRAM_BYTES
+from ultradian.limits import MAX_SPECTROGRAM_BYTES
 from ultradian.read.night import Night
 from ultradian.read.signal.derivations import read_samples
 from ultradian.read.signal.recording import Channel, Request, Segment

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ultradian.analysis import Analysis
 from ultradian.hypnogram import Stage
-from ultradian.read.labels import number_of
+from ultradian.labels import number_of
 from ultradian.rules.methods import METHODS
 from ultradian.rules.periods import cycles_of, deciles, period_by_epoch, rows_of
 from ultradian.write.tsv import inert, line

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from ultradian.batch.records import digest, file_stamp
-from ultradian.read.discover import NightFiles
+from ultradian.read.find.discover import NightFiles
 from ultradian.read.night import Night, read_night
 from ultradian.settings import Settings
 from ultradian.spectrum.measure import measure

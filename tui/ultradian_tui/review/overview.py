@@ -10,7 +10,7 @@ from ultradian.batch.records import digest, file_stamp, keys_of, load_record
 from ultradian.decisions import decision_path, load_saved
 from ultradian.errors import describe
 from ultradian.folder import OutputFolder
-from ultradian.read.discover import NightFiles, is_recording
+from ultradian.read.find.discover import NightFiles, is_recording
 from ultradian.read.night import read_night
 from ultradian.settings import Settings
 from ultradian.spectrum.measure import Progress, measure

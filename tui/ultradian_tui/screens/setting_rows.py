@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
+from ultradian.coding import CODINGS, spelled_out
 from ultradian.errors import UnknownLabelError
 from ultradian.hypnogram import STAGES, Stage
 from ultradian.options import Choice, Option, options_of, plain_values
-from ultradian.read.coding import CODINGS, spelled_out
 from ultradian.read.signal.channels import distinct_labels
 from ultradian.rules.methods import METHODS
 from ultradian.settings import Settings

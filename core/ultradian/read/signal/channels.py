@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ultradian.errors import UltradianError, listed, quoted
-from ultradian.read.scoring import Notes
+from ultradian.read.notes import Notes
 from ultradian.read.signal.derivations import derive, looks_unreferenced, referenced
 from ultradian.read.signal.electrodes import (
     MASTOIDS,

@@ -12,12 +12,13 @@ from pathlib import Path
 import numpy as np
 
 from ultradian.errors import UltradianError, about, counted, quoted
-from ultradian.read.labels import simplified
-from ultradian.read.limits import MAX_RATE_HZ, MAX_ROWS, MAX_TEXT_BYTES, check_duration, check_size
-from ultradian.read.scoring import Event, Notes
+from ultradian.labels import simplified
+from ultradian.limits import MAX_RATE_HZ, MAX_ROWS, MAX_TEXT_BYTES, check_duration, check_size
+from ultradian.read.event import Event
+from ultradian.read.notes import Notes
 from ultradian.read.signal.edf_header import Header, Signal, damaged, read_header
 from ultradian.read.signal.recording import Channel, Recording, Request, Segment
-from ultradian.read.text import decode_bytewise
+from ultradian.text import decode_bytewise
 
 _VOLTS = {"v": 1.0, "mv": 1e-3, "uv": 1e-6, "μv": 1e-6, "nv": 1e-9}
 _VOLTS |= {"volt": 1.0, "volts": 1.0, "millivol": 1e-3, "microv": 1e-6, "microvol": 1e-6}

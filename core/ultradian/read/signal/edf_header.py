@@ -9,10 +9,10 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from ultradian.clock import Start
 from ultradian.errors import UltradianError, quoted
-from ultradian.read.limits import MAX_RECORD_BYTES
-from ultradian.read.scoring import Start
-from ultradian.read.text import decode_bytewise
+from ultradian.limits import MAX_RECORD_BYTES
+from ultradian.text import decode_bytewise
 
 EDF_SUFFIXES = (".edf", ".bdf", ".rec")
 _SIGNAL_FIELDS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)

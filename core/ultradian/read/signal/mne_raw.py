@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from ultradian.clock import Start
 from ultradian.errors import UltradianError, counted
-from ultradian.read.limits import MAX_RATE_HZ, check_duration
-from ultradian.read.scoring import Event, Notes, Start
+from ultradian.limits import MAX_RATE_HZ, check_duration
+from ultradian.read.event import Event
+from ultradian.read.notes import Notes
 from ultradian.read.signal.recording import Channel, Recording, Request, Segment
 
 MNE_SUFFIXES = (".vhdr", ".fif", ".fif.gz", ".set")

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultradian.read.scoring import Event, Start
+from ultradian.clock import Start
+from ultradian.read.event import Event
 
 
 @dataclass(frozen=True)

@@ -6,19 +6,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ultradian.clock import parse_time
+from ultradian.clock import Start, parse_time
 from ultradian.errors import NoStagesError, UltradianError, quoted
-from ultradian.read.cells import Cells, cell_text
-from ultradian.read.events import score_annotations, score_events
-from ultradian.read.labels import number_of, simplified, stage_of
-from ultradian.read.limits import MAX_CELLS, MAX_ROWS, check_size
-from ultradian.read.rows import score_rows
-from ultradian.read.scoring import Event, Notes, Scoring, Start
-from ultradian.read.table import NO_STAGES, role_of
-from ultradian.read.tabular import score_table
-from ultradian.read.text import read_text
-from ultradian.read.translate import Declared
+from ultradian.labels import number_of, simplified, stage_of
+from ultradian.limits import MAX_CELLS, MAX_ROWS, check_size
+from ultradian.read.epochs.events import score_annotations, score_events
+from ultradian.read.epochs.scoring import Scoring
+from ultradian.read.epochs.sequence import score_rows
+from ultradian.read.epochs.translate import Declared
+from ultradian.read.event import Event
+from ultradian.read.notes import Notes
+from ultradian.read.tables.cells import Cells, cell_text
+from ultradian.read.tables.score import score_table
+from ultradian.read.tables.table import NO_STAGES, role_of
 from ultradian.settings import Settings
+from ultradian.text import read_text
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element

@@ -6,12 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
-from ultradian.clock import DAY
+from ultradian.clock import DAY, Start
 from ultradian.errors import UltradianError, quoted
-from ultradian.read.labels import code_of, number_of, simplified
-from ultradian.read.moments import Moment, is_date, parse_moment, seconds_of
-from ultradian.read.scoring import Start
-from ultradian.read.table import Table, role_of
+from ultradian.labels import code_of, number_of, simplified
+from ultradian.read.tables.moments import Moment, is_date, parse_moment, seconds_of
+from ultradian.read.tables.table import Table, role_of
 
 _ABSURD = 1e15
 _SECONDS_PER = {"ms|msec": 0.001, "mins?|minutes": 60.0, "h|hrs?|hours": 3600.0}

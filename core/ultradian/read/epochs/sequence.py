@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from ultradian.errors import UltradianError, counted
 from ultradian.hypnogram import SLEEP, UNSCORED, Hypnogram, Run, Stage, runs_of
-from ultradian.read.grid import Mark, place
-from ultradian.read.limits import check_duration
-from ultradian.read.scoring import DEFAULT_EPOCH_SECONDS, Notes, Scoring
-from ultradian.read.translate import Declared, translate, unknown_label
+from ultradian.limits import check_duration
+from ultradian.read.epochs.grid import Mark, place
+from ultradian.read.epochs.scoring import DEFAULT_EPOCH_SECONDS, Scoring
+from ultradian.read.epochs.translate import Declared, translate, unknown_label
+from ultradian.read.notes import Notes
 from ultradian.settings import Settings
 
 _LONGEST_UNQUESTIONED = 26 * 3600

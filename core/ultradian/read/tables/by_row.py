@@ -4,14 +4,15 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ultradian.errors import NoStagesError, UltradianError, counted, listed
-from ultradian.read.cells import Cells
-from ultradian.read.labels import code_of, number_of, stage_of
-from ultradian.read.limits import MAX_ROWS
-from ultradian.read.rows import score_rows
-from ultradian.read.scoring import Notes, Scoring, SourceRows
-from ultradian.read.table import Table
-from ultradian.read.time_columns import TimeColumns, epoch_numbers
-from ultradian.read.translate import Declared
+from ultradian.labels import code_of, number_of, stage_of
+from ultradian.limits import MAX_ROWS
+from ultradian.read.epochs.scoring import Scoring, SourceRows
+from ultradian.read.epochs.sequence import score_rows
+from ultradian.read.epochs.translate import Declared
+from ultradian.read.notes import Notes
+from ultradian.read.tables.cells import Cells
+from ultradian.read.tables.table import Table
+from ultradian.read.tables.time_columns import TimeColumns, epoch_numbers
 from ultradian.settings import Settings
 
 

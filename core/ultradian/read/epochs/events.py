@@ -8,18 +8,20 @@ from itertools import pairwise
 
 from ultradian.errors import NoStagesError, UltradianError, counted, listed, quoted
 from ultradian.hypnogram import NREM, UNSCORED, Stage
-from ultradian.read.event_checks import (
+from ultradian.labels import Vocabulary, code_of, is_also_an_event, says_stage
+from ultradian.limits import check_duration
+from ultradian.read.epochs.grid import Mark, grid_phase, place, share_on_grid, tolerance
+from ultradian.read.epochs.look_alikes import (
     check_is_hypnogram,
     is_missed_stage,
     refuse_unknown_scoring,
     remarks_among,
     unknown_event,
 )
-from ultradian.read.grid import Mark, grid_phase, place, share_on_grid, tolerance
-from ultradian.read.labels import Vocabulary, code_of, is_also_an_event, says_stage
-from ultradian.read.limits import check_duration
-from ultradian.read.scoring import DEFAULT_EPOCH_SECONDS, Event, Notes, Scoring
-from ultradian.read.translate import Declared, translate
+from ultradian.read.epochs.scoring import DEFAULT_EPOCH_SECONDS, Scoring
+from ultradian.read.epochs.translate import Declared, translate
+from ultradian.read.event import Event
+from ultradian.read.notes import Notes
 from ultradian.settings import Settings
 
 _GRIDS = (30.0, 20.0, 15.0, 10.0)

@@ -10,8 +10,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ultradian.errors import UltradianError
-from ultradian.read.labels import Vocabulary
-from ultradian.read.limits import MAX_CELLS, MAX_ROWS, MAX_TEXT_BYTES, check_size
+from ultradian.labels import Vocabulary
+from ultradian.limits import MAX_CELLS, MAX_ROWS, MAX_TEXT_BYTES, check_size
 
 _COMMENT = ("#", "//", "%", "*Duration", "*Datafile")  # the last two head Visbrain's files
 _NO_COMMENT = re.compile(r"#|#N/A|#[A-Z/0]+[!?]")  # a heading, or a spreadsheet's error

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 from ultradian.errors import NoStagesError, UltradianError, listed, quoted
 from ultradian.hypnogram import UNSCORED
-from ultradian.read.labels import Vocabulary, code_of
-from ultradian.read.table import NO_STAGES, Table, role_of
+from ultradian.labels import Vocabulary, code_of
+from ultradian.read.tables.table import NO_STAGES, Table, role_of
 
 _NEVER_STAGES = ("epoch", "duration", "end", "onset", "night", "other")
 

@@ -4,15 +4,15 @@ import json
 import re
 from pathlib import Path
 
+from ultradian.clock import Start
 from ultradian.errors import UltradianError
 from ultradian.hypnogram import Stage
+from ultradian.labels import code_of, stage_described
 from ultradian.read.bids import event_sidecars
-from ultradian.read.labels import code_of, stage_described
-from ultradian.read.moments import parse_moment
-from ultradian.read.scoring import Start
-from ultradian.read.table import Table
-from ultradian.read.text import read_text
-from ultradian.read.translate import Declared
+from ultradian.read.epochs.translate import Declared
+from ultradian.read.tables.moments import parse_moment
+from ultradian.read.tables.table import Table
+from ultradian.text import read_text
 
 _SECONDS = r"(\d{1,3}(?:[.,]\d+)?)"
 _EPOCH_LENGTH = re.compile(

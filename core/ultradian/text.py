@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from ultradian.errors import UltradianError
-from ultradian.read.limits import MAX_TEXT_BYTES, check_size
+from ultradian.limits import MAX_TEXT_BYTES, check_size
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

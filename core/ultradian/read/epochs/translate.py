@@ -3,9 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ultradian.errors import UltradianError, UnknownLabelError, listed, quoted
-from ultradian.hypnogram import UNSCORED, Stage
-from ultradian.read.coding import (
+from ultradian.coding import (
     CODINGS,
     UNSCORED_CODES,
     Coding,
@@ -13,8 +11,10 @@ from ultradian.read.coding import (
     spelled_out,
     usual_coding,
 )
-from ultradian.read.labels import Vocabulary, code_of
-from ultradian.read.scoring import Notes
+from ultradian.errors import UltradianError, UnknownLabelError, listed, quoted
+from ultradian.hypnogram import UNSCORED, Stage
+from ultradian.labels import Vocabulary, code_of
+from ultradian.read.notes import Notes
 from ultradian.settings import Settings
 
 

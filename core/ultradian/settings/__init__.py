@@ -6,8 +6,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ultradian.clock import DAY, format_time, parse_time
+from ultradian.coding import CODINGS
 from ultradian.errors import UsageError, listed, quoted
 from ultradian.hypnogram import Stage
+from ultradian.labels import code_of, stage_of
 from ultradian.options import (
     boolean,
     interval,
@@ -20,8 +22,6 @@ from ultradian.options import (
     text,
     whole_number,
 )
-from ultradian.read.coding import CODINGS
-from ultradian.read.labels import code_of, stage_of
 from ultradian.rules.base import Rules
 from ultradian.rules.methods import METHODS
 from ultradian.rules.periods import SPLIT_POLICIES, Split

@@ -4,18 +4,21 @@ from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 
+from ultradian.clock import Start
 from ultradian.errors import UltradianError
-from ultradian.read.cells import Cells
-from ultradian.read.declarations import declared_by, stated_start
-from ultradian.read.events import score_events
-from ultradian.read.labels import Vocabulary, number_of, simplified
-from ultradian.read.moments import parse_moment
-from ultradian.read.scoring import Event, Notes, Scoring, SourceRows, Start
-from ultradian.read.stage_column import find_stage_column, is_serial
-from ultradian.read.table import Table, make_table, role_of
-from ultradian.read.table_nights import one_night
-from ultradian.read.table_rows import score_by_row, warn_of_blank_lines
-from ultradian.read.time_columns import (
+from ultradian.labels import Vocabulary, number_of, simplified
+from ultradian.read.epochs.events import score_events
+from ultradian.read.epochs.scoring import Scoring, SourceRows
+from ultradian.read.epochs.translate import Declared
+from ultradian.read.event import Event
+from ultradian.read.notes import Notes
+from ultradian.read.tables.by_row import score_by_row, warn_of_blank_lines
+from ultradian.read.tables.cells import Cells
+from ultradian.read.tables.moments import parse_moment
+from ultradian.read.tables.nights import one_night
+from ultradian.read.tables.stage_column import find_stage_column, is_serial
+from ultradian.read.tables.table import Table, make_table, role_of
+from ultradian.read.tables.time_columns import (
     TimeColumns,
     Times,
     find_time_columns,
@@ -24,7 +27,7 @@ from ultradian.read.time_columns import (
     times_from_durations,
     times_from_ends,
 )
-from ultradian.read.translate import Declared
+from ultradian.read.tables.titles import declared_by, stated_start
 from ultradian.settings import Settings
 
 _STAGE_TYPES = {"stage", "stages", "sleepstage", "sleepstages", "stagesstages", "hypnogram"}

@@ -9,11 +9,11 @@ from itertools import zip_longest
 
 from ultradian.errors import NoStagesError, quoted
 from ultradian.hypnogram import UNSCORED
-from ultradian.read.cells import Cells
-from ultradian.read.labels import Vocabulary, number_of, simplified
-from ultradian.read.limits import MAX_CELLS, check_size
-from ultradian.read.moments import parse_moment
-from ultradian.read.scoring import Notes
+from ultradian.labels import Vocabulary, number_of, simplified
+from ultradian.limits import MAX_CELLS, check_size
+from ultradian.read.notes import Notes
+from ultradian.read.tables.cells import Cells
+from ultradian.read.tables.moments import parse_moment
 
 _UNIT = "(in)?(s|secs?|seconds?|sekunden|secondes|ms|msec|mins?|minutes|h|hrs?|hours|hhmmss\\w*)?"
 # Tried in this order on a header's letters and digits.

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ultradian.errors import NoStagesError, UltradianError
 from ultradian.folder import OUTPUT_MARKER
-from ultradian.read.pairing import nearby_folders, night_key, pair
+from ultradian.read.find.pairing import nearby_folders, night_key, pair
 from ultradian.read.signal.edf_header import EDF_SUFFIXES, read_header
 from ultradian.read.signal.mne_raw import MNE_SUFFIXES
 

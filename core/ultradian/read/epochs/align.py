@@ -3,11 +3,12 @@
 import math
 from dataclasses import replace
 
-from ultradian.clock import DAY, format_time, nearest_difference
+from ultradian.clock import DAY, Start, format_time, nearest_difference
 from ultradian.errors import UltradianError, counted
 from ultradian.hypnogram import UNSCORED, Hypnogram
-from ultradian.read.limits import check_duration
-from ultradian.read.scoring import Notes, Scoring, Start
+from ultradian.limits import check_duration
+from ultradian.read.epochs.scoring import Scoring
+from ultradian.read.notes import Notes
 from ultradian.read.signal.recording import Recording
 
 _PLACEHOLDER = Start(0)  # midnight of no date, as anonymised files have it

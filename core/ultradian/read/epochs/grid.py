@@ -8,8 +8,8 @@ import numpy as np
 
 from ultradian.errors import UltradianError, counted, listed
 from ultradian.hypnogram import STAGES, UNSCORED, Hypnogram, Stage
-from ultradian.read.limits import check_duration
-from ultradian.read.scoring import Notes
+from ultradian.limits import check_duration
+from ultradian.read.notes import Notes
 
 _UNSCORED = STAGES.index(UNSCORED)
 

@@ -6,10 +6,10 @@ from statistics import median
 
 from ultradian.errors import NoStagesError, UltradianError
 from ultradian.hypnogram import UNSCORED, Hypnogram
-from ultradian.read.grid import Mark, grid_phase, share_on_grid
-from ultradian.read.labels import code_of, says_stage, simplified
-from ultradian.read.scoring import Event
-from ultradian.read.translate import unknown_label
+from ultradian.labels import code_of, says_stage, simplified
+from ultradian.read.epochs.grid import Mark, grid_phase, share_on_grid
+from ultradian.read.epochs.translate import unknown_label
+from ultradian.read.event import Event
 
 _FINEST_GRID = 10.0  # 20 s and 30 s epochs both lie on it
 

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from ultradian.clock import DAY, parse_time
-from ultradian.read.scoring import Start
+from ultradian.clock import DAY, Start, parse_time
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _DATE = r"(\d{1,4})[-./ ](\d\d?|[a-z]{3,9})[-./ ](\d{1,4})"

@@ -3,8 +3,8 @@
 from itertools import groupby, pairwise
 
 from ultradian.errors import UltradianError, listed, quoted
-from ultradian.read.table import Table
-from ultradian.read.time_columns import (
+from ultradian.read.tables.table import Table
+from ultradian.read.tables.time_columns import (
     TimeColumns,
 )
 

@@ -6,17 +6,18 @@ from pathlib import Path
 
 from ultradian.clock import DAY
 from ultradian.errors import NoStagesError, UltradianError, about, listed
-from ultradian.read.cells import split_text, split_workbook
-from ultradian.read.events import score_annotations
-from ultradian.read.labels import Vocabulary
-from ultradian.read.scoring import DEFAULT_EPOCH_SECONDS, Notes, Scoring
+from ultradian.labels import Vocabulary
+from ultradian.read.epochs.events import score_annotations
+from ultradian.read.epochs.scoring import DEFAULT_EPOCH_SECONDS, Scoring
+from ultradian.read.formats.structured import score_json, score_markers, score_xml
+from ultradian.read.notes import Notes
 from ultradian.read.signal.edf import read_edf
 from ultradian.read.signal.edf_header import is_edf
-from ultradian.read.structured import score_json, score_markers, score_xml
-from ultradian.read.table import NO_STAGES
-from ultradian.read.tabular import score_table
-from ultradian.read.text import decode, read_bytes
+from ultradian.read.tables.cells import split_text, split_workbook
+from ultradian.read.tables.score import score_table
+from ultradian.read.tables.table import NO_STAGES
 from ultradian.settings import Settings
+from ultradian.text import decode, read_bytes
 
 
 def read_hypnogram(path: Path, settings: Settings, notes: Notes) -> Scoring:

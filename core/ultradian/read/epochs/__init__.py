@@ -1,0 +1,1 @@
+"""Sequences and timed events -> a hypnogram on a grid of epochs."""

@@ -1,0 +1,1 @@
+"""A file for each named format. `registry.py` lists them."""

@@ -1,0 +1,19 @@
+"""What reading a night has to tell its user."""
+
+from dataclasses import dataclass, field
+
+from ultradian.hypnogram import Stage
+
+
+@dataclass
+class Notes:
+    """What was assumed and what is suspect, collected while a night is read."""
+
+    assumptions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    labels: dict[str, Stage | None] = field(default_factory=dict)  # None: some other event
+
+    def extend(self, other: "Notes") -> None:
+        self.assumptions += other.assumptions
+        self.warnings += other.warnings
+        self.labels |= other.labels

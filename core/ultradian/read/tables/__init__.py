@@ -1,0 +1,1 @@
+"""Rows of cells -> columns with roles -> stages. Nothing here knows a vendor."""
