@@ -40,6 +40,11 @@ def parse_time(text: str) -> float | None:
     return hours * 3600 + minutes * 60 + seconds
 
 
+def full_year(year: int) -> int:
+    """Of two digits, as EDF reads them: 1985 to 2084."""
+    return year if year >= 100 else year + (1900 if year >= 85 else 2000)
+
+
 def format_time(seconds: float) -> str:
     whole = round(seconds) % DAY
     return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}"

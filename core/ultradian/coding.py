@@ -21,7 +21,7 @@ CODINGS: dict[str, Coding] = {
     "wake1-rem2": {0: "?", 1: "W", 2: "R", 3: "N1", 4: "N2", 5: "N3"},
     "wake5": {0: "?", 1: "N1", 2: "N2", 3: "N3", 4: "R", 5: "W"},
 }
-UNSCORED_CODES: Coding = dict.fromkeys((-2, -1, 6, 7, 8, 9), UNSCORED)
+UNSCORED_CODES: Coding = dict.fromkeys((-3, -2, -1, 6, 7, 8, 9), UNSCORED)
 
 # Rounded from the 586 real conformance nights, with rare changes raised so that no single change
 # decides. Those nights have no stage 4; it is taken to be entered and left through stage 3.

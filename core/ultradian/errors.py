@@ -17,6 +17,10 @@ class NoStagesError(UltradianError):
     """The file is not a hypnogram. In a folder, that makes it a stray file and no failure."""
 
 
+class UnreadFormatError(NoStagesError):
+    """The file may be sound and hold stages, but it is in a format that we do not read."""
+
+
 class UnknownLabelError(UltradianError):
     labels: tuple[str, ...] = ()  # so that the app can offer to map them
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import BinaryIO, TypeVar
 
 from ultradian.errors import UltradianError
+from ultradian.read.find.walk import OUTPUT_MARKER
 
-OUTPUT_MARKER = ".ultradian"
 Content = str | bytes | Callable[[BinaryIO], object]
 _LOCK_SECONDS = 60
 _ABANDONED_SECONDS = 3600

@@ -14,9 +14,11 @@ _SPELLINGS: dict[Stage, str] = {
     "N3": "(n|s|nr|nrem|nonrem)?(3|4|34|iii|iv)|sws|slowwavesleep",
     "R": "r|rem|paradoxal|rapideyemovement",
     UNSCORED: "m|mt|mvt|movement|movementtime|mouvement|bewegung|a|art|art[ei]fa[ck]t|l|u|uns|"
-    "unscored|unscorable|unstaged|unknown|undefined|indeterminate|notscored|nostage|noscore|"
+    "unknownstage|unrecognized|inconclusive|unscored|unscorable|unstaged|unknown|undefined|indeterminate|notscored|nostage|noscore|"
     "na|nan|none|null",
 }
+LONGEST_LABEL = 80  # characters; what is longer is a sentence
+_CODES = range(-3, 10)  # that any coding uses
 _PREFIX = "(sleep|schlaf|sommeil)?(stage|stadium|stade|stg)?"
 _PATTERNS = {
     stage: re.compile(f"{_PREFIX}({spelling})(sleep)?") for stage, spelling in _SPELLINGS.items()
@@ -52,7 +54,7 @@ def code_of(label: str) -> int | None:
 @lru_cache(maxsize=16_384)
 def stage_of(label: str) -> Stage | None:
     """The stage that a word names. A bare number names none, since it needs a coding."""
-    if len(label) > 80 or _TRIGGER.match(label):
+    if len(label) > LONGEST_LABEL or _TRIGGER.match(label):
         return None
     # NSRR writes "Wake|0", and EDF+ may tie a label to a channel with @@.
     word = simplified(re.split(r"\||@@", label)[0].removeprefix("Comment/"))
@@ -72,10 +74,13 @@ def is_also_an_event(label: str) -> bool:
     return bool(re.fullmatch("m|mvt|mou?vement|bewegung|a|art|art[ei]fa[ck]t|l", simplified(label)))
 
 
+def legend_word(description: str) -> str:
+    """ "Wakefulness" for "Wakefulness (AASM stage W)"."""
+    return re.split(r"[(,;:—–]| - ", description)[0].strip()
+
+
 def stage_described(description: str) -> Stage | None:
-    """The stage in a legend's phrase, such as "Wakefulness (AASM stage W)"."""
-    opening = re.split(r"[(,;:—–]| - ", description)[0]
-    opening = re.sub(r"(?i)\b(n(on)?-?rem) (sleep )?stage", r"\1", opening)
+    opening = re.sub(r"(?i)\b(n(on)?-?rem) (sleep )?stage", r"\g<1>", legend_word(description))
     return stage_of(opening) if opening.strip() else None
 
 
@@ -98,6 +103,9 @@ class Vocabulary:
             return None
         return self.mapped(label) or stage_of(label)
 
+    def is_stage(self, label: str) -> bool:
+        return bool(self.word(label)) or self.is_code(label)
+
     def is_code(self, label: str) -> bool:
         code = code_of(label)
-        return code is not None and (-3 <= code <= 9 or code in self._mapping)
+        return code is not None and (code in _CODES or code in self._mapping)

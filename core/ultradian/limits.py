@@ -7,6 +7,7 @@ MAX_SECONDS = 8 * DAY
 MAX_TEXT_BYTES = 50_000_000
 MAX_ROWS = 1_000_000
 MAX_CELLS = 5_000_000
+MAX_NUMBER = 1e15  # of any time; beyond it, floats lose whole seconds
 MAX_RATE_HZ = 50_000
 MAX_RECORD_BYTES = 64 * 2**20
 MAX_SPECTROGRAM_BYTES = 4 * 2**30

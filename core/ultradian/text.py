@@ -13,7 +13,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_OPENING_BYTES = 400
 _BINARY = re.compile("[\x00-\x08\x0e-\x19]")
+
+
+class NotTextError(UltradianError):
+    pass
 
 
 def read_bytes(path: Path) -> bytes:
@@ -36,7 +41,7 @@ def decode(data: bytes) -> str:
         text = "\x01"
     text = text.replace("\ufeff", "").rstrip("\x1a")
     if _BINARY.search(text):
-        raise UltradianError(
+        raise NotTextError(
             "it is damaged, or not a text file. Export the stages again as text, xlsx or EDF+."
         )
     if "\r" in text:
@@ -48,9 +53,9 @@ def _decode(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
-    head = data[:400]
+    head = data[:_OPENING_BYTES]
     for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if high_bytes.count(0) > 0.7 * len(high_bytes):
+        if high_bytes.count(0) > len(high_bytes) / 2:
             return data.decode(encoding)
     return decode_bytewise(data)
 

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from core.test_formats import FILES
 from core.test_hypnograms import LAYOUTS, STAGES
 from support import noise, write_edf
 from ultradian import UltradianError, analyse
@@ -94,8 +95,21 @@ def test_mutated_binaries(tmp_path, binaries, which, changes, keep_places):
 
 
 def test_numbers_too_large_to_use_are_refused(tmp_path, binaries):
-    assert_a_night_or_our_error(tmp_path / "n.edf", binaries[0].read_bytes(), [(252, 4, b"1e99")])
-    assert_a_night_or_our_error(tmp_path / "n.txt", b"time (min),stage\n0,W\n1e308,R\n", [])
+    edf = binaries[0].read_bytes()
+    for name, data, cause in (
+        ("n.edf", edf[:252] + b"1e99" + edf[256:], "number of signals is '1e99'"),
+        ("n.txt", b"time (min),stage\n0,W\n1e308,R\n", "line 3: '1e308'"),
+    ):
+        (tmp_path / name).write_bytes(data)
+        with pytest.raises(UltradianError, match=cause):
+            analyse(tmp_path / name)
+
+
+@settings(max_examples=1000)
+@given(st.sampled_from(sorted(FILES)), edits)
+def test_mutated_formats(tmp_path, name, changes):
+    file, content, _ = FILES[name]
+    assert_a_night_or_our_error(tmp_path / file, content.encode(), changes)
 
 
 def year_of_annotations(path):
@@ -123,6 +137,8 @@ def zip_bomb(path):
         ("d.txt", lambda path: path.write_bytes(b"W\n" * 26_000_000)),
         ("e.txt", lambda path: path.write_bytes(b"0\n" * 20_000_000)),
         ("f.csv", lambda path: path.write_bytes(b"0," * 20_000_000)),
+        ("f9.csv", lambda path: path.write_bytes(b"0," * 9_000_000)),
+        ("f4.txt", lambda path: path.write_bytes(b"W " * 4_000_000)),
         ("g.csv", lambda path: path.write_bytes(b"1," * 500_000 + b"\n1,W" * 500_000)),
         ("h.json", lambda path: path.write_bytes(b"[" + b"0," * 20_000_000 + b"0]")),
     ],

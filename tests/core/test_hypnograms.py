@@ -243,15 +243,17 @@ def test_twenty_second_epochs_come_from_the_file(read, text):
         ("W\nW\n\nN2\nN2\n", "W*2 N2*2", "1 empty line"),
         ("onset,duration,stage\n0,60,W\n120,30,N2\n", "W*2 ?*2 N2*1", "2 epochs without a stage"),
         ("onset,duration,stage\n0,90,W\n60,60,N2\n", "W*2 ?*1 N2*1", "overlap in 1 epoch (3)"),
-        ("time,stage\n0,W\n60,N1\n90,N2\n", "W*2 N1*1 N2*1", ""),
+        ("time,stage\n0,W\n60,N1\n90,N2\n", "W*2 N1*1 N2*1", None),
         ("time,stage\n0,W\n30,W\n60,W\n90,W\n150,N2\n", "W*4 ?*1 N2*1", "1 epoch without a stage"),
-        ("onset,duration,event\n0,90,N2\n30,30,Artifact\n35,3,Movement\n", "N2*3", ""),
+        ("onset,duration,event\n0,90,N2\n30,30,Artifact\n35,3,Movement\n", "N2*3", None),
     ],
+    ids=["empty cell", "empty line", "hole", "overlap", "changes", "missing mark", "events on top"],
 )
 def test_events_are_placed_by_time_and_holes_are_reported(read, text, expected, warning):
     result = read(text)
     assert list(result.stages) == expand(expected)
-    assert warning in " ".join(result.warnings)
+    of_reading = result._analysis.night.notes.warnings
+    assert warning in " ".join(of_reading) if warning else of_reading == []
 
 
 def test_a_grid_that_does_not_start_at_zero_keeps_its_onsets(tmp_path, out):
@@ -301,7 +303,20 @@ def test_a_grid_that_does_not_start_at_zero_keeps_its_onsets(tmp_path, out):
         (per_epoch("{sample},{s}"), "every 3000 s.*row_seconds", {"row_seconds": 30}),
         ("time,stage\n" + per_epoch("{i},{s}"), "rise by 1", {"row_seconds": 30}),
     ],
-    ids=lambda value: value[:20] if isinstance(value, str) else "",
+    ids=[
+        "word in numbered rows",
+        "word in one column",
+        "number",
+        "word in runs",
+        "word in marks",
+        "two scorers",
+        "subjects",
+        "count starts again",
+        "conditions",
+        "scorers in numbers",
+        "samples",
+        "times that count",
+    ],
 )
 def test_an_ambiguous_file_names_the_option_that_settles_it(read, text, message, settles):
     with pytest.raises(UltradianError, match=message):
@@ -349,7 +364,22 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(read, text, message,
             "no sleep stages",
         ),
     ],
-    ids=lambda value: value[:20] if isinstance(value, str) else "",
+    ids=[
+        "unnamed durations",
+        "repeated epoch",
+        "damaged row",
+        "damaged first row",
+        "epochs as seconds",
+        "apnoeas",
+        "measures",
+        "damaged last row",
+        "numbered changes",
+        "83 hours",
+        "a year",
+        "entities",
+        "participants",
+        "prose",
+    ],
 )
 def test_what_cannot_be_read_rightly_is_refused(read, text, message):
     with pytest.raises(UltradianError, match=message):
@@ -371,7 +401,7 @@ def test_a_remark_amid_the_scoring_is_reported_and_not_used(read, row):
         (per_run("{t}0,{d}0,{s}"), {}, "without a break"),
         (per_epoch("{c}"), {"coding": "ucddb"}, "more like coding aasm than ucddb"),
     ],
-    ids=lambda value: value[:20] if isinstance(value, str) else "",
+    ids=["much unscored", "long run", "wrong coding"],
 )
 def test_a_likely_misread_is_pointed_out(read, text, settings, warning):
     assert warning in " ".join(read(text, **settings).warnings)

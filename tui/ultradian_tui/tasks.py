@@ -16,7 +16,8 @@ from ultradian.batch.workers import available_cores
 from ultradian.decisions import decision_path, load_saved
 from ultradian.errors import UltradianError
 from ultradian.folder import OutputFolder
-from ultradian.read.find.discover import Discovery, NightFiles
+from ultradian.read.find.discover import Discovery
+from ultradian.read.find.files import NightFiles
 from ultradian.settings import Settings
 from ultradian_tui.launch import Launch
 from ultradian_tui.review.loading import Loaded, NightCache, load, load_key

@@ -60,6 +60,7 @@ _SETTINGS = {
     "pick_night": "Which night of the file",
     "epoch_seconds": "Epoch length (s)",
     "row_seconds": "Length of a row (s)",
+    "times_mark": "A time marks the stage's",
     "offset": "Hypnogram starts after (s)",
     "filter": "Filter and reject epochs",
     "max_amplitude_uv": "Reject beyond (µV)",

@@ -17,7 +17,7 @@ from ultradian.batch.records import (
 from ultradian.decisions import load_saved
 from ultradian.errors import UltradianError, describe
 from ultradian.folder import OutputFolder
-from ultradian.read.find.discover import NightFiles
+from ultradian.read.find.files import NightFiles
 from ultradian.read.night import read_night
 from ultradian.settings import Settings
 from ultradian.spectrum.measure import measure

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ultradian.errors import UltradianError, about
 from ultradian.folder import OutputFolder
-from ultradian.read.find.discover import NightFiles
+from ultradian.read.find.files import NightFiles
 
 FORMAT_VERSION = 1
 _SAMPLED_BYTES = 2**16

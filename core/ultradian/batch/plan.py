@@ -6,7 +6,8 @@ from pathlib import Path
 from ultradian.batch.names import claim_names
 from ultradian.errors import UltradianError, UsageError, listed
 from ultradian.folder import OutputFolder
-from ultradian.read.find.discover import OWN_OUTPUT, Discovery, discover
+from ultradian.read.find.discover import Discovery, discover
+from ultradian.read.find.walk import OWN_OUTPUT
 from ultradian.settings import Settings
 
 

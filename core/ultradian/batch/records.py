@@ -11,14 +11,12 @@ from typing import Any
 from ultradian.decisions import Saved
 from ultradian.errors import UltradianError
 from ultradian.folder import OutputFolder
-from ultradian.read.bids import channel_tables, event_sidecars
-from ultradian.read.find.discover import NightFiles
+from ultradian.read.find.files import NightFiles
 from ultradian.settings import Settings, names_in
 from ultradian.version import __version__
 
 FORMAT_VERSION = 1
 _HASHED_BYTES = 2**21
-_COMPANIONS = {".vhdr": (".eeg", ".dat"), ".vmrk": (".vhdr",), ".set": (".fdt",)}
 
 
 @dataclass(frozen=True)
@@ -68,14 +66,10 @@ def digest(value: object) -> str:
 
 
 def keys_of(files: NightFiles, settings: Settings, saved: Saved) -> Keys:
-    paths = [files.path, *files.hypnograms]
-    for path in list(paths):
-        paths += [path.with_suffix(suffix) for suffix in _COMPANIONS.get(path.suffix.lower(), ())]
-        paths += event_sidecars(path) + channel_tables(path)
     values = settings.in_effect()
     selection = {key: values.get(key) for key in (*names_in("Outputs"), *settings.rules_by_method)}
     return Keys(
-        digest([(str(path), _fingerprint(path)) for path in paths]),
+        digest([(str(path), _fingerprint(path)) for path in files.dependencies()]),
         digest((__version__, {key: v for key, v in values.items() if key not in selection})),
         digest(saved),
         digest(selection),

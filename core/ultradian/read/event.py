@@ -9,3 +9,12 @@ class Event(NamedTuple):
     label: str
     line: int = 0
     channels: tuple[str, ...] = ()  # the labels of those it is tied to; none: all
+
+    @property
+    def end(self) -> float:
+        return self.onset + self.duration
+
+    @property
+    def place(self) -> str:
+        """Where a user finds it."""
+        return f"line {self.line}" if self.line else f"at {self.onset:g} s"

@@ -9,24 +9,24 @@ from typing import Any
 from ultradian.clock import DAY, format_time, parse_time
 from ultradian.errors import NoStagesError, UltradianError, about, listed
 from ultradian.hypnogram import UNSCORED, Hypnogram
-from ultradian.read.bids import bad_channels
 from ultradian.read.epochs.align import align
-from ultradian.read.epochs.events import score_annotations
+from ultradian.read.epochs.annotations import score_annotations
 from ultradian.read.epochs.plausibility import doubts_about
-from ultradian.read.epochs.scoring import DEFAULT_EPOCH_SECONDS, Scoring
-from ultradian.read.epochs.sequence import score_rows
-from ultradian.read.epochs.translate import Declared
-from ultradian.read.find.discover import NightFiles, closed_format, is_recording
-from ultradian.read.formats.registry import read_hypnogram
+from ultradian.read.epochs.scoring import DEFAULT_EPOCH_SECONDS, Declared, Scoring
+from ultradian.read.epochs.sequence import score_sequence
+from ultradian.read.epochs.translate import MOST_LABELS_SHOWN
+from ultradian.read.find.files import NightFiles
+from ultradian.read.formats.base import Format
+from ultradian.read.formats.bids import bad_channels
+from ultradian.read.formats.registry import read_hypnogram, recording_format
 from ultradian.read.notes import Notes
 from ultradian.read.signal.channels import choose_channels
-from ultradian.read.signal.edf import read_edf
-from ultradian.read.signal.edf_header import EDF_SUFFIXES
-from ultradian.read.signal.mne_raw import from_raw, read_with_mne
+from ultradian.read.signal.mne_raw import from_raw
 from ultradian.read.signal.recording import Channel, Recording
 from ultradian.read.tables.cells import cell_text
 from ultradian.settings import Settings
 
+_EARLIEST_LIGHTS_OFF_MINUTES = 6 * 60  # before the recording; earlier is a slip of AM for PM
 SYNTHETIC_MARK = "Synthetic night made by ultradian --demo"
 
 
@@ -57,8 +57,8 @@ class Night:
     def rows_between(self, onset: float, stop: float) -> slice:
         """The epochs that overlap these seconds. An instant lies in one."""
         seconds, zero = self.hypnogram.epoch_seconds, self.scoring.onset
-        first = math.floor((onset - zero) / seconds + 1e-6)
-        return slice(max(first, 0), max(math.ceil((stop - zero) / seconds - 1e-6), first + 1, 0))
+        first = math.floor(round((onset - zero) / seconds, 6))
+        return slice(max(first, 0), max(math.ceil(round((stop - zero) / seconds, 6)), first + 1, 0))
 
     def clock(self, index: float) -> str | None:
         start = self.scoring.start
@@ -78,11 +78,10 @@ def read_night(
     """`stages` stands in for whatever hypnogram a recording has."""
     notes, path = Notes(), files.path
     recording, scoring, inputs = None, None, {"recording": path}
-    if is_recording(path):
+    if known := recording_format(path):
         with about(path):
-            recording = _read_recording(path, notes)
-            # MNE drops the type that tells BrainVision's stages from its triggers.
-            trust_embedded = not files.chosen and path.suffix.lower() != ".vhdr"
+            recording = _read_recording(path, known, notes)
+            trust_embedded = not files.chosen and recording.may_hold_stages
             if stages is not None:
                 scoring = _score_list(stages, settings, notes)
             elif trust_embedded and (scoring := _embedded(recording, settings, notes)):
@@ -99,10 +98,9 @@ def read_night(
         return _assemble(files.name, scoring, recording, inputs, settings, notes)
 
 
-def _read_recording(path: Path, notes: Notes) -> Recording:
-    if vendor := closed_format(path):
-        raise UltradianError(f"{vendor} is a closed format. Export the night as EDF.")
-    recording = (read_edf if path.suffix.lower() in EDF_SUFFIXES else read_with_mne)(path, notes)
+def _read_recording(path: Path, known: Format, notes: Notes) -> Recording:
+    assert known.read_signal
+    recording, notes.read_as["recording"] = known.read_signal(path, notes), known.name
     bad = bad_channels(path)
     channels = (
         replace(c, marked_bad=True) if c.label.lower() in bad else c for c in recording.channels
@@ -126,9 +124,7 @@ def night_from_memory(
 
 
 def _score_list(stages: Sequence[object], settings: Settings, notes: Notes) -> Scoring:
-    if not (labels := [cell_text(stage) for stage in stages]):
-        raise UltradianError("the list of stages is empty.")
-    return score_rows(labels, Declared(), settings, notes)
+    return score_sequence([cell_text(stage) for stage in stages], Declared(), settings, notes)
 
 
 def _embedded(recording: Recording, settings: Settings, notes: Notes) -> Scoring | None:
@@ -136,7 +132,7 @@ def _embedded(recording: Recording, settings: Settings, notes: Notes) -> Scoring
     try:
         scoring = score_annotations(recording.events, settings, own, recording.duration)
     except NoStagesError:
-        notes.labels |= dict.fromkeys(event.label for event in recording.events[:1000])
+        notes.labels |= dict.fromkeys(event.label for event in recording.events[:MOST_LABELS_SHOWN])
         return None
     notes.extend(own)
     return replace(scoring, start=recording.start, events=())
@@ -157,11 +153,29 @@ def _paired(files: NightFiles, settings: Settings, notes: Notes) -> tuple[Path, 
             notes.extend(own)
     scored = {tuple(s for s in scoring.hypnogram.stages if s != UNSCORED) for _, scoring in found}
     if len(scored) > 1:
+        names = (p.name if p.parent == files.path.parent else p for p, _ in found)
         raise UltradianError(
-            f"{files.path}: its hypnograms differ: {listed(path.name for path, _ in found)}. "
+            f"{files.path}: its hypnograms differ: {listed(names)}. "
             "Pick one with --hypnogram FILE, or move the others away."
         )
+    if not found:
+        _ask_about_doubtful(files, settings)
     return found[0] if found else None
+
+
+def _ask_about_doubtful(files: NightFiles, settings: Settings) -> None:
+    for path in files.doubtful:
+        try:
+            read_hypnogram(path, settings, Notes())
+        except NoStagesError:
+            continue
+        except UltradianError:
+            pass  # a hypnogram all the same
+        raise UltradianError(
+            f"{files.path}: {path} has its name, but the folders do not show that it is this "
+            "recording's and no other's. If it is, give --hypnogram FILE or move it beside the "
+            "recording. If not, rename or move it."
+        )
 
 
 def _assemble(
@@ -174,6 +188,7 @@ def _assemble(
 ) -> Night:
     has_stages = scoring is not None
     channels: tuple[Channel, ...] = ()
+    notes.assumptions += (f"The {role} is read as {name}." for role, name in notes.read_as.items())
     notes.warnings += doubts_about(scoring.hypnogram) if scoring else ()
     if recording is not None:
         channels = _channels(recording, has_stages, settings, notes)
@@ -206,7 +221,7 @@ def _channels(
 
 def _unscored(recording: Recording, settings: Settings, notes: Notes) -> Scoring:
     seconds = settings.epoch_seconds or DEFAULT_EPOCH_SECONDS
-    if not (count := math.floor(recording.duration / seconds + 1e-6)):
+    if not (count := math.floor(round(recording.duration / seconds, 6))):
         raise UltradianError(
             f"it lasts {recording.duration:g} s, less than one {seconds:g} s epoch. Use a longer "
             "recording, or a smaller --epoch-seconds."
@@ -235,7 +250,7 @@ def _lights(night: Night, settings: Settings) -> range:
         start -= round(DAY / night.hypnogram.epoch_seconds)
     stop = math.floor(position(on, start)) if isinstance(on, str) else on or count
     lights = range(max(start, 0), min(stop, count))
-    if not lights or -start > night.hypnogram.epochs(6 * 60):
+    if not lights or -start > night.hypnogram.epochs(_EARLIEST_LIGHTS_OFF_MINUTES):
         times = f", {night.clock(0)} to {night.clock(count)}" if night.scoring.start else ""
         raise UltradianError(
             f"lights-off {off or 'at the start'} to lights-on {on or 'at the end'} does not lie in "

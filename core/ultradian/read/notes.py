@@ -12,8 +12,10 @@ class Notes:
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     labels: dict[str, Stage | None] = field(default_factory=dict)  # None: some other event
+    read_as: dict[str, str] = field(default_factory=dict)  # the format of recording and hypnogram
 
     def extend(self, other: "Notes") -> None:
         self.assumptions += other.assumptions
         self.warnings += other.warnings
         self.labels |= other.labels
+        self.read_as |= other.read_as

@@ -121,6 +121,13 @@ class Settings:
         "Epochs",
         unset="auto",
     )
+    times_mark: str | None = option(
+        None,
+        one_of("auto", "start", "end"),
+        "Whether a table's one column of times says when each stage starts or ends",
+        "Epochs",
+        unset="auto",
+    )
     offset: float | None = option(
         None,
         number(-604_800, 604_800),

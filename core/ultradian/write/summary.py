@@ -16,6 +16,7 @@ def summary(analysis: Analysis, statistics: Statistics, warnings: list[str]) -> 
         "program_version": __version__,
         "night": night.name,
         "inputs": {role: str(path) for role, path in night.inputs.items()},
+        "read_as": night.notes.read_as,
         "epochs": len(night.hypnogram),
         "epoch_seconds": night.hypnogram.epoch_seconds,
         "channels": [channel.label for channel in night.channels],

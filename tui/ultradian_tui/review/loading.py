@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from ultradian.batch.records import digest, file_stamp
-from ultradian.read.find.discover import NightFiles
+from ultradian.read.find.files import NightFiles
 from ultradian.read.night import Night, read_night
 from ultradian.settings import Settings
 from ultradian.spectrum.measure import measure
@@ -32,7 +32,7 @@ def load_key(files: NightFiles, settings: Settings) -> str:
 
     The rules are not in it: another method needs no new spectrogram.
     """
-    stamps = [file_stamp(path) for path in (files.path, *files.hypnograms)]
+    stamps = [file_stamp(path) for path in files.dependencies()]
     return digest((files, stamps, settings.in_groups(*_LOADED_WITH), settings.spectrogram))
 
 

@@ -10,7 +10,8 @@ from ultradian.batch.records import digest, file_stamp, keys_of, load_record
 from ultradian.decisions import decision_path, load_saved
 from ultradian.errors import describe
 from ultradian.folder import OutputFolder
-from ultradian.read.find.discover import NightFiles, is_recording
+from ultradian.read.find.files import NightFiles
+from ultradian.read.formats.registry import recording_format
 from ultradian.read.night import read_night
 from ultradian.settings import Settings
 from ultradian.spectrum.measure import Progress, measure
@@ -84,7 +85,7 @@ def _survey(
     settings = settings.changed(saved.reading)
     written = record.keys if record and record.night["state"] != "failed" else None
     if record and written and written.numbers == keys_of(files, settings, saved).numbers:
-        measurable = settings.spectrogram and is_recording(files.path)
+        measurable = settings.spectrogram and recording_format(files.path) is not None
         lacks_power = measurable and record.night.get("signal_doubtful") is None
         if not (lacks_power and with_power):
             return Overview(record.night, _brief(record.period_cells()), lacks_power)

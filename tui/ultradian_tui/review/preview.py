@@ -4,7 +4,8 @@ from pathlib import Path
 
 from ultradian.errors import UltradianError, counted, describe, listed
 from ultradian.hypnogram import SLEEP
-from ultradian.read.find.discover import discover, may_be_a_night
+from ultradian.read.find.discover import discover
+from ultradian.read.find.walk import may_be_a_night
 from ultradian.read.night import read_night
 from ultradian.settings import Settings
 

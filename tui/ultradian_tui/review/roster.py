@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from os.path import commonprefix
 
 from ultradian.analysis import AWAITING_REVIEW
-from ultradian.read.find.discover import NightFiles
+from ultradian.read.find.files import NightFiles
 from ultradian_tui.review.overview import STRAY, Overview
 
 _DOUBT = "doubtful signal"

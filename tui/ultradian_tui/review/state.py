@@ -12,7 +12,7 @@ from ultradian.errors import UltradianError
 from ultradian.folder import OutputFolder
 from ultradian.marks import Marks
 from ultradian.options import plain_values
-from ultradian.read.find.discover import NightFiles
+from ultradian.read.find.files import NightFiles
 from ultradian.rules.periods import choose_splits
 from ultradian.settings import Settings
 from ultradian_tui.review.loading import Loaded, NightCache, load_key

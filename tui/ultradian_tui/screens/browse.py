@@ -10,7 +10,7 @@ from textual.screen import Screen
 from textual.widgets import Static
 
 from ultradian.errors import UltradianError, printable
-from ultradian.read.find.discover import may_be_a_night, natural_order
+from ultradian.read.find.walk import may_be_a_night, natural_order
 from ultradian.settings import Settings
 from ultradian_tui.look import BOLD, FAINT, GOOD, NREM, PLAIN
 from ultradian_tui.review.preview import preview

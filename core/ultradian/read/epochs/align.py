@@ -7,11 +7,16 @@ from ultradian.clock import DAY, Start, format_time, nearest_difference
 from ultradian.errors import UltradianError, counted
 from ultradian.hypnogram import UNSCORED, Hypnogram
 from ultradian.limits import check_duration
-from ultradian.read.epochs.scoring import Scoring
+from ultradian.read.epochs.grid import tolerance
+from ultradian.read.epochs.scoring import LONGEST_EPOCH, SHORTEST_EPOCH, Scoring
 from ultradian.read.notes import Notes
+from ultradian.read.patterns import FEW
 from ultradian.read.signal.recording import Recording
 
 _PLACEHOLDER = Start(0)  # midnight of no date, as anonymised files have it
+_ROUNDING = 1e-6  # of an epoch
+_ROW_SECONDS = (1, 2, 4, 5, 10, 15, 20, 30, 60)  # that programs write
+_FIT_SHARE = 0.01  # a scoring may stop this far short of its signal's end, or one epoch
 
 
 def align(scoring: Scoring, recording: Recording, offset: float | None, notes: Notes) -> Scoring:
@@ -30,8 +35,8 @@ def align(scoring: Scoring, recording: Recording, offset: float | None, notes: N
             "do not overlap. Check that the files belong together, or give --offset SECONDS."
         )
     _question_epoch_length(scoring, recording)
-    before = max(0, math.floor(first / seconds + 1e-6))
-    after = max(0, math.floor((recording.duration - last) / seconds + 1e-6))
+    before = max(0, math.floor(first / seconds + _ROUNDING))
+    after = max(0, math.floor((recording.duration - last) / seconds + _ROUNDING))
     if before:
         notes.warnings.append(
             f"The hypnogram starts {first:g} s after the signal: "
@@ -43,7 +48,7 @@ def align(scoring: Scoring, recording: Recording, offset: float | None, notes: N
             f"{counted(after, 'unscored epoch')} added at the end."
         )
     for excess, end in ((-first, "start"), (last - recording.duration, "end")):
-        if excess > 0.01:
+        if excess > tolerance(seconds):
             notes.warnings.append(
                 f"The hypnogram is longer than the signal by {excess:g} s at the {end}: its stages "
                 "are kept, with no spectrum there."
@@ -86,7 +91,7 @@ def _clock_offset(scoring: Scoring, recording: Recording, notes: Notes) -> float
             )
     # A time of day alone overlaps by chance too easily, so it must cover more.
     fits = dates_agree or overlap(offset) >= min(length, recording.duration) / 2
-    may_be_elapsed = ours.date is None and ours.time <= 60 and abs(offset) > 120
+    may_be_elapsed = ours.date is None and ours.time <= LONGEST_EPOCH < abs(offset)
     if not fits or may_be_elapsed or (theirs == _PLACEHOLDER and offset < 0):
         raise UltradianError(
             f"the hypnogram starts at {format_time(ours.time)} and the recording at "
@@ -98,11 +103,18 @@ def _clock_offset(scoring: Scoring, recording: Recording, notes: Notes) -> float
 
 
 def _question_epoch_length(scoring: Scoring, recording: Recording) -> None:
-    rows = len(scoring.hypnogram)
-    for seconds in (1, 5, 10, 20) if scoring.epoch_is_guess and rows >= 200 else ():
-        if abs(recording.duration - rows * seconds) <= 40:
-            option = "--epoch-seconds " if seconds >= 10 else "--set row_seconds="
-            raise UltradianError(
-                f"the {rows} stages fit the signal at {seconds} s each, not at the usual 30 s. "
-                f"Say which with {option}{seconds} or --epoch-seconds 30."
-            )
+    """A list of stages that fits the signal only if its rows last longer or less long."""
+    night, taken = scoring.hypnogram, scoring.row_seconds
+    if taken is None or len(night) <= FEW:
+        return
+    rows = len(night) * night.epoch_seconds / taken
+    slack = max(night.epoch_seconds, _FIT_SHARE * recording.duration)
+    fitting = [s for s in _ROW_SECONDS if abs(recording.duration - rows * s) <= slack]
+    if fitting and abs(recording.duration - rows * taken) > slack:
+        option = (
+            "--epoch-seconds {:g}" if fitting[0] >= SHORTEST_EPOCH else "--set row_seconds={:g}"
+        )
+        raise UltradianError(
+            f"its {rows:.0f} stages fit the signal at {fitting[0]} s each, not at {taken:g} s. Say "
+            f"which is right, with {option.format(fitting[0])} or --set row_seconds={taken:g}."
+        )

@@ -5,13 +5,20 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ultradian.errors import UltradianError, counted, listed
 from ultradian.hypnogram import STAGES, UNSCORED, Hypnogram, Stage
 from ultradian.limits import check_duration
 from ultradian.read.notes import Notes
+from ultradian.read.patterns import FEW, nearly_all
 
 _UNSCORED = STAGES.index(UNSCORED)
+_EQUAL = 1e-6  # shares that differ by less are a tie
+_MOST_CONFLICTS = 0.1  # of the epochs; two scorers differ on more than that
+_ROUNDING_SECONDS = 1.01  # clock columns are often rounded to seconds
+_ROUNDING_SHARE = 0.1  # of an epoch too short for that
+_NEARLY_WHOLE_SECOND = 0.05  # as a time that was counted in samples is
 
 
 class Mark(NamedTuple):
@@ -21,25 +28,30 @@ class Mark(NamedTuple):
 
 
 def tolerance(epoch_seconds: float) -> float:
-    """How far a time may be off the grid. Clock columns are often rounded to seconds."""
-    return min(1.01, epoch_seconds / 10)
+    """How far a time may be off the grid."""
+    return min(_ROUNDING_SECONDS, epoch_seconds * _ROUNDING_SHARE)
 
 
-def share_on_grid(onsets: Sequence[float], phase: float, epoch_seconds: float) -> float:
+def is_on_grid(onsets: ArrayLike, phase: float, epoch_seconds: float) -> np.ndarray:
     off = (np.asarray(onsets) - phase + epoch_seconds / 2) % epoch_seconds - epoch_seconds / 2
-    return float(np.mean(np.abs(off) <= tolerance(epoch_seconds)))
+    return np.asarray(np.abs(off) <= tolerance(epoch_seconds))
 
 
-def grid_phase(onsets: Sequence[float], epoch_seconds: float) -> tuple[float, float]:
-    """Where in (0, epoch) the grid lies, and the share of the onsets that are on it."""
-    tried = dict.fromkeys([onsets[0], *onsets[:: max(1, len(onsets) // 8)]])
-    shares = {onset: share_on_grid(onsets, onset, epoch_seconds) for onset in tried}
-    best = max(shares, key=shares.__getitem__)
-    if shares[best] < 0.5:
-        best = onsets[0]
-    phase = round(best) if abs(best - round(best)) < 0.05 else best
-    phase %= epoch_seconds
-    return (0.0 if epoch_seconds - phase < 0.5 else round(phase, 6)), shares[best]
+def lie_on_a_grid(onsets: Sequence[float], epoch_seconds: float) -> bool:
+    return nearly_all(is_on_grid(onsets, grid_phase(onsets, epoch_seconds), epoch_seconds))
+
+
+def grid_phase(onsets: Sequence[float], epoch_seconds: float) -> float:
+    """Where in an epoch's length the grid lies: where most onsets do, or else the first."""
+    phases, slack = np.asarray(onsets) % epoch_seconds, tolerance(epoch_seconds)
+    around = np.sort(np.concatenate([phases + turn * epoch_seconds for turn in (-1, 0, 1)]))
+    near = np.searchsorted(around, phases + slack, "right") - np.searchsorted(
+        around, phases - slack
+    )
+    phase = float(phases[near.argmax() if near.max() >= len(phases) / 2 else 0])
+    if epoch_seconds - phase < slack / 2:  # 29.99 s is the end of an epoch that began at 0
+        return 0.0
+    return round(phase, None if abs(phase - round(phase)) < _NEARLY_WHOLE_SECOND else 6)
 
 
 def place(marks: Sequence[Mark], origin: float, epoch_seconds: float, notes: Notes) -> Hypnogram:
@@ -55,18 +67,18 @@ def place(marks: Sequence[Mark], origin: float, epoch_seconds: float, notes: Not
     edges = origin + np.arange(count + 1) * epoch_seconds
     filled = np.stack([_seconds_filled(marks, stage, edges) for stage in STAGES]) / epoch_seconds
     scored, fullest = filled[:_UNSCORED].sum(axis=0), filled[:_UNSCORED].max(axis=0)
-    conflicts = scored > 1 + 3 * slack
+    conflicts = scored > 1 + 2 * slack  # each of the two stages may be off
     # Movement or artefact marked on top of a stage is an event and leaves the stage standing.
-    unscored = 1 - scored > fullest + 1e-6
+    unscored = 1 - scored > fullest + _EQUAL
     indices = np.where(unscored | conflicts, _UNSCORED, filled[:_UNSCORED].argmax(axis=0))
     _report_conflicts(conflicts, notes)
-    mixed = ~conflicts & ~unscored & (scored - fullest > 2 * slack)
+    mixed = ~conflicts & ~unscored & (scored - fullest > 2 * slack)  # likewise
     if mixed.any():
         notes.warnings.append(
             f"The stage changes inside {counted(int(mixed.sum()), 'epoch')}; each takes the stage "
             "that fills most of it."
         )
-    holes = np.trim_zeros((filled.sum(axis=0) >= 0.5).astype(int)) == 0
+    holes = np.trim_zeros((filled.sum(axis=0) >= 1 / 2).astype(int)) == 0
     if holes.any():
         notes.warnings.append(
             f"{counted(int(holes.sum()), 'epoch')} without a stage: read as unscored."
@@ -89,8 +101,8 @@ def _seconds_filled(marks: Sequence[Mark], stage: Stage, edges: np.ndarray) -> n
 
 def _report_conflicts(conflicts: np.ndarray, notes: Notes) -> None:
     epochs = (np.flatnonzero(conflicts) + 1).tolist()
-    overlap = f"stages overlap in {counted(len(epochs), 'epoch')} ({listed(epochs, 8)})"
-    if len(epochs) > max(10, len(conflicts) / 10):
+    overlap = f"stages overlap in {counted(len(epochs), 'epoch')} ({listed(epochs, most=8)})"
+    if len(epochs) > FEW and conflicts.mean() > _MOST_CONFLICTS:
         raise UltradianError(
             f"different {overlap}, as if it held several scorers or nights. Keep one in the file, "
             "or name a column that tells them apart 'night' and use --pick-night."

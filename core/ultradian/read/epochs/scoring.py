@@ -1,12 +1,26 @@
-"""What the hypnogram readers give."""
+"""What a file says about its stages, and what reading them gives."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from ultradian.clock import Start
 from ultradian.hypnogram import Hypnogram
 from ultradian.read.event import Event
 
-DEFAULT_EPOCH_SECONDS = 30.0
+USUAL_EPOCHS = (30.0, 20.0)  # seconds, the default first
+DEFAULT_EPOCH_SECONDS = USUAL_EPOCHS[0]
+SHORTEST_EPOCH, LONGEST_EPOCH = 10.0, 60.0  # that people are scored in
+LONGEST_SAMPLE = 2.0  # values this close together sample the scoring, and are no epochs
+
+
+@dataclass(frozen=True)
+class Declared:
+    """What a file or its format says about its own stages."""
+
+    legend: Mapping[int, str] = field(default_factory=dict)  # the words for its numbers
+    coding: str | None = None
+    epoch_seconds: float | None = None
+    row_seconds: float | None = None  # where several rows may make an epoch
 
 
 @dataclass(frozen=True)
@@ -25,6 +39,6 @@ class Scoring:
     onset: float = 0.0  # of epoch 1, from the file's time zero
     start: Start | None = None
     align_by_clock: bool = False  # else time zero is the recording's start by definition
-    epoch_is_guess: bool = False
+    row_seconds: float | None = None  # as taken for a list without times, unless the user set it
     events: tuple[Event, ...] = ()  # those that are no stages
     source: SourceRows | None = None

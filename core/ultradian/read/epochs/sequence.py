@@ -1,21 +1,29 @@
-"""The first shape of hypnogram: one stage per row."""
+"""The first shape of hypnogram: one stage after another, without times."""
 
 from collections.abc import Sequence
+from math import gcd
 
 from ultradian.errors import UltradianError, counted
 from ultradian.hypnogram import SLEEP, UNSCORED, Hypnogram, Run, Stage, runs_of
 from ultradian.limits import check_duration
 from ultradian.read.epochs.grid import Mark, place
-from ultradian.read.epochs.scoring import DEFAULT_EPOCH_SECONDS, Scoring
-from ultradian.read.epochs.translate import Declared, translate, unknown_label
+from ultradian.read.epochs.scoring import (
+    DEFAULT_EPOCH_SECONDS,
+    LONGEST_SAMPLE,
+    USUAL_EPOCHS,
+    Declared,
+    Scoring,
+)
+from ultradian.read.epochs.translate import translate, unknown_label
 from ultradian.read.notes import Notes
+from ultradian.read.patterns import FEW, NEARLY_ALL
 from ultradian.settings import Settings
 
-_LONGEST_UNQUESTIONED = 26 * 3600
-_MUCH_SLEEP = 14 * 3600
+_LONGEST_RECORDING_HOURS = 26  # a day and a night, with time to fit the electrodes
+_LONGEST_NIGHT_HOURS = 12  # the most sleep in the reference nights is 11.2 h
 
 
-def score_rows(
+def score_sequence(
     labels: Sequence[str],
     declared: Declared,
     settings: Settings,
@@ -23,60 +31,83 @@ def score_rows(
     lines: Sequence[int] | None = None,
 ) -> Scoring:
     """`lines` has the line of each label, or is None where the file has no lines."""
+    if not labels:
+        raise UltradianError("the list of stages is empty.")
     meanings = translate(labels, declared, settings, notes) | {"": UNSCORED}
     if unknown := [label for label in dict.fromkeys(labels) if label not in meanings]:
         row = labels.index(unknown[0])
         where = f"line {lines[row]}" if lines else f"value {row + 1}"
-        raise unknown_label(unknown[0], where, unknown[1:])
+        raise unknown_label(unknown[0], where, unknown[1:], declared)
     if empty := labels.count(""):
         notes.warnings.append(f"{counted(empty, 'epoch')} without a stage: read as unscored.")
     stages = tuple(map(meanings.__getitem__, labels))
-    row_seconds, epoch_seconds, is_guess = _lengths(stages, declared, settings, notes)
+    row_seconds, epoch_seconds = _lengths(stages, declared, settings, notes)
     check_duration(len(stages) * row_seconds, "the hypnogram")
+    night = Hypnogram(stages, epoch_seconds)
     if row_seconds != epoch_seconds:
         notes.assumptions.append(f"One value per {row_seconds:g} s, in {epoch_seconds:g} s epochs.")
-        marks = [Mark(a * row_seconds, b * row_seconds, stage) for stage, a, b in runs_of(stages)]
-        return Scoring(place(marks, 0, epoch_seconds, notes))
-    night = Hypnogram(stages, epoch_seconds)
-    if is_guess and (sleep := night.count(SLEEP) * epoch_seconds) > _MUCH_SLEEP:
-        notes.warnings.append(
-            f"At {epoch_seconds:g} s a row this is {sleep / 3600:.1f} h of sleep. "
-            "If its epochs are shorter, give --epoch-seconds."
-        )
-    elif is_guess and len(night.runs) > 5 and _epoch_in_rows(night.runs) == 30:
-        notes.warnings.append(
-            "The stage changes only every 30 rows. If a row is a second, --set row_seconds=1."
-        )
-    return Scoring(night, epoch_is_guess=is_guess)
+        night = _gathered(night.runs, row_seconds, epoch_seconds, notes)
+    is_set = settings.row_seconds or (settings.epoch_seconds == row_seconds)
+    return Scoring(night, row_seconds=None if is_set else row_seconds)
+
+
+def _gathered(runs: list[Run], row_seconds: float, epoch_seconds: float, notes: Notes) -> Hypnogram:
+    """A last epoch that is nearly whole counts."""
+    marks = [Mark(start * row_seconds, stop * row_seconds, stage) for stage, start, stop in runs]
+    rest = marks[-1].stop % epoch_seconds
+    if rest >= NEARLY_ALL * epoch_seconds:
+        marks[-1] = marks[-1]._replace(stop=marks[-1].stop + epoch_seconds - rest)
+    return place(marks, 0, epoch_seconds, notes)
 
 
 def _lengths(
     stages: tuple[Stage, ...], declared: Declared, settings: Settings, notes: Notes
-) -> tuple[float, float, bool]:
-    """Seconds a row, seconds an epoch, and whether nothing but habit speaks for them."""
+) -> tuple[float, float]:
+    """Seconds a row, and seconds an epoch."""
     wanted, stated = settings.epoch_seconds, declared.epoch_seconds
-    row = settings.row_seconds or (stated if stated and stated <= 2 else None)
-    too_long = len(stages) * (wanted or DEFAULT_EPOCH_SECONDS) > _LONGEST_UNQUESTIONED
-    if row is None and stated is None and too_long and _epoch_in_rows(runs_of(stages)):
-        row = 1.0
+    row = settings.row_seconds or declared.row_seconds
+    if row is None and stated and stated <= LONGEST_SAMPLE:
+        row = stated
+    hours = len(stages) * (wanted or DEFAULT_EPOCH_SECONDS) / 3600
+    if row is None and stated is None and hours > _LONGEST_RECORDING_HOURS:
+        row = 1.0 if _epoch_shown(stages, row_seconds=1) else None
     if row is not None:
-        shown = _epoch_in_rows(runs_of(stages)) if row == 1 else row if row >= 20 else None
-        return row, wanted or shown or DEFAULT_EPOCH_SECONDS, False
+        own = row if row >= min(USUAL_EPOCHS) else _epoch_shown(stages, row)
+        return row, wanted or own or DEFAULT_EPOCH_SECONDS
     if seconds := wanted or stated:
         notes.assumptions.append(f"Epochs of {seconds:g} s, as {'set' if wanted else 'stated'}.")
-        return seconds, seconds, False
-    if too_long:
-        raise UltradianError(
-            f"its {len(stages):,} rows would last {len(stages) / 120:.0f} h at 30 s each. Give "
-            "their length with --epoch-seconds N, or --set row_seconds=N if several make an epoch."
-        )
+        return seconds, seconds
+    _question_usual_epochs(Hypnogram(stages), hours, notes)
     notes.assumptions.append("Epochs of 30 s, assumed: the file gives no length.")
-    return DEFAULT_EPOCH_SECONDS, DEFAULT_EPOCH_SECONDS, True
+    return DEFAULT_EPOCH_SECONDS, DEFAULT_EPOCH_SECONDS
 
 
-def _epoch_in_rows(runs: list[Run]) -> float | None:
-    """Values per second give themselves away: stages change only every 30 (or 20) rows."""
-    for rows in (30, 20):
-        if len(runs) > 3 and all(run.start % rows == 0 for run in runs):
-            return float(rows)
-    return None
+def _rows_between_changes(runs: list[Run]) -> int:
+    """The stage changes only at multiples of this many rows; 0 if it never changes."""
+    return gcd(*(run.start for run in runs))
+
+
+def _epoch_shown(stages: tuple[Stage, ...], row_seconds: float) -> float | None:
+    seconds = _rows_between_changes(runs_of(stages)) * row_seconds
+    return next((epoch for epoch in USUAL_EPOCHS if seconds and seconds % epoch == 0), None)
+
+
+def _question_usual_epochs(night: Hypnogram, hours: float, notes: Notes) -> None:
+    sleep, rows = night.minutes(night.count(SLEEP)) / 60, _rows_between_changes(night.runs)
+    is_like_a_night = len(night.runs) > FEW
+    is_absurd = sleep > _LONGEST_NIGHT_HOURS or (hours > _LONGEST_NIGHT_HOURS and rows > 1)
+    if hours > _LONGEST_RECORDING_HOURS or (is_absurd and is_like_a_night):
+        raise UltradianError(
+            f"its {len(night):,} rows would last {hours:.0f} h at 30 s each, with {sleep:.1f} h of "
+            "sleep. Give their length with --epoch-seconds N (30 if that is right), or "
+            "--set row_seconds=N if several make an epoch."
+        )
+    if sleep > _LONGEST_NIGHT_HOURS:
+        notes.warnings.append(
+            f"At 30 s a row this is {sleep:.1f} h of sleep. If its epochs are shorter, give "
+            "--epoch-seconds."
+        )
+    elif is_like_a_night and rows in USUAL_EPOCHS:
+        notes.warnings.append(
+            f"The stage changes only every {rows} rows. If a row is a second, --set row_seconds=1."
+        )

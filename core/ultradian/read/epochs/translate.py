@@ -1,7 +1,7 @@
 """Turns a file's labels into stages: by --map, the file's legend, the vocabulary or a coding."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from itertools import groupby
 
 from ultradian.coding import (
     CODINGS,
@@ -12,19 +12,15 @@ from ultradian.coding import (
     usual_coding,
 )
 from ultradian.errors import UltradianError, UnknownLabelError, listed, quoted
-from ultradian.hypnogram import UNSCORED, Stage
-from ultradian.labels import Vocabulary, code_of
+from ultradian.hypnogram import NREM, UNSCORED, Stage
+from ultradian.labels import Vocabulary, code_of, legend_word, stage_described
+from ultradian.read.epochs.scoring import Declared
 from ultradian.read.notes import Notes
+from ultradian.read.patterns import FEW
 from ultradian.settings import Settings
 
-
-@dataclass(frozen=True)
-class Declared:
-    """What a file or its format says about its own stages."""
-
-    legend: Mapping[int, Stage | None] = field(default_factory=dict)
-    coding: str | None = None
-    epoch_seconds: float | None = None
+MOST_LABELS_SHOWN = 100
+_REM_IS_DUE_EPOCHS = 360  # 3 h of sleep, after which only 1 night in 120 has had no REM
 
 
 def translate(
@@ -43,7 +39,9 @@ def translate(
     for label, code in codes.items():
         if stage := mapped.get(code) or meanings.get(code):
             stages[label] = stage
-    notes.labels |= {label: stages.get(label) for label in list(distinct)[:100] if label}
+    notes.labels |= {
+        label: stages.get(label) for label in list(distinct)[:MOST_LABELS_SHOWN] if label
+    }
     unscored = [label for label, stage in stages.items() if stage == UNSCORED and label != "?"]
     if unscored:
         notes.assumptions.append(f"Read as unscored: {listed(map(quoted, unscored))}.")
@@ -59,9 +57,16 @@ def _code_meanings(
     notes: Notes,
 ) -> Mapping[int, Stage | None]:
     if declared.legend:
-        known = {code: stage for code, stage in declared.legend.items() if stage}
+        vocabulary = Vocabulary(settings.label_map)
+        legend = {
+            code: vocabulary.mapped(text)
+            or vocabulary.mapped(legend_word(text))
+            or stage_described(text)
+            for code, text in declared.legend.items()
+        }
+        known = {code: stage for code, stage in legend.items() if stage}
         notes.assumptions.append(f"Stage numbers by the file's own legend: {spelled_out(known)}.")
-        return {**UNSCORED_CODES, **declared.legend}
+        return {**UNSCORED_CODES, **legend}
     free = set(codes) - set(mapped)
     if settings.coding:
         name, reason = settings.coding, "as set"
@@ -74,21 +79,39 @@ def _code_meanings(
         name, reason = "rk" if "R" in worded else usual_coding(free), "beside stages in words"
     else:
         name, reason = usual_coding(free), "assumed from the numbers present"
-        if rivals := likelier_codings(name, codes, mapped):
-            options = listed(f"{n} ({spelled_out(CODINGS[n])})" for n in [*rivals[:2], name])
-            raise UltradianError(
-                f"the stage numbers do not look like sleep under the usual coding, {name}. Say "
-                f"what they mean with --coding NAME or --map NUMBER=STAGE. To check: {options}."
-            )
+        _question_usual_coding(name, codes, mapped)
     notes.assumptions.append(f"Coding {name} ({spelled_out(CODINGS[name])}), {reason}.")
     return {**UNSCORED_CODES, **CODINGS[name]}
 
 
-def unknown_label(label: str, place: str, others: Sequence[str] = ()) -> UnknownLabelError:
-    also = f" Also unknown: {listed(map(quoted, others), 6)}." if others else ""
+def _question_usual_coding(name: str, codes: list[int], mapped: Coding) -> None:
+    if rivals := likelier_codings(name, codes, mapped):
+        options = listed(f"{n} ({spelled_out(CODINGS[n])})" for n in [*rivals[:2], name])
+        raise UltradianError(
+            f"the stage numbers do not look like sleep under the usual coding, {name}. Say what "
+            f"they mean with --coding NAME or --map NUMBER=STAGE. To check: {options}."
+        )
+    stages = list(map({**CODINGS[name], **mapped}.get, codes))
+    is_a_night = (
+        sum(map(stages.count, NREM)) >= _REM_IS_DUE_EPOCHS and len(list(groupby(codes))) > FEW
+    )
+    if is_a_night and "R" not in stages:
+        raise UltradianError(
+            f"under the usual coding ({spelled_out(CODINGS[name])}) the night has no REM sleep, so "
+            "the numbers may mean something else, such as 1=light 2=deep 3=REM. Say what they mean "
+            f"with --map NUMBER=STAGE, or give --coding {name} if it really has none."
+        )
+
+
+def unknown_label(
+    label: str, place: str, others: Sequence[str], declared: Declared
+) -> UnknownLabelError:
+    described = next((text for code, text in declared.legend.items() if code == code_of(label)), "")
+    named = quoted(label) + f" ({quoted(described)} in its legend)" * bool(described)
+    also = f" Also unknown: {listed(map(quoted, others), most=6)}." if others else ""
     error = UnknownLabelError(
-        f"{place}: {quoted(label)} is no known stage. Say what it means with "
+        f"{place}: {named} is no known stage. Say what it means with "
         f"--map {quoted(label + '=STAGE')} (W, N1, N2, N3, R, or ? for unscored).{also}"
     )
-    error.labels = (label, *others[:50])
+    error.labels = (label, *others[:MOST_LABELS_SHOWN])
     return error

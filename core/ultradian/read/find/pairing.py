@@ -1,82 +1,122 @@
-"""Which hypnogram files belong to which recording, by their names."""
+"""Which hypnogram files belong to which recording.
 
-import re
+A recording is paired by what lies around it on disk, so alike however it was named or found.
+"""
+
+import os
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
-_SCORING = (
-    r"hypnogramm?e?|hypno(?:_\d+s)?|stg|sleep[-_ ]?(?:scoring|stages?|staging|profile)|"
-    r"schlafprofil|stages?|staging|scoring|scorefile|events|annotations?|nsrr|profusion"
-)
-_ROLE_SUFFIX = re.compile(rf"(?:(?:^|[-_. ]+)(?:{_SCORING}|psg|eeg|raw|edf|bdf|rec|fif))+$")
-_SLEEP_EDF = re.compile(r"(s[ct]\d{4}[a-z])[0-9a-z]")  # the last letter names the scorer
-_SCORING_FOLDER = re.compile(r"annot|hypno|scor|stag|label", re.IGNORECASE)
+from ultradian.read.find.names import holds_scorings, night_key, subject_of
+from ultradian.read.find.walk import may_be_a_night
+from ultradian.read.formats.registry import FORMATS, recording_format
 
-
-def night_key(path: Path) -> str:
-    """What is left of a file's name without the parts that say what kind of file it is."""
-    key = re.sub(r"^hypno(gram)?[-_ ]+", "", _ROLE_SUFFIX.sub("", path.stem.casefold()))
-    if match := _SLEEP_EDF.fullmatch(key):
-        return match[1]
-    return re.sub(r"_acq-[^_]+", "", key) if key.startswith("sub-") else key
+_MOST_WORDS = 2  # a folder whose name has more, beside "scoring", is about something else
+_TWIN_LEVELS = 3  # NSRR's deepest is edfs/visit/site/X.edf
 
 
-def _acquisition(path: Path) -> list[str]:
-    return re.findall(r"_acq-([^_]+)", path.stem.casefold())
+class Pairs(NamedTuple):
+    sure: tuple[Path, ...]
+    doubtful: tuple[Path, ...]
 
 
-def pair(recordings: Sequence[Path], hypnograms: Sequence[Path]) -> dict[Path, list[Path]]:
-    """For each recording, the files that may hold its stages."""
-    by_key: dict[str, list[Path]] = defaultdict(list)
-    by_folder: dict[Path, list[Path]] = defaultdict(list)
-    for recording in recordings:
-        by_key[night_key(recording)].append(recording)
-        by_folder[recording.parent].append(recording)
-    beside: dict[tuple[Path, str], list[Path]] = defaultdict(list)
-    for key, group in by_key.items():
-        for recording in group:
-            beside[recording.parent, key].append(recording)
-    pairs: dict[Path, list[Path]] = {recording: [] for recording in recordings}
-    for hypnogram in hypnograms:
-        key, folder = night_key(hypnogram), hypnogram.parent
-        if not key:  # "Sleep profile.txt" can only mean the one recording in its folder
-            owners = by_folder[folder] if len(by_folder[folder]) == 1 else []
-        elif by_folder[folder]:
-            owners = beside[folder, key]
-        else:
-            owners = [r for r in by_key[key] if _in_twin_folder(r, hypnogram)]
-        # In BIDS, events belong to the recording of their own acquisition, if there is one.
-        own = [owner for owner in owners if _acquisition(owner) == _acquisition(hypnogram)]
-        for owner in own or owners:
-            pairs[owner].append(hypnogram)
-    return {recording: sorted(found) for recording, found in pairs.items()}
+class _Contents(NamedTuple):
+    """Of one folder, by night key."""
+
+    recordings: dict[str, list[Path]]
+    hypnograms: dict[str, list[Path]]
 
 
-def _in_twin_folder(recording: Path, hypnogram: Path) -> bool:
-    """NSRR keeps edfs/visit1/X.edf beside annotations-events-nsrr/visit1/X-nsrr.xml."""
-    ours, theirs = recording.parent.parts, hypnogram.parent.parts
-    if theirs[:-1] == ours:
-        return bool(_SCORING_FOLDER.search(theirs[-1]))
-    differing = [b for a, b in zip(ours, theirs, strict=False) if a != b]
-    same_depth = len(ours) == len(theirs)
-    return same_depth and len(differing) == 1 and bool(_SCORING_FOLDER.search(differing[0]))
+class _Twin(NamedTuple):
+    """A folder of scorings, and the path below it that it may share with a folder beside it."""
+
+    top: Path
+    below: Path
 
 
-def nearby_folders(folders: set[Path]) -> set[Path]:
-    """Where the hypnograms of these folders' recordings may be: there, or in a twin folder."""
+class Pairing:
+    """Lists each folder once."""
 
-    @cache
-    def scoring_folders(parent: Path) -> list[Path]:
-        with suppress(OSError):
-            return [path for path in parent.iterdir() if _SCORING_FOLDER.search(path.name)]
-        return []
+    def __init__(self) -> None:
+        self._contents, self._subfolders = cache(_contents), cache(_subfolders)
+        self._scoring_folders = cache(self._list_scoring_folders)
 
-    found = set(folders)
-    for folder in folders:
-        found.update(scoring_folders(folder))
-        for own in (folder, *folder.parents[:2]):
-            found.update(twin / folder.relative_to(own) for twin in scoring_folders(own.parent))
-    return found
+    def of(self, recording: Path) -> Pairs:
+        key, here = night_key(recording), self._contents(recording.parent)
+        rivals = here.recordings.get(key) or [recording]
+        sure = [
+            path
+            for path in here.hypnograms.get(key, ())
+            if key and recording in _owners(path, rivals)
+        ]
+        if len(here.recordings) <= 1 and len(rivals) == 1:  # "Sleep profile.txt" can only mean it
+            sure += here.hypnograms.get("", ())
+        doubtful: list[Path] = []
+        for twin in self._twins(recording.parent) if key else ():
+            there = self._contents(twin.top / twin.below)
+            for path in () if there.recordings else there.hypnograms.get(key, ()):
+                verdict = (
+                    self._belongs(twin, key, recording)
+                    if recording in _owners(path, rivals)
+                    else False
+                )
+                if verdict is not False:
+                    (sure if verdict else doubtful).append(path)
+        return Pairs(tuple(sorted(sure)), tuple(sorted(doubtful)))
+
+    def _list_scoring_folders(self, parent: Path) -> list[Path]:
+        return [path for path in self._subfolders(parent) if holds_scorings(path.name)]
+
+    def _twins(self, folder: Path) -> Iterator[_Twin]:
+        """NSRR keeps edfs/visit1/X.edf beside annotations-events-nsrr/visit1/X-nsrr.xml."""
+        yield from (_Twin(top, Path()) for top in self._scoring_folders(folder))
+        for own in (folder, *folder.parents)[:_TWIN_LEVELS]:
+            tops = self._scoring_folders(own.parent)
+            yield from (_Twin(top, folder.relative_to(own)) for top in tops if top != own)
+
+    def _belongs(self, twin: _Twin, key: str, recording: Path) -> bool | None:
+        """None if the folders leave it open."""
+        tops = [
+            *self._subfolders(twin.top.parent),
+            *([] if twin.below.parts else [twin.top.parent]),
+        ]
+        claimants = [top for top in tops if key in self._contents(top / twin.below).recordings]
+        named = subject_of(twin.top.name)
+        fitting = [
+            t for t in claimants if not named or "".join(subject_of(t.name)) == "".join(named)
+        ]
+        if len(fitting) != 1:
+            return None if len(named) <= _MOST_WORDS else False
+        return fitting[0] / twin.below == recording.parent
+
+
+def _owners(hypnogram: Path, recordings: list[Path]) -> list[Path]:
+    for known in FORMATS:
+        recordings = known.owners(hypnogram, recordings) if known.owners else recordings
+    return recordings
+
+
+def _entries(folder: Path) -> list[Path]:
+    with suppress(OSError):
+        return sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+    return []
+
+
+def _subfolders(folder: Path) -> list[Path]:
+    with suppress(OSError), os.scandir(folder) as entries:
+        return sorted(folder / e.name for e in entries if e.is_dir() and not e.name.startswith("."))
+    return []
+
+
+def _contents(folder: Path) -> _Contents:
+    found = _Contents(defaultdict(list), defaultdict(list))
+    for path in _entries(folder):
+        if may_be_a_night(path) and path.is_file():
+            (found.recordings if recording_format(path) else found.hypnograms)[
+                night_key(path)
+            ].append(path)
+    return _Contents(dict(found.recordings), dict(found.hypnograms))

@@ -29,6 +29,10 @@ _STAMP = re.compile(rb"[+-]" + _SECONDS)
 _ANNOTATION = re.compile(
     rb"([+-]" + _SECONDS + rb")(?:\x15(" + _SECONDS + rb")?)?\x14{1,2}([^\x00\x14][^\x00]*)"
 )
+_NO_RANGE = "has no valid physical or digital range in the header"
+_PLAUSIBLE_GAINS, _LARGEST_OFFSET = (1e-20, 1e3), 1e6  # volts; beyond them floats overflow
+_STAMP_BYTES = 48
+_STAMP_ROUNDING = 0.02  # seconds; record times are written with two decimals or more
 _BLOCK_BYTES = 2**22
 
 
@@ -54,6 +58,21 @@ def read_edf(path: Path, notes: Notes) -> Recording:
         events=_events(annotations, fraction, notes),
         read=partial(_read_samples, path, header),
     )
+
+
+def read_physical_values(path: Path, header: Header, index: int, notes: Notes) -> np.ndarray:
+    """A whole signal that is no voltage, in its own unit."""
+    signal = header.signals[index]
+    count = _whole_records(path, header, notes) * signal.samples
+    check_size(count, MAX_ROWS, "values")
+    if (
+        not count
+        or not header.record_seconds
+        or _channel(index, signal, header).defect == _NO_RANGE
+    ):
+        raise damaged(f"its signal {quoted(signal.label)} has no samples, length or range")
+    (volts,) = _read_samples(path, header, [Request(Channel(index, signal.label, 0), 0, count)])
+    return volts / (_volts_per_unit(signal) or 1e-6)
 
 
 def _whole_records(path: Path, header: Header, notes: Notes) -> int:
@@ -101,7 +120,7 @@ def _annotation_bytes(path: Path, header: Header, records: int) -> np.ndarray:
 
 
 def _stamp(row: np.ndarray) -> float | None:
-    match = _STAMP.match(row[:48].tobytes())
+    match = _STAMP.match(row[:_STAMP_BYTES].tobytes())
     return float(match[0]) if match else None
 
 
@@ -142,9 +161,9 @@ def _segments(
             raise damaged(f"it has gaps, and record {record + 1} has no time")
         stored = record * seconds
         due = segments[-1].onset + stored - segments[-1].stored if segments else 0.0
-        if stamp - zero < due - 0.02:
+        if stamp - zero < due - _STAMP_ROUNDING:
             raise damaged(f"record {record + 1} begins before the one before it ends")
-        if not segments or stamp - zero > due + 0.02:
+        if not segments or stamp - zero > due + _STAMP_ROUNDING:
             segments.append(Segment(stamp - zero, 0.0, stored))
         segments[-1] = segments[-1]._replace(duration=stored + seconds - segments[-1].stored)
     end = segments[-1].onset + segments[-1].duration
@@ -176,8 +195,8 @@ def _channel(index: int, signal: Signal, header: Header) -> Channel:
     if _volts_per_unit(signal) is None:
         unit = f"the unknown unit {quoted(signal.unit)}" if signal.unit else "no unit"
         warning = f"has {unit}; assumed µV"
-    if not (1e-20 < abs(gain) < 1e3 and abs(zero) < 1e6):
-        defect = "has no valid physical or digital range in the header"
+    if not (_PLAUSIBLE_GAINS[0] < abs(gain) < _PLAUSIBLE_GAINS[1] and abs(zero) < _LARGEST_OFFSET):
+        defect = _NO_RANGE
     elif not 1 <= rate <= MAX_RATE_HZ:
         defect = f"is sampled at {rate:g} Hz, outside 1 to {MAX_RATE_HZ} Hz"
     is_eeg = True if "eeg" in signal.transducer.lower() else None

@@ -9,12 +9,11 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from ultradian.clock import Start
+from ultradian.clock import Start, full_year
 from ultradian.errors import UltradianError, quoted
 from ultradian.limits import MAX_RECORD_BYTES
 from ultradian.text import decode_bytewise
 
-EDF_SUFFIXES = (".edf", ".bdf", ".rec")
 _SIGNAL_FIELDS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 
 
@@ -31,6 +30,10 @@ class Signal:
     @property
     def is_annotations(self) -> bool:
         return self.label.lower() in ("edf annotations", "bdf annotations")
+
+    @property
+    def is_hypnogram(self) -> bool:
+        return self.label.lower() == "hypnogram"
 
 
 @dataclass(frozen=True)
@@ -49,14 +52,9 @@ class Header:
         return 256 * (len(self.signals) + 1)
 
 
-def is_edf(path: Path) -> bool:
-    if path.suffix.lower() in EDF_SUFFIXES:
-        return True
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        head = file.read(256)
-    return head[:8] in (b"0       ", b"\xffBIOSEMI") and head[193:196] == b"DF+"
+def begins_as_edf(head: bytes) -> bool:
+    dated = re.fullmatch(rb"(\d\d.){2}\d\d", head[176:184]) or head[193:196] == b"DF+"
+    return head[:8] in (b"0       ", b"\xffBIOSEMI") and bool(dated) and b"\n" not in head[:256]
 
 
 def damaged(cause: str) -> UltradianError:
@@ -150,7 +148,7 @@ def _three_numbers(text: str) -> list[int]:
 def _date(text: str) -> datetime.date | None:
     day, month, year = _three_numbers(text)
     try:
-        return datetime.date(year + (1900 if year >= 85 else 2000), month, day)
+        return datetime.date(full_year(year), month, day)
     except ValueError:
         return None
 

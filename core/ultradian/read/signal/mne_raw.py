@@ -14,20 +14,15 @@ from ultradian.read.event import Event
 from ultradian.read.notes import Notes
 from ultradian.read.signal.recording import Channel, Recording, Request, Segment
 
-MNE_SUFFIXES = (".vhdr", ".fif", ".fif.gz", ".set")
 _SEAMS = ("boundary", "bad boundary", "new segment/", "bad_acq_skip")
 
 
-def read_with_mne(path: Path, notes: Notes) -> Recording:
+def read_with_mne(kind: str, path: Path, notes: Notes) -> Recording:
     import mne
 
-    name = path.name.lower()
-    reader = mne.io.read_raw_fif
-    if name.endswith((".vhdr", ".set")):
-        reader = mne.io.read_raw_eeglab if name.endswith(".set") else mne.io.read_raw_brainvision
     path.stat()
     try:
-        raw = reader(path, verbose="error")
+        raw = getattr(mne.io, f"read_raw_{kind}")(path, verbose="error")
     except Exception as error:  # MNE has no error family of its own
         raise _unreadable(error) from None
     return from_raw(raw, notes)

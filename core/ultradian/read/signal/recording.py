@@ -45,6 +45,7 @@ class Recording:
     start: Start | None
     events: tuple[Event, ...]
     read: Callable[[Sequence[Request]], Iterator[np.ndarray]]  # volts; safe in any thread
+    may_hold_stages: bool = True  # in its events
 
     @property
     def duration(self) -> float:

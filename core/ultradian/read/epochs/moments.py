@@ -6,28 +6,33 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from ultradian.clock import DAY, Start, parse_time
+from ultradian.clock import DAY, Start, full_year, parse_time
+from ultradian.labels import LONGEST_LABEL
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _DATE = r"(\d{1,4})[-./ ](\d\d?|[a-z]{3,9})[-./ ](\d{1,4})"
 _MOMENT = re.compile(
-    rf"(?:{_DATE}(?:,? +| - |[T_-]))?(\d.*?)(?: ?(?:Z|UTC|[+-]\d\d:?\d\d))?", re.IGNORECASE
+    rf"(?:{_DATE}(?:,? +| - |[T_-]))?(\d.*?)(?: ?(?:Z|UTC|([+-]\d\d):?(\d\d)))?", re.IGNORECASE
 )
-_RANGE_END = re.compile(r"(?<=:\d\d,\d{3})-\d\d:\S+$")  # Domino's 22:52:07,120-22:52:23,500
+_LEAST_PAUSE = 1800  # seconds, between the end of a round-the-clock recording and its start
 
 
 class Moment(NamedTuple):
     time: float
     date: tuple[str, str, str] | None
+    utc_offset: int = 0  # seconds
+
+    @property
+    def steady_time(self) -> float:
+        return self.time - self.utc_offset
 
 
 def parse_moment(text: str) -> Moment | None:
-    if len(text) > 60:
-        return None
-    match = _MOMENT.fullmatch(_RANGE_END.sub("", text))
+    match = _MOMENT.fullmatch(text) if len(text) <= LONGEST_LABEL else None
     if not match or (time := parse_time(match[4])) is None:
         return None
-    return Moment(time, (match[1], match[2], match[3]) if match[1] else None)
+    offset = 60 * (60 * int(match[5]) + int(match[5][0] + match[6])) if match[5] else 0
+    return Moment(time, (match[1], match[2], match[3]) if match[1] else None, offset)
 
 
 def is_date(text: str) -> bool:
@@ -37,6 +42,7 @@ def is_date(text: str) -> bool:
 
 def seconds_of(moments: Sequence[Moment]) -> tuple[list[float], Start]:
     seconds, date = _dated(moments) or (_undated([moment.time for moment in moments]), None)
+    seconds = [s - moment.utc_offset for s, moment in zip(seconds, moments, strict=True)]
     first = min(seconds)
     return [s - first for s in seconds], Start(moments[seconds.index(first)].time % DAY, date)
 
@@ -65,8 +71,8 @@ def _day_number(parts: tuple[str, str, str] | None, order: tuple[int, int, int])
         raise ValueError("no date")
     year, month, day = (parts[i] for i in order)
     return datetime.date(
-        int(year) if len(year) > 2 else int(year) + (1900 if int(year) >= 85 else 2000),
-        int(month) if month.isdigit() else _MONTHS.index(month[:3].lower()) + 1,
+        full_year(int(year)),
+        int(month) if month.isdigit() else _MONTHS.index(month[: len("jan")].lower()) + 1,
         int(day),
     ).toordinal()
 
@@ -78,7 +84,7 @@ def _undated(times: list[float]) -> list[float]:
     back_to_first = DAY - sum(steps)
     # A list of stage changes may hold a whole day's wake in one step. A night sorted by its
     # time text has such a step too, but its last row leads straight into its first.
-    if longest < DAY / 2 or back_to_first > 1800:
+    if longest < DAY / 2 or back_to_first > _LEAST_PAUSE:
         return list(accumulate(steps, initial=times[0]))
     ordered = sorted(time % DAY for time in times)
     _, first = max(((b - a) % DAY, b) for a, b in pairwise([ordered[-1], *ordered]))

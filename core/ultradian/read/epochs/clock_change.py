@@ -1,0 +1,50 @@
+"""Undoes the jumps of a wall clock: summer time, and 12:59 to 1:00 without AM or PM."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+from ultradian.clock import DAY, Start
+from ultradian.read.epochs.grid import tolerance
+from ultradian.read.epochs.scoring import DEFAULT_EPOCH_SECONDS, LONGEST_EPOCH
+from ultradian.read.event import Event
+from ultradian.read.notes import Notes
+
+_HOUR = 3600
+_HOURS_OF_CHANGE = (0, 1, 2, 3, 4)  # at which countries set their clocks
+
+
+def on_a_steady_clock(
+    events: Sequence[Event], start: Start, is_stage: Callable[[str], object], notes: Notes
+) -> list[Event]:
+    """`events` are in the order of the file, and their onsets count from `start`."""
+    rows = [row for row, event in enumerate(events) if is_stage(event.label)]
+    steps = Counter(events[b].onset - events[a].onset for a, b in pairwise(rows))
+    step = next((s for s, _ in steps.most_common(1) if 0 < s <= LONGEST_EPOCH), None)
+    steady = list(events)
+    for row, next_row in pairwise(rows):
+        event, later = events[row], events[next_row]
+        # The end time of the epoch that holds the change jumps with the clock.
+        is_epoch = step and (not event.duration or _jump(event, event.duration - step, step, start))
+        length = step if step and is_epoch else event.duration
+        if length and (jump := _jump(event, later.onset - event.onset - length, length, start)):
+            steady[row] = steady[row]._replace(duration=event.duration and length)
+            steady[row + 1 :] = (e._replace(onset=e.onset - jump) for e in steady[row + 1 :])
+            notes.warnings.append(
+                f"{later.place.capitalize()}: the clock jumps by {abs(jump) / _HOUR:g} h, as for "
+                "summer time or without AM and PM. The night goes on unbroken, so check its times."
+            )
+    return steady
+
+
+def _jump(event: Event, surplus: float, length: float, start: Start) -> float:
+    """`surplus`, if it is a jump that clocks make during this event. Else 0."""
+    ends = start.time + event.onset + length
+    passed = {
+        hour % 24 for hour in range(int((ends - length) // _HOUR) + 1, int(ends // _HOUR) + 1)[:24]
+    }
+    for size, hours in ((_HOUR, _HOURS_OF_CHANGE), (DAY / 2, (13,))):
+        near = min(abs((surplus + sign * size + DAY / 2) % DAY - DAY / 2) for sign in (-1, 1))
+        if near <= tolerance(DEFAULT_EPOCH_SECONDS) and passed.intersection(hours):
+            return surplus
+    return 0

@@ -1,0 +1,66 @@
+"""The files in a folder that may be nights."""
+
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from ultradian.errors import UltradianError
+from ultradian.read.formats.registry import SUFFIXES, is_companion
+
+OUTPUT_MARKER = ".ultradian"
+OWN_OUTPUT = re.compile(
+    r"(cohort_(periods|nights)|snooz_cohort)\.tsv|(?P<night>.+)_(summary\.json|"
+    r"(listing|periods|band_power|comparison|stage_cycle)\.tsv|(st|sc|SCycles|Cycle_WARNING)\.txt)"
+)
+_PAPERWORK = ("readme", "licence", "license", "changes", "changelog", "citation", "participants")
+_NEVER_A_NIGHT = (*_PAPERWORK, "sha256sums", "md5sums", "~$", ".")
+Strays = list[tuple[Path, str]]
+
+
+def may_be_a_night(path: Path) -> bool:
+    name = path.name.lower()
+    return (
+        name.endswith(SUFFIXES) and not name.startswith(_NEVER_A_NIGHT) and not is_companion(path)
+    )
+
+
+def natural_order(name: str) -> list[tuple[int, str]]:
+    """Sorts night2 before night10."""
+    parts = re.split(r"([0-9]+)", name.lower())
+    return [(len(p.lstrip("0")), p.lstrip("0")) if n % 2 else (0, p) for n, p in enumerate(parts)]
+
+
+def walk(folder: Path, strays: Strays, above: tuple[Path, ...] = ()) -> Iterator[Path]:
+    try:
+        with os.scandir(folder) as listing:
+            entries = sorted(listing, key=lambda entry: (natural_order(entry.name), entry.name))
+    except OSError as error:
+        if above:
+            strays.append((folder, f"cannot be listed ({error.strerror})"))
+            return
+        raise UltradianError(
+            f"{folder}: cannot be listed ({error.strerror}). Check its permissions."
+        ) from None
+    is_output = any(entry.name == OUTPUT_MARKER for entry in entries)
+    if is_output and above:
+        strays.append((folder, "an output folder"))
+        return
+    real = folder.resolve()
+    for entry in entries if real not in above else ():  # a link may lead back up
+        path = folder / entry.name
+        if entry.name.startswith((".", "__MACOSX")):
+            continue
+        if entry.is_dir():
+            if not (is_output and entry.name == "decisions"):
+                yield from walk(path, strays, (*above, real))
+        elif OWN_OUTPUT.fullmatch(entry.name) and _under_output(is_output, above):
+            continue
+        elif may_be_a_night(path) and (entry.is_file() or entry.is_symlink()):
+            yield path
+        elif entry.name.lower().startswith(_PAPERWORK) or not is_companion(path):
+            strays.append((path, "by its name, in no format that ultradian reads"))
+
+
+def _under_output(is_output: bool, above: tuple[Path, ...]) -> bool:
+    return is_output or any((folder / OUTPUT_MARKER).exists() for folder in above)

@@ -1,0 +1,73 @@
+"""Philips Alice and Sleepware: X.rml lists stage changes, and X[001].edf, X[002].edf the signal."""
+
+import re
+from dataclasses import replace
+from itertools import count, takewhile
+from pathlib import Path
+
+from ultradian.errors import NoStagesError
+from ultradian.read.epochs.events import score_events
+from ultradian.read.epochs.scoring import DEFAULT_EPOCH_SECONDS, Declared, Scoring
+from ultradian.read.event import Event
+from ultradian.read.formats.base import Format, Source, field, seconds
+from ultradian.read.formats.dated import start_at
+from ultradian.read.formats.scorers import one_scorer
+from ultradian.read.notes import Notes
+from ultradian.read.signal.edf import read_edf
+from ultradian.read.signal.joined import joined
+from ultradian.read.signal.recording import Recording
+from ultradian.settings import Settings
+
+_PART = re.compile(r"(?i)(.+)\[(\d{3})\](\.edf)")
+
+
+def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
+    assert source.xml is not None
+    end = sum(seconds(field(session, "Duration")) for session in source.elements(".//Session"))
+    scorings = {}
+    for who in ("UserStaging", "MachineStaging"):
+        for rules in source.elements(f".//StagingData/{who}/*[Stage]"):
+            changes = sorted(
+                (seconds(s.get("Start")), s.get("Type", "")) for s in rules.iter("Stage")
+            )
+            stops = [
+                *(onset for onset, _ in changes[1:]),
+                max(end, changes[-1][0] + DEFAULT_EPOCH_SECONDS),
+            ]
+            events = [Event(a, b - a, label) for (a, label), b in zip(changes, stops, strict=True)]
+            scorings[f"{who}/{rules.tag}"] = events
+    if not scorings:
+        raise NoStagesError("this study has not been staged. Score it, and export it again.")
+    by_user = {name: events for name, events in scorings.items() if name.startswith("User")}
+    events = one_scorer(scorings, settings, notes, preferred=by_user)
+    scoring = score_events(events, Declared(), settings, notes, all_are_stages=True)
+    return replace(scoring, start=start_at(field(source.xml, ".//RecordingStart")))
+
+
+def _later_parts(path: Path) -> list[Path]:
+    if not (match := _PART.fullmatch(path.name)) or int(match[2]) != 1:
+        return []
+    paths = (path.with_name(f"{match[1]}[{number:03}]{match[3]}") for number in count(2))
+    return list(takewhile(Path.is_file, paths))
+
+
+def _is_later_part(path: Path) -> bool:
+    match = _PART.fullmatch(path.name)
+    return bool(match and path in _later_parts(path.with_name(f"{match[1]}[001]{match[3]}")))
+
+
+def _read_signal(path: Path, notes: Notes) -> Recording:
+    return joined({part: read_edf(part, notes) for part in (path, *_later_parts(path))}, notes)
+
+
+ALICE = Format(
+    "Alice",
+    (".rml",),
+    recognises=lambda source: source.xml is not None and source.xml.tag == "PatientStudy",
+    read_stages=_read_stages,
+    holds_signal=lambda path: bool(_later_parts(path)),
+    read_signal=_read_signal,
+    companions=_later_parts,
+    is_companion=_is_later_part,
+    night_name=lambda path, _: m[1].casefold() if (m := _PART.fullmatch(path.name)) else None,
+)

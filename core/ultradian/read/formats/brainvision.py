@@ -1,0 +1,123 @@
+"""BrainVision: a header that names its data and marker files, and Analyzer's marker export."""
+
+import re
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+from ultradian.errors import NoStagesError, UltradianError
+from ultradian.labels import number_of, stage_of
+from ultradian.limits import MAX_ROWS, check_size
+from ultradian.read.epochs.annotations import score_annotations
+from ultradian.read.epochs.events import score_events
+from ultradian.read.epochs.scoring import Declared, Scoring
+from ultradian.read.event import Event
+from ultradian.read.folders import names_in
+from ultradian.read.formats.base import Format, Source, score_text
+from ultradian.read.notes import Notes
+from ultradian.read.signal.mne_raw import read_with_mne
+from ultradian.read.signal.recording import Recording
+from ultradian.read.tables.headings import role_of
+from ultradian.read.tables.score import Layout
+from ultradian.settings import Settings
+from ultradian.text import read_text
+
+_MARKER = r"(?m)^Mk\d+=([^,\n]*),([^,\n]*),(\d{1,15}),(\d{0,15})"
+_EXPORT_RATE = r"(?i)sampling ?rate\W*(\d+(?:\.\d+)?) ?hz"
+
+
+def _entries(header: Path) -> dict[str, str]:
+    try:
+        return _entries_at(header, header.stat().st_mtime_ns)
+    except (OSError, UltradianError):
+        return {}
+
+
+@lru_cache(maxsize=4096)
+def _entries_at(header: Path, changed: int) -> dict[str, str]:
+    found = re.findall(
+        r"(?m)^(DataFile|MarkerFile|SamplingInterval) *= *(.*?) *$", read_text(header)
+    )
+    return {key: value.replace("$b", header.stem).replace("\\", "/") for key, value in found}
+
+
+def _files_of(header: Path) -> list[Path]:
+    entries = _entries(header)
+    return [header.parent / entries[key] for key in ("DataFile", "MarkerFile") if entries.get(key)]
+
+
+def header_of(path: Path) -> Path | None:
+    """The header that names this file, or else the one of its own name."""
+    if path in _files_of(own := path.with_suffix(".vhdr")):
+        return own
+    headers = (path.with_name(name) for name in names_in(path.parent, (".vhdr",)))
+    return next((h for h in headers if path in _files_of(h)), own if own.is_file() else None)
+
+
+def _companions(path: Path) -> list[Path]:
+    if (suffix := path.suffix.lower()) == ".vmrk":
+        return [header_of(path) or path.with_suffix(".vhdr")]
+    return _files_of(path) if suffix == ".vhdr" else []
+
+
+def _night_name(path: Path, name: str) -> str | None:
+    header = header_of(path) if path.suffix.lower() == ".vmrk" else None
+    return header.stem.casefold() if header and header.stem != path.stem else None
+
+
+def _read_signal(path: Path, notes: Notes) -> Recording:
+    # MNE drops the type that tells stages from triggers, so stages come from the marker file.
+    return replace(read_with_mne("brainvision", path, notes), may_hold_stages=False)
+
+
+def _read_markers(source: Source, settings: Settings, notes: Notes) -> Scoring:
+    markers = [m for m in re.findall(_MARKER, source.text) if m[0] not in ("Stimulus", "Response")]
+    check_size(len(markers), MAX_ROWS, "markers")
+    header = header_of(source.path) or source.path.with_suffix(".vhdr")
+    interval = (number_of(_entries(header).get("SamplingInterval", "")) or 0) / 1e6
+    events = [
+        Event((int(position) - 1) * interval, int(size or 0) * interval, label.strip())
+        for _, label, position, size in markers
+    ]
+    typed = [e for e, m in zip(events, markers, strict=True) if role_of(m[0]) == "stage"]
+    if not interval and (typed or any(stage_of(event.label) for event in events if event.label)):
+        raise UltradianError(
+            f"its markers count samples, and the sampling rate is in {header.name}, which is "
+            "missing or does not give it. Put that file beside it."
+        )
+    try:
+        if not typed:
+            return score_annotations([event for event in events if event.label], settings, notes)
+        scoring = score_events(typed, Declared(), settings, notes, all_are_stages=True)
+    except NoStagesError:
+        raise NoStagesError(
+            "it holds no sleep stages, only other markers. Export the scoring as markers too."
+        ) from None
+    return replace(scoring, events=tuple(events))
+
+
+def _read_export(source: Source, settings: Settings, notes: Notes) -> Scoring:
+    rate = float(re.findall(_EXPORT_RATE, source.opening)[0])
+    return score_text(
+        source.text, Layout(samples=("Position", rate) if rate else None), settings, notes
+    )
+
+
+BRAINVISION = Format(
+    "BrainVision",
+    (".vhdr", ".vmrk"),
+    recognises=lambda source: "[Marker Infos]" in source.text,
+    read_stages=_read_markers,
+    holds_signal=lambda path: path.suffix.lower() == ".vhdr",
+    read_signal=_read_signal,
+    companions=_companions,
+    is_companion=lambda path: path.suffix.lower() in (".eeg", ".dat") and header_of(path),
+    night_name=_night_name,
+)
+ANALYZER_EXPORT = Format(
+    "BrainVision Analyzer marker export",
+    recognises=lambda source: (
+        "hz" in source.opening.lower() and re.search(_EXPORT_RATE, source.opening)
+    ),
+    read_stages=_read_export,
+)

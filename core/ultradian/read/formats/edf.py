@@ -1,0 +1,44 @@
+"""EDF and BDF: a recording, or a file of nothing but annotations."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from ultradian.errors import UltradianError
+from ultradian.read.epochs.annotations import score_annotations
+from ultradian.read.epochs.scoring import Scoring
+from ultradian.read.formats.base import Format, Source
+from ultradian.read.notes import Notes
+from ultradian.read.signal.edf import read_edf
+from ultradian.read.signal.edf_header import begins_as_edf, read_header
+from ultradian.settings import Settings
+
+SUFFIXES = (".edf", ".bdf", ".rec")
+
+
+def holds_signal(path: Path) -> bool:
+    if path.suffix.lower() not in SUFFIXES:
+        return False
+    try:
+        header = read_header(path)
+    except (UltradianError, OSError):
+        # Damaged either way. As a hypnogram, it fails its recording's night and not its own.
+        return not re.search("hypno|scoring", path.stem, re.IGNORECASE)
+    signals = (s for s in header.signals if not (s.is_annotations or s.is_hypnogram))
+    return header.record_seconds > 0 and any(signals)
+
+
+def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
+    recording = read_edf(source.path, notes)
+    scoring = score_annotations(recording.events, settings, notes)
+    return replace(scoring, start=recording.start, align_by_clock=True)
+
+
+EDF = Format(
+    "EDF or BDF",
+    SUFFIXES,
+    recognises=lambda source: source.name.endswith(SUFFIXES) or begins_as_edf(source.head),
+    read_stages=_read_stages,
+    holds_signal=holds_signal,
+    read_signal=read_edf,
+)

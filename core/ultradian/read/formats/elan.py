@@ -1,0 +1,24 @@
+"""ELAN's .hyp, which Visbrain also writes: four lines of header, then a number every time_base."""
+
+import re
+
+from ultradian.read.epochs.scoring import Declared, Scoring
+from ultradian.read.formats.base import Format, Source, score_text
+from ultradian.read.notes import Notes
+from ultradian.read.tables.score import Layout
+from ultradian.settings import Settings
+
+_TIME_BASE = r"(?m)^time_base[:= \t]+(\d{1,3}(?:[.,]\d+)?)"
+
+
+def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
+    seconds = float(re.findall(_TIME_BASE, source.opening)[0].replace(",", "."))
+    return score_text(source.text, Layout(Declared(row_seconds=seconds or None)), settings, notes)
+
+
+ELAN = Format(
+    "ELAN hypnogram",
+    (".hyp",),
+    lambda source: "time_base" in source.opening and re.search(_TIME_BASE, source.opening),
+    _read_stages,
+)

@@ -1,0 +1,86 @@
+"""An xlsx workbook. Each sheet is a table."""
+
+import io
+import warnings
+from collections.abc import Iterable
+from functools import partial
+
+from ultradian.errors import NoStagesError, UltradianError
+from ultradian.limits import MAX_CELLS, MAX_TEXT_BYTES, check_size
+from ultradian.read.epochs.parts import Part, SeveralNightsError, pick_part
+from ultradian.read.epochs.scoring import Scoring
+from ultradian.read.formats.base import Format, Source
+from ultradian.read.notes import Notes
+from ultradian.read.tables.cells import Cells, cell_text, without_empty
+from ultradian.read.tables.score import Layout, score_table
+from ultradian.read.tables.table import NO_STAGES
+from ultradian.settings import Settings
+
+
+def _recognises(source: Source) -> bool:
+    is_zip = source.head.startswith(b"PK\x03\x04")
+    return is_zip and b".npy" not in source.head and b"xl/" in source.data
+
+
+def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
+    sheets = _sheets(source.data)
+    if len(sheets) == 1 and settings.pick_night not in sheets:
+        return score_table(next(iter(sheets.values())), Layout(), settings, notes)
+    parts: dict[str, Part] = {}
+    for name, cells in sheets.items():
+        parts |= _nights_of(name, cells, settings)
+    if not parts:
+        raise NoStagesError(NO_STAGES)
+    return pick_part(parts, settings, notes)
+
+
+def _nights_of(sheet: str, cells: Cells, settings: Settings) -> dict[str, Part]:
+    """A sheet with stages is a night, unless it holds several: SHEET/NIGHT."""
+    try:
+        score_table(cells, Layout(), settings.changed({"pick_night": None}), Notes())
+    except NoStagesError:
+        return {}
+    except SeveralNightsError as error:
+        if settings.pick_night != "all":
+            return {f"{sheet}/{name}": part for name, part in error.parts.items()}
+    except UltradianError:
+        pass  # it is raised again if this sheet is picked
+    return {sheet: Part(partial(score_table, cells, Layout()), cells.rows)}
+
+
+def _sheets(data: bytes) -> dict[str, Cells]:
+    import zipfile
+
+    import openpyxl  # parses with defusedxml, since that is installed
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            unpacked = sum(entry.file_size for entry in archive.infolist())
+        check_size(unpacked, MAX_TEXT_BYTES, "bytes when unpacked")
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            sheets = {}
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()
+                sheets[sheet.title] = _cells(sheet.iter_rows(values_only=True))
+        return sheets
+    except UltradianError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever zip or XML error it meets
+        raise UltradianError(
+            f"it is not a readable xlsx workbook ({error}). Save it again as xlsx or CSV."
+        ) from None
+
+
+def _cells(values: Iterable[tuple[object, ...]]) -> Cells:
+    rows, total = [], 0
+    for row in values:
+        total += len(row) + 1
+        check_size(total, MAX_CELLS, "cells")
+        rows.append([cell_text(value) for value in row])
+    comments = [[row[0].lstrip("#/% "), *row[1:]] for row in rows if row and row[0][:1] == "#"]
+    return without_empty(enumerate(rows, 1), comments)
+
+
+EXCEL = Format("Excel workbook", (".xlsx",), _recognises, _read_stages)

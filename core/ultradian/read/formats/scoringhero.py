@@ -1,0 +1,32 @@
+"""ScoringHero's JSON: a list of epochs, then a list of events."""
+
+from ultradian.read.epochs.events import score_events
+from ultradian.read.epochs.scoring import Declared, Scoring
+from ultradian.read.event import Event
+from ultradian.read.formats.base import Format, Source, seconds
+from ultradian.read.notes import Notes
+from ultradian.settings import Settings
+
+
+def _recognises(source: Source) -> bool:
+    match source.json:
+        case [[{"stage": _, "start": _, "end": _}, *_], *_]:
+            return all(isinstance(epoch, dict) for epoch in source.json[0])
+    return False
+
+
+def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
+    spans = (
+        (seconds(e.get("start")), seconds(e.get("end")), e.get("stage")) for e in source.json[0]
+    )
+    events = [Event(start, end - start, str(stage or "?")) for start, end, stage in spans]
+    return score_events(events, Declared(), settings, notes, all_are_stages=True)
+
+
+SCORINGHERO = Format(
+    "ScoringHero JSON",
+    (".json",),
+    _recognises,
+    _read_stages,
+    is_companion=lambda path: path.name.lower().endswith(".config.json"),
+)

@@ -1,0 +1,32 @@
+"""Stanford-STAGES: X.hypnogram.txt has a number every 15 s, or every 30 s if it was so set."""
+
+from ultradian.errors import UltradianError
+from ultradian.read.epochs.scoring import Scoring
+from ultradian.read.formats.base import Format, Source, score_text
+from ultradian.read.notes import Notes
+from ultradian.read.tables.score import Layout
+from ultradian.settings import Settings
+
+_MOST_ROWS_UNQUESTIONED = 1200  # 10 h at 30 s, or 5 h at 15 s
+
+
+def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
+    rows = len(source.text.split())
+    is_set = settings.epoch_seconds or settings.row_seconds or source.name.endswith(".sta")
+    if rows > _MOST_ROWS_UNQUESTIONED and not is_set:
+        raise UltradianError(
+            f"its {rows:,} rows do not say how long they last, and Stanford-STAGES writes one "
+            "every 15 s by default. Give --epoch-seconds 15 or --epoch-seconds 30."
+        )
+    return score_text(source.text, Layout(), settings, notes)
+
+
+STANFORD = Format(
+    "Stanford-STAGES hypnogram",
+    (".sta",),
+    lambda s: (
+        s.name.endswith((".hypnogram.txt", ".hypnogram.sta"))
+        and "".join(s.opening.split()).isdigit()
+    ),
+    _read_stages,
+)

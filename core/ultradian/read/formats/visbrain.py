@@ -1,0 +1,68 @@
+"""Visbrain: stages with the times at which they end, or numbers that X_description.txt defines."""
+
+import re
+from pathlib import Path
+
+from ultradian.errors import UltradianError
+from ultradian.labels import code_of, number_of
+from ultradian.read.epochs.scoring import Declared, Scoring
+from ultradian.read.formats.base import Format, Source, score_text
+from ultradian.read.notes import Notes
+from ultradian.read.tables.score import Layout
+from ultradian.settings import Settings
+from ultradian.text import read_text
+
+_DESCRIPTION = "_description.txt"
+
+
+def _description_of(path: Path) -> Path:
+    return path.with_name(path.stem + _DESCRIPTION)
+
+
+def _entries(description: Path) -> dict[str, str]:
+    """Empty unless it is such a description, which always has a time."""
+    try:
+        lines = read_text(description).split("\n") if description.is_file() else []
+    except (UltradianError, OSError):
+        return {}
+    entries = {words[0].lower(): words[1] for words in map(str.split, lines) if len(words) == 2}
+    return entries if (number_of(entries.get("time", "")) or 0) > 0 else {}
+
+
+def _read_numbers(source: Source, settings: Settings, notes: Notes) -> Scoring:
+    entries = _entries(_description_of(source.path))
+    time = number_of(entries.pop("time")) or 1
+    # It is seconds a value. No scoring has several values a second, so less is values a second.
+    row_seconds = time if time >= 1 else round(1 / time)
+    legend = {
+        code: word.replace("nde", "?")
+        for word, n in entries.items()
+        if (code := code_of(n)) is not None
+    }
+    notes.assumptions.append(
+        f"A value lasts {row_seconds:g} s, by {source.path.stem}{_DESCRIPTION}."
+    )
+    return score_text(
+        source.text, Layout(Declared(legend, row_seconds=row_seconds)), settings, notes
+    )
+
+
+def _read_ends(source: Source, settings: Settings, notes: Notes) -> Scoring:
+    if source.text.count("*Duration") > 1:
+        raise UltradianError("it holds several hypnograms, saved one after another. Keep one.")
+    text = re.sub(r'(?m)^([ "]*\*|.*\*D).*$', "", source.text)
+    return score_text(text, Layout(times_mark="end"), settings, notes)
+
+
+VISBRAIN_ENDS = Format(
+    "Visbrain list of end times",
+    recognises=lambda s: "*Duration" in s.opening,
+    read_stages=_read_ends,
+)
+VISBRAIN_NUMBERS = Format(
+    "Visbrain text",
+    recognises=lambda source: _entries(_description_of(source.path)),
+    read_stages=_read_numbers,
+    companions=lambda path: [_description_of(path)] * (path.suffix.lower() in (".txt", ".csv")),
+    is_companion=lambda path: path.name.endswith(_DESCRIPTION) and _entries(path),
+)

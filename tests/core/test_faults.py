@@ -1,0 +1,31 @@
+"""The inputs that release 0.1.0 got wrong."""
+
+import json
+from collections import Counter
+
+import pytest
+
+from support import SHARED, batch, rows, shared, summary
+
+_EXPECTED = SHARED / "faults/expected.json"
+CASES = json.loads(_EXPECTED.read_text()) if _EXPECTED.exists() else {"all": None}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_each_gives_its_expected_result(name, out, capsys):
+    folder, case = shared("faults"), CASES[name]
+    expected = case["expect"]
+    if batch(folder / case["path"], "-o", out, *case.get("args", ())):
+        error = capsys.readouterr().err
+        assert "refusal_mentions" in expected, error
+        assert expected["refusal_mentions"] in error.replace(str(folder / name), "")
+        assert "damaged" not in error
+        return
+    (night,) = (row["night"] for row in rows(out / "cohort_nights.tsv"))
+    stages = Counter(row["stage"] for row in rows(out / f"{night}_listing.tsv"))
+    facts = summary(out, night)
+    assert (stages, facts["epoch_seconds"]) == (
+        +Counter(expected["counts"]),
+        expected["epoch_seconds"],
+    )
+    assert facts["channels"] == expected.get("channels", facts["channels"])
