@@ -9,12 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ultradian.analysis import Analysis, Findings
-from ultradian.batch.cohort import write_cohort
+from ultradian.analysis.statistics import night_statistics
 from ultradian.batch.job import write_night
-from ultradian.batch.records import load_record
 from ultradian.batch.workers import available_cores
 from ultradian.errors import UsageError, quoted
-from ultradian.folder import OutputFolder
 from ultradian.read.find.discover import discover
 from ultradian.read.night import Night, night_from_memory, read_night
 from ultradian.rules.detection import Candidate
@@ -24,7 +22,9 @@ from ultradian.settings import Settings
 from ultradian.settings.file import load_settings
 from ultradian.spectrum.measure import measure
 from ultradian.spectrum.spectrogram import Spectrogram
-from ultradian.statistics import night_statistics
+from ultradian.study.cohort import write_cohort
+from ultradian.study.folder import OutputFolder
+from ultradian.study.records import load_record
 from ultradian.write.tables import PERIOD_COLUMNS, period_rows
 
 if TYPE_CHECKING:

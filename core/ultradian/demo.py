@@ -8,9 +8,9 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from ultradian.folder import OutputFolder
 from ultradian.hypnogram import Stage, runs_of
 from ultradian.read.night import SYNTHETIC_MARK
+from ultradian.study.folder import OutputFolder
 
 _RATE, _EPOCH = 100, 30
 

@@ -22,10 +22,14 @@ def layer_of(module):
 
 def test_each_layer_imports_only_those_before_it():
     upward = []
-    for path in CORE.glob("read/**/*.py"):
+    for path in CORE.glob("**/*.py"):
         module = ".".join(path.relative_to(CORE).with_suffix("").parts)
         imported = re.findall(r"from ultradian\.([\w.]+) import", path.read_text(encoding="utf-8"))
-        upward += [(module, name) for name in imported if layer_of(name) > layer_of(module)]
+        upward += [
+            (module, name)
+            for name in imported
+            if layer_of(name) > layer_of(module) and module != "__init__"
+        ]
     assert upward == []
 
 

@@ -25,9 +25,9 @@ from support import (
     write_stages,
 )
 from ultradian import analyse
-from ultradian.folder import OutputFolder
 from ultradian.settings import Settings
 from ultradian.settings.file import load_settings
+from ultradian.study.folder import OutputFolder
 from ultradian_tui.app import UltradianApp
 from ultradian_tui.launch import Launch
 

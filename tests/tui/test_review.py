@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support import LONG, PLAIN, noise, write_edf, write_stages
+from ultradian.analysis.decisions import Decision
 from ultradian.batch.plan import plan
-from ultradian.decisions import Decision
 from ultradian.errors import UltradianError
-from ultradian.folder import OutputFolder
 from ultradian.settings import Settings
+from ultradian.study.folder import OutputFolder
 from ultradian_tui.review.loading import load
 from ultradian_tui.review.state import Refused, Review
 from ultradian_tui.review.view import Columns, View

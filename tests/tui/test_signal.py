@@ -9,13 +9,13 @@ from real_eeg import EPOCH, RATE, coloured_noise, eeg, from_epoch, stages, with_
 from support import LONG, PLAIN, batch, noise, rows, shared, summary, write_edf, write_stages
 from tui.test_app import running, terminal  # noqa: F401  the fixture
 from ultradian import analyse
+from ultradian.analysis.statistics import STATISTICS
 from ultradian.hypnogram import SLEEP
 from ultradian.options import options_of
 from ultradian.read.signal.window import read_window
 from ultradian.rules.methods import METHODS
 from ultradian.settings import Settings
 from ultradian.spectrum.picture import coarse, picture
-from ultradian.statistics import STATISTICS
 from ultradian_tui import wording
 from ultradian_tui.widgets.signal_lanes import frequency_ticks, in_bands
 from ultradian_tui.widgets.trace_lines import trace_lines

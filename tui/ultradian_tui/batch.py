@@ -8,11 +8,11 @@ from pathlib import Path
 
 from ultradian.analysis import AWAITING_REVIEW
 from ultradian.batch.cluster import run_on_cluster
-from ultradian.batch.cohort import write_cohort
 from ultradian.batch.job import Job, Outcome
 from ultradian.batch.plan import plan
 from ultradian.batch.workers import available_cores, run_locally
 from ultradian.errors import counted, listed, printable
+from ultradian.study.cohort import write_cohort
 from ultradian_tui.launch import Launch, short_path
 
 _MOST_LINES = 10
@@ -36,7 +36,9 @@ def run_batch(launch: Launch, cores: int | None, scheduler: str | None, force: b
         for outcome in sorted(outcomes, key=lambda outcome: outcome.night):
             if outcome.status == "failed":
                 print(f"ultradian: {printable(outcome.error)}", file=sys.stderr)
-        remarks = write_cohort(launch.folder, outcomes)
+        remarks = write_cohort(
+            launch.folder, {o.night: o.error for o in outcomes if o.status == "failed"}
+        )
     _summarise(launch, outcomes, found.strays, remarks + found.warnings)
     statuses = {outcome.status for outcome in outcomes}
     if statuses == {"stray"}:

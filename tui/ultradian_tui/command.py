@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 
 from ultradian.errors import UltradianError, UsageError, describe
-from ultradian.folder import OutputFolder
 from ultradian.settings.file import settings_as_toml
+from ultradian.study.folder import OutputFolder
 from ultradian_tui.arguments import parse_arguments, settings_from
 from ultradian_tui.launch import Launch
 

@@ -4,9 +4,9 @@ import shlex
 from dataclasses import dataclass
 from pathlib import Path
 
-from ultradian.folder import OutputFolder
 from ultradian.options import plain_values
 from ultradian.settings import Settings
+from ultradian.study.folder import OutputFolder
 
 
 @dataclass(frozen=True)

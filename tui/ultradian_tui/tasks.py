@@ -11,14 +11,14 @@ from textual.message_pump import MessagePump
 from textual.worker import get_current_worker
 
 from ultradian.batch.plan import plan
-from ultradian.batch.records import file_stamp
 from ultradian.batch.workers import available_cores
-from ultradian.decisions import decision_path, load_saved
 from ultradian.errors import UltradianError
-from ultradian.folder import OutputFolder
 from ultradian.read.find.discover import Discovery
 from ultradian.read.find.files import NightFiles
 from ultradian.settings import Settings
+from ultradian.study.folder import OutputFolder
+from ultradian.study.records import file_stamp
+from ultradian.study.reviews import decision_path, load_saved
 from ultradian_tui.launch import Launch
 from ultradian_tui.review.loading import Loaded, NightCache, load, load_key
 from ultradian_tui.review.overview import Overview, survey

@@ -2,10 +2,16 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Literal
 
 from ultradian.analysis import Analysis, Findings, State
-from ultradian.batch.records import (
+from ultradian.errors import UltradianError, describe
+from ultradian.read.find.files import NightFiles
+from ultradian.read.night import read_night
+from ultradian.settings import Settings
+from ultradian.spectrum.measure import measure
+from ultradian.study.folder import OutputFolder
+from ultradian.study.records import (
     Keys,
     Record,
     file_stamp,
@@ -14,22 +20,9 @@ from ultradian.batch.records import (
     record_path,
     save_record,
 )
-from ultradian.decisions import load_saved
-from ultradian.errors import UltradianError, describe
-from ultradian.folder import OutputFolder
-from ultradian.read.find.files import NightFiles
-from ultradian.read.night import read_night
-from ultradian.settings import Settings
-from ultradian.spectrum.measure import measure
-from ultradian.statistics import STATISTICS, Statistics
+from ultradian.study.reviews import load_saved
+from ultradian.study.rows import failed_row, night_row
 from ultradian.write.outputs import outputs_of
-
-NIGHT_COLUMNS = (
-    *("night", "state", "method", "candidates", "splits", "epochs", "rejected_epochs"),
-    *STATISTICS,
-    *("warnings", "note", "error", "channels_averaged", "artefact_pct", "signal_doubtful"),
-    *("estimates", "estimate_confidence", "split_by"),
-)
 
 
 @dataclass(frozen=True)
@@ -104,31 +97,6 @@ def write_night(
     record = Record(row, outputs.periods, keys, files, outputs.warnings, assumptions)
     save_record(folder, record)
     return record
-
-
-def night_row(analysis: Analysis, statistics: Statistics) -> dict[str, Any]:
-    quality, estimates = analysis.quality, analysis.detection.proposal.estimates
-    return {
-        "night": analysis.night.name,
-        "state": analysis.state,
-        "method": analysis.settings.method,
-        "candidates": len(analysis.detection.candidates),
-        "splits": len(analysis.splits),
-        "epochs": len(analysis.night.hypnogram),
-        "rejected_epochs": sum(analysis.findings.rejected),
-        **statistics,
-        "note": analysis.decision.note or None,
-        "channels_averaged": quality and ",".join(quality.averaged),
-        "artefact_pct": quality and quality.left_out_pct,
-        "signal_doubtful": quality and quality.is_doubtful,
-        "estimates": len(estimates),
-        "estimate_confidence": min((e.confidence for e in estimates), default=None),
-        "split_by": analysis.split_by,
-    }
-
-
-def failed_row(night: str, error: str) -> dict[str, Any]:
-    return {"night": night, "state": "failed", "error": error}
 
 
 def fail(job: Job, error: str) -> Outcome:

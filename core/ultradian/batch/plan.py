@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ultradian.batch.names import claim_names
 from ultradian.errors import UltradianError, UsageError, listed
-from ultradian.folder import OutputFolder
 from ultradian.read.find.discover import Discovery, discover
 from ultradian.read.find.walk import OWN_OUTPUT
 from ultradian.settings import Settings
+from ultradian.study.folder import OutputFolder
+from ultradian.study.names import claim_names
 
 
 def plan(

@@ -12,11 +12,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ultradian.analysis import Analysis
+from ultradian.analysis.time_axis import ticks
 from ultradian.errors import listed, printable
 from ultradian.hypnogram import Stage
 from ultradian.rules.periods import label_of
 from ultradian.spectrum.picture import Picture, coarse, picture
-from ultradian.time_axis import ticks
 
 # Inches. The width is a journal's two columns.
 _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM, _GAP = 7.2, 0.55, 0.75, 0.42, 0.42, 0.07

@@ -1,5 +1,6 @@
 """Everything a night's analysis is written as, by the ending of each file's name."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import BinaryIO
@@ -7,14 +8,15 @@ from typing import BinaryIO
 import numpy as np
 
 from ultradian.analysis import Analysis
-from ultradian.folder import Content
+from ultradian.analysis.statistics import Statistics, night_statistics
 from ultradian.rules.methods import METHODS
 from ultradian.spectrum.artefacts import Artefacts
 from ultradian.spectrum.spectrogram import Spectrogram
-from ultradian.statistics import Statistics, night_statistics
 from ultradian.write import exports, tables
 from ultradian.write.summary import summary
 from ultradian.write.tsv import table
+
+Content = str | bytes | Callable[[BinaryIO], object]
 
 
 @dataclass(frozen=True)

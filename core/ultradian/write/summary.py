@@ -3,7 +3,7 @@
 import json
 
 from ultradian.analysis import Analysis
-from ultradian.statistics import Statistics
+from ultradian.analysis.statistics import Statistics
 from ultradian.version import __version__
 
 FORMAT_VERSION = 1

@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from ultradian.analysis import Analysis
+from ultradian.analysis.comparison import compare
 from ultradian.clock import format_time
-from ultradian.comparison import compare
 from ultradian.hypnogram import STAGE_KEYS
 from ultradian.read.night import Night
 from ultradian.rules.periods import Period, deciles, rows_of

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from ultradian.batch.records import digest, file_stamp
 from ultradian.read.find.files import NightFiles
 from ultradian.read.night import Night, read_night
 from ultradian.settings import Settings
 from ultradian.spectrum.measure import measure
 from ultradian.spectrum.picture import coarse
 from ultradian.spectrum.spectrogram import Measurement, Spectrogram
+from ultradian.study.records import digest, file_stamp
 
 _MOST_NIGHTS = 5
 _MOST_BINS = 120

@@ -5,17 +5,17 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ultradian.analysis import Analysis, Findings, periods_need_signal
-from ultradian.batch.job import failed_row, night_row
-from ultradian.batch.records import digest, file_stamp, keys_of, load_record
-from ultradian.decisions import decision_path, load_saved
+from ultradian.analysis.statistics import night_statistics
 from ultradian.errors import describe
-from ultradian.folder import OutputFolder
 from ultradian.read.find.files import NightFiles
 from ultradian.read.formats.registry import recording_format
 from ultradian.read.night import read_night
 from ultradian.settings import Settings
 from ultradian.spectrum.measure import Progress, measure
-from ultradian.statistics import night_statistics
+from ultradian.study.folder import OutputFolder
+from ultradian.study.records import digest, file_stamp, keys_of, load_record
+from ultradian.study.reviews import decision_path, load_saved
+from ultradian.study.rows import failed_row, night_row
 from ultradian.write.tables import period_rows
 
 STRAY = "no_night"

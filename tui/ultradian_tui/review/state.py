@@ -6,15 +6,16 @@ from functools import partial
 from typing import Any
 
 from ultradian.analysis import Analysis, Findings, periods_need_signal
+from ultradian.analysis.decisions import Basis, Decision, Saved, merge
 from ultradian.batch.job import Job
-from ultradian.decisions import Basis, Decision, Saved, load_saved, merge, update_saved
 from ultradian.errors import UltradianError
-from ultradian.folder import OutputFolder
 from ultradian.marks import Marks
 from ultradian.options import plain_values
 from ultradian.read.find.files import NightFiles
 from ultradian.rules.periods import choose_splits
 from ultradian.settings import Settings
+from ultradian.study.folder import OutputFolder
+from ultradian.study.reviews import load_saved, update_saved
 from ultradian_tui.review.loading import Loaded, NightCache, load_key
 from ultradian_tui.review.overview import overview_of, overview_of_failure
 from ultradian_tui.review.roster import Roster

@@ -6,10 +6,10 @@ from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from multiprocessing import resource_tracker
 
-from ultradian.batch.cohort import write_cohort
 from ultradian.batch.job import Job, fail, process
 from ultradian.batch.workers import WORKER_DIED, new_worker
 from ultradian.errors import describe
+from ultradian.study.cohort import write_cohort
 
 
 class Writer:

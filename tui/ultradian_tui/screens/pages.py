@@ -9,8 +9,8 @@ from rich.text import Text
 from textual.binding import Binding
 
 from ultradian.analysis import Analysis
+from ultradian.analysis.statistics import night_statistics
 from ultradian.errors import listed, printable
-from ultradian.statistics import night_statistics
 from ultradian_tui.look import BOLD, KEY, PLAIN
 from ultradian_tui.wording import STATISTICS, amount, setting_label
 

@@ -11,8 +11,8 @@ from textual.screen import Screen
 from textual.widgets import Tab, Tabs
 
 from ultradian.errors import UltradianError, counted, describe, printable
-from ultradian.folder import write_beside
 from ultradian.settings.file import settings_as_toml
+from ultradian.study.folder import write_beside
 from ultradian_tui.launch import short_path
 from ultradian_tui.look import BAD, FAINT, GOOD, NREM, SELECTED
 from ultradian_tui.review.state import Review

@@ -6,10 +6,10 @@ from rich.segment import Segment
 from rich.style import Style
 
 from ultradian.analysis import Analysis
-from ultradian.decisions import Saved
+from ultradian.analysis.decisions import Saved
+from ultradian.analysis.time_axis import time_label
 from ultradian.errors import counted
 from ultradian.rules.periods import label_of
-from ultradian.time_axis import time_label
 from ultradian_tui.look import BAD, BOLD, FAINT, GOOD, KEY, KINDS, NOTICE, PLAIN, SELECTED
 from ultradian_tui.review.choices import choices_of
 from ultradian_tui.review.cursor import parts_at, period_at

@@ -1,9 +1,9 @@
 """The lists of the review screen. They show the review's state and hold none of their own."""
 
+from ultradian.analysis.time_axis import time_label
 from ultradian.hypnogram import Stage
 from ultradian.rules.methods import METHODS
 from ultradian.rules.periods import Period, label_of, rows_of
-from ultradian.time_axis import time_label
 from ultradian_tui.look import BAD, GOOD, KINDS, NOTICE, STATE_MARKS
 from ultradian_tui.review.choices import Choice, choices_of
 from ultradian_tui.review.cursor import parts_at, period_at

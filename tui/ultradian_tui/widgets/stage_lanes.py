@@ -8,10 +8,10 @@ from rich.segment import Segment
 from rich.style import Style
 
 from ultradian.analysis import Analysis
+from ultradian.analysis.time_axis import ticks
 from ultradian.hypnogram import UNSCORED, Stage
 from ultradian.read.night import Night
 from ultradian.rules.periods import Period, label_of, rows_of
-from ultradian.time_axis import ticks
 from ultradian_tui.look import (
     BAD,
     BARS,

@@ -10,7 +10,7 @@ from textual.app import ComposeResult
 from textual.message import Message
 
 from ultradian.analysis import Analysis
-from ultradian.comparison import compare
+from ultradian.analysis.comparison import compare
 from ultradian.errors import describe
 from ultradian_tui.look import BAD, FAINT, KEY, PLAIN, RAMPS
 from ultradian_tui.review.choices import choices_of

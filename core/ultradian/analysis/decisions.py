@@ -1,21 +1,16 @@
-"""A reviewer's decisions: one small JSON file a night, never lost and never misapplied."""
+"""A reviewer's decisions, and what each was made on."""
 
 import hashlib
-import json
-from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field, replace
-from pathlib import Path
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ultradian.errors import UltradianError, about, listed
-from ultradian.folder import OutputFolder
+from ultradian.errors import listed
 from ultradian.hypnogram import Hypnogram
-from ultradian.marks import Mark, Marks
+from ultradian.marks import Marks
 from ultradian.options import plain_values
 from ultradian.rules.methods import METHODS
 from ultradian.settings import Settings
-
-FORMAT_VERSION = 2  # 1 has no marks
 
 
 @dataclass(frozen=True)
@@ -96,63 +91,3 @@ def merge(seen: Decision, ours: Decision, theirs: Decision, by_policy: tuple[int
     flagged = they_flagged or (theirs if ours.flagged == seen.flagged else ours).flagged
     undecided = ours.splits is None and theirs.splits is None
     return Decision(None if undecided else tuple(sorted(merged)), accepted, flagged, note)
-
-
-def decision_path(folder: OutputFolder, night: str) -> Path:
-    return folder.path / "decisions" / f"{night}.json"
-
-
-def load_saved(folder: OutputFolder, night: str) -> Saved:
-    path = decision_path(folder, night)
-    with about(path):
-        try:
-            return _parse(json.loads(path.read_bytes()))
-        except (FileNotFoundError, NotADirectoryError):
-            return Saved()
-        except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-            raise UltradianError(
-                "this decision file is damaged, and is left as it is. Repair it or move it away."
-            ) from None
-
-
-def _parse(document: dict[str, Any]) -> Saved:
-    if document["format_version"] not in (1, FORMAT_VERSION):
-        raise UltradianError("this decision file is from a newer ultradian. Upgrade to read it.")
-    decisions = []
-    for entry in document["decisions"]:
-        splits, marks = entry["splits"], (entry["accepted"], entry["flagged"], entry["note"])
-        if set(map(type, splits or ())) - {int} or tuple(map(type, marks)) != (bool, bool, str):
-            raise ValueError(entry)
-        basis = Basis(
-            entry["stages_sha256"], entry["epoch_seconds"], entry["method"], dict(entry["settings"])
-        )
-        decisions.append((basis, Decision(None if splits is None else tuple(splits), *marks)))
-    return Saved(dict(document["reading"]), tuple(decisions), _parse_marks(document))
-
-
-def _parse_marks(document: dict[str, Any]) -> Marks:
-    stretches = tuple(Mark(**entry) for entry in document.get("marks", ()))
-    for onset, stop, is_artefact, channel in stretches:
-        if not (
-            abs(onset) + abs(stop) < 1e9
-            and type(is_artefact) is bool
-            and type(channel or "") is str
-        ):
-            raise ValueError(stretches)
-    return Marks(stretches, tuple(map(str, document.get("channels_left_out", ()))))
-
-
-def update_saved(folder: OutputFolder, night: str, change: Callable[[Saved], Saved]) -> None:
-    """Change the file as it is now, not as it was when it was loaded, and flush it to disk."""
-    with folder.lock("decisions"):
-        saved = change(load_saved(folder, night))
-        document = {
-            "format_version": FORMAT_VERSION,
-            "night": night,
-            "reading": saved.reading,
-            "decisions": [asdict(basis) | asdict(decision) for basis, decision in saved.decisions],
-            "marks": [mark._asdict() for mark in saved.marks.stretches],
-            "channels_left_out": saved.marks.channels_left_out,
-        }
-        text = json.dumps(document, indent=2) + "\n"
-        folder.write({decision_path(folder, night): text}, durable=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-from ultradian.decisions import Basis, Decision, Saved, basis_of
+from ultradian.analysis.decisions import Basis, Decision, Saved, basis_of
 from ultradian.errors import about, counted, listed
 from ultradian.hypnogram import UNSCORED, Hypnogram, Stage
 from ultradian.read.night import Night

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO, TypeVar
+from typing import TypeVar
 
 from ultradian.errors import UltradianError
 from ultradian.read.find.walk import OUTPUT_MARKER
+from ultradian.write.outputs import Content
 
-Content = str | bytes | Callable[[BinaryIO], object]
 _LOCK_SECONDS = 60
 _ABANDONED_SECONDS = 3600
 _HOST = os.uname().nodename if hasattr(os, "uname") else ""

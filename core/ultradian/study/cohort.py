@@ -1,26 +1,28 @@
 """The tables over all nights ever written to a folder, rebuilt from their records."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from itertools import repeat
 from pathlib import Path
 
-from ultradian.batch.job import NIGHT_COLUMNS, Outcome, failed_row
-from ultradian.batch.records import Record, all_records
 from ultradian.errors import about, listed
-from ultradian.folder import Content, OutputFolder
 from ultradian.read.signal.electrodes import plain_label
+from ultradian.study.folder import OutputFolder
+from ultradian.study.records import Record, all_records
+from ultradian.study.rows import NIGHT_COLUMNS, failed_row
 from ultradian.text import decode
 from ultradian.write.exports import SNOOZ_COLUMNS
+from ultradian.write.outputs import Content
 from ultradian.write.tables import PERIOD_COLUMNS
 from ultradian.write.tsv import cell, line, table
 
 
-def write_cohort(folder: OutputFolder, outcomes: Sequence[Outcome] = ()) -> list[str]:
-    """Returns warnings. `outcomes` adds the failures that a full disk kept from being recorded."""
+def write_cohort(folder: OutputFolder, failures: Mapping[str, str] | None = None) -> list[str]:
+    """Returns warnings. `failures` adds the errors that a full disk kept from being recorded."""
     with folder.lock("cohort"):
         by_name = {record.night["night"]: record for record in all_records(folder)}
-        failed = (outcome for outcome in outcomes if outcome.status == "failed")
-        by_name |= {o.night: Record(failed_row(o.night, o.error)) for o in failed}
+        by_name |= {
+            name: Record(failed_row(name, error)) for name, error in (failures or {}).items()
+        }
         records = [by_name[name] for name in sorted(by_name)]
         periods = [line(("night", *PERIOD_COLUMNS)), *map(_period_lines, records)]
         files: dict[Path, Content] = {

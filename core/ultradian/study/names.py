@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ultradian.errors import UltradianError, about
-from ultradian.folder import OutputFolder
 from ultradian.read.find.files import NightFiles
+from ultradian.study.folder import OutputFolder
 
 FORMAT_VERSION = 1
 _SAMPLED_BYTES = 2**16

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ultradian.decisions import Saved
+from ultradian.analysis.decisions import Saved
 from ultradian.errors import UltradianError
-from ultradian.folder import OutputFolder
 from ultradian.read.find.files import NightFiles
 from ultradian.settings import Settings, names_in
+from ultradian.study.folder import OutputFolder
 from ultradian.version import __version__
 
 FORMAT_VERSION = 1

@@ -1,0 +1,1 @@
+"""The output folder: which night is which, reviews, records and cohort tables."""
