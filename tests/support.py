@@ -17,6 +17,7 @@ from ultradian_tui.cli import main
 SHARED = Path(__file__).parents[2] / "shared"
 # ssave: one 160 min NREM period with candidates at epochs 135 and 195, then REM, NREM, REM.
 LONG = "W*10 N1*4 N2*36 N3*60 N2*20 W*4 N2*60 N1*8 N2*28 N3*60 N2*40 R*30 N2*80 R*30 W*10"
+OTHER = "W*30 N1*6 N2*70 N3*30 N2*10 W*6 N2*90 N3*40 N2*70 R*25 N2*60 R*20 W*5"
 PLAIN = "W*10 N1*4 N2*36 N3*50 N2*20 R*20 W*1 N1*3 N2*60 N3*20 N2*16 R*30 W*10"
 
 
@@ -126,3 +127,8 @@ def outputs(folder):
         path for path in folder.rglob("*") if path.is_file() and ".ultradian" not in path.parts
     )
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+
+
+def cohort_of(out, *columns):
+    cells = {row["night"]: [row[c] for c in columns] for row in rows(out / "cohort_nights.tsv")}
+    return {night: " ".join(own) for night, own in cells.items()}

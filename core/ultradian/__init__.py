@@ -3,7 +3,7 @@
 The names in `__all__` are the public API. Submodules are internal and may change.
 """
 
-from ultradian.api import Result, analyse
+from ultradian.api import Result, analyse, open_study
 from ultradian.errors import UltradianError
 from ultradian.rules.detection import Candidate
 from ultradian.rules.estimates import Estimate
@@ -20,4 +20,5 @@ __all__ = [
     "UltradianError",
     "__version__",
     "analyse",
+    "open_study",
 ]

@@ -1,19 +1,26 @@
 """The library. Programs are written against this, so it only ever grows."""
 
+import logging
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ultradian.analysis import Analysis, Findings
+from ultradian.analysis.decisions import Saved
 from ultradian.analysis.statistics import night_statistics
 from ultradian.batch.job import write_night
+from ultradian.batch.plan import find_nights, gone_nights, plan_night
 from ultradian.batch.workers import available_cores
-from ultradian.errors import UsageError, quoted
-from ultradian.read.find.discover import discover
+from ultradian.errors import UltradianError, UsageError, describe, quoted
+from ultradian.read.epochs.parts import EACH
+from ultradian.read.find.discover import absolute, discover
+from ultradian.read.find.files import NightFiles
+from ultradian.read.find.parts import picked_nights
 from ultradian.read.night import Night, night_from_memory, read_night
 from ultradian.rules.detection import Candidate
 from ultradian.rules.estimates import Estimate
@@ -22,21 +29,26 @@ from ultradian.settings import Settings
 from ultradian.settings.file import load_settings
 from ultradian.spectrum.measure import measure
 from ultradian.spectrum.spectrogram import Spectrogram
+from ultradian.study.claim import Claim
 from ultradian.study.cohort import write_cohort
 from ultradian.study.folder import OutputFolder
+from ultradian.study.memory import is_study, load_memory
 from ultradian.study.records import load_record
+from ultradian.study.register import load_register
+from ultradian.study.reviews import load_saved
 from ultradian.write.tables import PERIOD_COLUMNS, period_rows
 
 if TYPE_CHECKING:
     import mne
 
 FilePath = str | os.PathLike[str]
+_LOG = logging.getLogger("ultradian")
 Stages = Iterable[str | int]
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """One analysed night. Made by `analyse`."""
+    """One analysed night. Made by `analyse` and `open_study`."""
 
     name: str
     stages: tuple[str, ...] = field(repr=False)
@@ -49,6 +61,16 @@ class Result:
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
     _analysis: Analysis = field(repr=False)
+    _files: NightFiles | None = field(repr=False)  # None: from memory, or named by the caller
+
+    @property
+    def state(self) -> str:
+        """As in cohort_nights.tsv, such as "needs_review" or "accepted"."""
+        return self._analysis.state
+
+    @property
+    def note(self) -> str:
+        return self._analysis.saved.note
 
     @property
     def estimates(self) -> tuple[Estimate, ...]:
@@ -67,11 +89,26 @@ class Result:
 
     def save(self, folder: FilePath) -> list[Path]:
         """Write the night's files and update the cohort tables. Returns the night's files."""
-        output = OutputFolder(Path(folder))
+        output = OutputFolder(absolute(Path(folder)))
         output.prepare()
-        record = write_night(self._analysis, output, None, load_record(output, self.name))
-        write_cohort(output)
-        return [output.path / (self.name + ending) for ending in record.files]
+        night = replace(self._analysis.night, name=self._name_in(output))
+        analysis = replace(self._analysis, findings=replace(self._analysis.findings, night=night))
+        record = write_night(analysis, output, None, load_record(output, night.name))
+        for warning in write_cohort(output):
+            _LOG.warning(warning)
+        return [output.path / (night.name + ending) for ending in record.files]
+
+    def _name_in(self, folder: OutputFolder) -> str:
+        """Never that of another night of the folder's."""
+        if files := self._files:
+            hypnogram = files.hypnograms[0] if files.chosen else None
+            return plan_night(files, hypnogram, self._analysis.settings, folder)
+        own = {str(path) for path in self._analysis.night.inputs.values()}
+        others = {
+            n.casefold() for n, old in load_register(folder).items() if old.file.path not in own
+        }
+        names = chain([self.name], (f"{self.name}_{number}" for number in count(2)))
+        return next(name for name in names if name.casefold() not in others)
 
 
 def analyse(
@@ -91,9 +128,13 @@ def analyse(
     chosen = load_settings(None if config is None else Path(config), list(settings.items()))
     if name is not None and any(part in ("", ".", "..", "cohort") for part in name.split("/")):
         raise UsageError(f"{quoted(name)} cannot name a night's files. Choose another name.")
-    night = _read(source, hypnogram, name, chosen)
-    measurement = measure(night, chosen, available_cores())
-    analysis = Analysis(Findings(night, chosen, measurement))
+    night, files = _read(source, hypnogram, name, chosen)
+    return _result(night, chosen, Saved(), files)
+
+
+def _result(night: Night, settings: Settings, saved: Saved, files: NightFiles | None) -> Result:
+    measurement = measure(night, settings, available_cores())
+    analysis = Analysis(Findings(night, settings, measurement), saved)
     return Result(
         name=night.name,
         stages=night.hypnogram.stages,
@@ -101,15 +142,18 @@ def analyse(
         periods=analysis.periods,
         candidates=analysis.detection.candidates,
         splits=analysis.splits,
-        spectrogram=measurement.spectrogram if measurement and chosen.spectrogram else None,
+        spectrogram=measurement.spectrogram if measurement and settings.spectrogram else None,
         statistics=night_statistics(analysis),
         assumptions=tuple(night.notes.assumptions),
         warnings=tuple(analysis.warnings),
         _analysis=analysis,
+        _files=files,
     )
 
 
-def _read(source: Any, hypnogram: Any, name: str | None, settings: Settings) -> Night:
+def _read(
+    source: Any, hypnogram: Any, name: str | None, settings: Settings
+) -> tuple[Night, NightFiles | None]:
     if isinstance(hypnogram, str | os.PathLike):
         hypnogram = Path(hypnogram)
     elif hypnogram is not None:
@@ -121,10 +165,46 @@ def _read(source: Any, hypnogram: Any, name: str | None, settings: Settings) -> 
         found = discover([Path(source)], file).nights
         if not found:
             raise UsageError(f"{source}: it cannot be its own hypnogram. Leave out hypnogram.")
-        return read_night(replace(found[0], name=name or found[0].name), settings, stages)
+        files = replace(found[0], name=name or found[0].name)
+        if settings.pick_night != EACH:
+            files = next(picked_nights(files, settings))
+        return read_night(files, settings, stages), None if name or stages is not None else files
     if hasattr(source, "get_data") and hasattr(source, "annotations"):
         origin = Path(next(filter(None, source.filenames), "night"))
-        return night_from_memory(name or origin.stem, source, hypnogram, settings)
+        return night_from_memory(name or origin.stem, source, hypnogram, settings), None
     if not isinstance(source, Iterable) or hypnogram is not None:
         raise UsageError("give a file, an mne.io.Raw, or a list of stages without a hypnogram.")
-    return night_from_memory(name or "night", None, list(source), settings)
+    return night_from_memory(name or "night", None, list(source), settings), None
+
+
+def open_study(folder: FilePath, **settings: object) -> Iterator[Result]:
+    """Each night of an output folder with its review applied, one at a time. Nothing is written.
+
+    `settings` win over those that the study remembers. Excluded nights are passed over, and so,
+    with a logged warning, are those that are gone or cannot be read.
+    """
+    output = OutputFolder(absolute(Path(folder)))
+    if not is_study(output.path):
+        raise UsageError(f"{folder}: this is no output folder of ultradian. Give the one after -o.")
+    memory = load_memory(output)
+    memory = memory.with_settings(memory.settings.changed(settings), for_all=settings)
+    found = find_nights([given for given in memory.inputs if given.path.exists()], memory.settings)
+    claim = Claim(output, found.nights, memory.settings)
+    for warning in claim.warnings:
+        _LOG.warning(warning)
+    return _reviewed(
+        claim.nights + gone_nights(claim.register, claim.nights), memory.settings, output
+    )
+
+
+def _reviewed(
+    nights: list[NightFiles], general: Settings, folder: OutputFolder
+) -> Iterator[Result]:
+    for files in nights:
+        try:
+            if (saved := load_saved(folder, files.name)).excluded is None:
+                settings = files.settings_for(general, saved.reading)
+                yield _result(read_night(files, settings), settings, saved, files)
+        except UltradianError as error:
+            if not files.is_stray(error):
+                _LOG.warning(f"Night {files.name} is left out: {describe(error)}")

@@ -88,7 +88,7 @@ def test_one_bad_night_costs_only_itself(cohort, out, capsys):
     printed = capsys.readouterr()
     assert "line 3: 'Z'" in printed.err
     assert "3 done, 0 skipped as unchanged, 1 failed" in printed.out
-    assert f"1 night awaits review: ultradian {cohort} -o {out}" in printed.out
+    assert f"1 night awaits review: ultradian {out}" in printed.out
     table = pd.read_csv(out / "cohort_nights.tsv", sep="\t")
     assert table["total_sleep_time_min"].dtype == float
     assert table["error"].isna().tolist() == [True, False, True, True]

@@ -253,6 +253,7 @@ def test_the_public_api_is_what_was_promised():
         "UltradianError",
         "__version__",
         "analyse",
+        "open_study",
     ]
 
 

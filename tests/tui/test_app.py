@@ -15,6 +15,7 @@ from support import (
     LONG,
     PLAIN,
     batch,
+    cohort_of,
     expand,
     noise,
     outputs,
@@ -382,3 +383,16 @@ async def test_snapshots(study, out, monkeypatch, name, keys, options):
         snapshot.write_text(text, encoding="utf-8")
     assert text == snapshot.read_text(encoding="utf-8")
     assert text.isascii() == (name == "ascii")
+
+
+async def test_a_night_is_excluded_and_taken_back_by_key(study, out):
+    async with running([study], out) as app:
+        await app.press("D")
+        await app.answer("wrong subject")
+        assert "wrong subject" in app.text
+        await app.press("n")
+    assert cohort_of(out, "state", "excluded_reason")["b"] == "excluded wrong subject"
+    async with running([study], out) as app:
+        assert app.review.files.name == "d"
+        await app.press("p", "p", "D", "n")
+    assert cohort_of(out, "state")["b"] == "needs_review"

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from reviewing import finish_loading, split
 from support import LONG, PLAIN, noise, write_edf, write_stages
 from ultradian.analysis.decisions import Decision
 from ultradian.batch.plan import plan
@@ -19,12 +20,6 @@ def loads(review):
     return load(review.files, review.night_settings, 1, lambda _: None)
 
 
-def finish_loading(review):
-    for loaded in loads(review):
-        review.receive(loaded)
-    return review
-
-
 @pytest.fixture
 def reviewer(tmp_path, out):
     write_stages(tmp_path / "in/a.txt", LONG)
@@ -37,11 +32,6 @@ def reviewer(tmp_path, out):
         return finish_loading(review)
 
     return reviewer
-
-
-def split(review, epoch):
-    review.view.move_to(epoch - 1)
-    review.toggle_split()
 
 
 def test_a_decision_is_on_disk_when_the_key_returns(reviewer):

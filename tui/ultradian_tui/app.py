@@ -3,7 +3,6 @@
 import os
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from textual.actions import ActionParseResult
 from textual.app import App
@@ -94,6 +93,6 @@ def run_app(launch: Launch) -> int:
     for error in dict.fromkeys(errors + screen.work.writer.warnings):
         print(f"ultradian: {printable(error)}", file=sys.stderr)
     if screen.review.roster.nights:
-        command = replace(screen.work.launch, settings=screen.review.settings).command("--no-tui")
+        command = screen.work.launch.command("--no-tui")
         print(printable(f"To write all nights with your decisions: {command}"))
     return app.return_code or int(bool(errors))

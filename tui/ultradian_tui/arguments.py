@@ -9,14 +9,14 @@ from ultradian.errors import UsageError, quoted
 from ultradian.options import options_of
 from ultradian.rules.methods import METHODS
 from ultradian.settings import Settings
-from ultradian.settings.file import load_settings
 from ultradian.version import __version__
 
 _EXAMPLES = """\
 examples:
   ultradian --demo                       try it on generated nights
   ultradian study/ -o results            review a folder by keyboard
-  ultradian --no-tui study/ -o results   write every night, with the saved decisions
+  ultradian results/                     go on with that review
+  ultradian --no-tui results/            write every night, with the saved decisions
   ultradian --no-tui night.edf --method sleepcycles --split estimated
   ultradian --no-tui stages.txt --coding ucddb --set min_rem_minutes=4
   ultradian --print-settings > study.toml
@@ -40,7 +40,7 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
         add_help=False,
     )
     add = parser.add_argument_group("what to do").add_argument
-    add("paths", nargs="*", type=Path, metavar="PATH", help="files or folders (default: browse)")
+    add("paths", nargs="*", type=Path, metavar="PATH", help="nights, or an output folder to reopen")
     add("--no-tui", action="store_true", help="work in batch instead of opening the app")
     add("--demo", action="store_true", help="use a few generated nights")
     add("--ascii", action="store_true", help="draw with ASCII characters only")
@@ -61,7 +61,7 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     add("--coding", metavar="NAME", help=f"what numeric stages mean: {', '.join(CODINGS)}")
     add("--map", action="append", nargs="+", metavar="LABEL=STAGE", help="what a label means")
     add("--stage-column", metavar="NAME", help="the scorer's column, by name or number")
-    add("--pick-night", metavar="NAME", help="one of several nights in a table")
+    add("--pick-night", metavar="NAME", help="one of several nights in a table, or each")
     add("--lights-off", metavar="WHEN", help="analyse from this clock time (22:45) or epoch")
     add("--lights-on", metavar="WHEN", help="analyse up to this clock time or epoch")
 
@@ -80,6 +80,15 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     add = parser.add_argument_group("batch").add_argument
     add("--jobs", type=_positive, metavar="N", help="cores to use (default: all)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    add(
+        "--exclude",
+        action="append",
+        nargs=2,
+        default=[],
+        metavar=("NIGHT", "REASON"),
+        help="leave a night out of the study",
+    )
+    add("--include", action="append", default=[], metavar="NIGHT", help="take it back")
     add("--force", action="store_true", help="redo nights that are unchanged")
 
     arguments = parser.parse_intermixed_args(argv)
@@ -107,7 +116,7 @@ def _take_pairs(groups: list[list[str]], paths: list[Path]) -> list[str]:
     return pairs
 
 
-def settings_from(arguments: argparse.Namespace) -> Settings:
+def changes_from(arguments: argparse.Namespace) -> list[tuple[str, object]]:
     changes: list[tuple[str, object]] = []
     for pair in arguments.set:
         key, is_pair, value = pair.partition("=")
@@ -115,5 +124,13 @@ def settings_from(arguments: argparse.Namespace) -> Settings:
             raise UsageError(f"--set takes KEY=VALUE, not {quoted(pair)}. See --print-settings.")
         changes.append((key.strip(), value))
     flags = {key: value for key, value in vars(arguments).items() if key in options_of(Settings)}
-    changes += [(key, value) for key, value in flags.items() if value is not None]
-    return load_settings(arguments.config, changes)
+    return changes + [(key, value) for key, value in flags.items() if value is not None]
+
+
+def exclusions_from(arguments: argparse.Namespace) -> dict[str, str | None]:
+    reasons: dict[str, str | None] = dict.fromkeys(arguments.include)
+    for name, reason in arguments.exclude:
+        if not reason.strip():
+            raise UsageError(f"--exclude needs a reason after {quoted(name)}.")
+        reasons[name] = reason.strip()
+    return reasons

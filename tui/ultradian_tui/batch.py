@@ -2,14 +2,14 @@
 
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 
 from ultradian.analysis import AWAITING_REVIEW
 from ultradian.batch.cluster import run_on_cluster
+from ultradian.batch.exclusions import set_exclusions
 from ultradian.batch.job import Job, Outcome
-from ultradian.batch.plan import plan
 from ultradian.batch.workers import available_cores, run_locally
 from ultradian.errors import counted, listed, printable
 from ultradian.study.cohort import write_cohort
@@ -18,9 +18,20 @@ from ultradian_tui.launch import Launch, short_path
 _MOST_LINES = 10
 
 
-def run_batch(launch: Launch, cores: int | None, scheduler: str | None, force: bool) -> int:
-    found = plan(launch.paths, launch.hypnogram, launch.settings, launch.folder)
-    jobs = [Job(night, launch.settings, launch.folder, force) for night in found.nights]
+def run_batch(
+    launch: Launch,
+    cores: int | None,
+    scheduler: str | None,
+    force: bool,
+    exclusions: Mapping[str, str | None],
+) -> int:
+    found = launch.plan()
+    set_exclusions(launch.folder, found.nights, exclusions)
+    jobs = [
+        Job(night, launch.settings, launch.folder, force)
+        for night in found.nights
+        if not night.is_gone
+    ]
     if scheduler:
         _say(f"Sending {counted(len(jobs), 'night')} to {scheduler}; they start when workers do.")
         running = run_on_cluster(jobs, scheduler)
@@ -82,17 +93,20 @@ def _summarise(
 ) -> None:
     statuses = Counter(outcome.status for outcome in outcomes)
     nights = [outcome for outcome in outcomes if outcome.status in ("done", "unchanged")]
-    if len(outcomes) == statuses["failed"] == 1:
+    if len(outcomes) == statuses["failed"] == 1 and not remarks:
         return  # the error line has said it all
     skipped = [f"{short_path(path)}: {reason}" for path, reason in strays]
     skipped += sorted(outcome.error for outcome in outcomes if outcome.status == "stray")
     _list("Skipped, being no night", skipped, len(skipped) if not sys.stdout.isatty() else 20)
     _list("Assumed", _tally((o.night, text) for o in nights for text in o.assumptions))
-    _list("Warnings", remarks + _tally((o.night, text) for o in nights for text in o.warnings))
+    _list("About the study", remarks)
+    _list("Warnings", _tally((o.night, text) for o in nights for text in o.warnings))
     _say(
         f"{statuses['done']} done, {statuses['unchanged']} skipped as unchanged, "
         f"{statuses['failed']} failed. Outputs are in {short_path(launch.folder.path)}"
     )
+    if excluded := sorted(outcome.night for outcome in outcomes if outcome.state == "excluded"):
+        _say(f"Excluded: {listed(excluded, 10)}")
     if doubtful := sorted(outcome.night for outcome in nights if outcome.signal_doubtful):
         _say(f"DOUBTFUL SIGNAL in {counted(len(doubtful), 'night')}: {listed(doubtful, 10)}")
     if waiting := sum(outcome.state in AWAITING_REVIEW for outcome in nights):

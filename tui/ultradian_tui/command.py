@@ -1,14 +1,15 @@
 """From the command line to a batch run or the app."""
 
 import argparse
-import os
 import sys
 from pathlib import Path
 
 from ultradian.errors import UltradianError, UsageError, describe
-from ultradian.settings.file import settings_as_toml
+from ultradian.read.find.discover import absolute
+from ultradian.settings.file import load_settings, settings_as_toml
 from ultradian.study.folder import OutputFolder
-from ultradian_tui.arguments import parse_arguments, settings_from
+from ultradian.study.memory import is_study, load_memory
+from ultradian_tui.arguments import changes_from, exclusions_from, parse_arguments
 from ultradian_tui.launch import Launch
 
 
@@ -21,24 +22,38 @@ def run_command(argv: list[str] | None) -> int:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    settings = settings_from(arguments)
+    paths, changes = arguments.paths, changes_from(arguments)
+    reopens = (
+        len(paths) == 1 and not (arguments.output or arguments.hypnogram) and is_study(paths[0])
+    )
+    # The demo has its own folder, to keep synthetic nights out of real cohort tables.
+    default = Path("ultradian-output/demo" if arguments.demo else "ultradian-output")
+    folder = OutputFolder(absolute(paths[0] if reopens else arguments.output or default))
+    remembered = load_memory(folder).settings if reopens else None
+    settings = load_settings(arguments.config, changes, remembered)
     if arguments.print_settings:
         sys.stdout.buffer.write(settings_as_toml(settings).encode(errors="replace"))  # always UTF-8
         return 0
     _check_usage(arguments)
-    # The demo has its own folder, to keep synthetic nights out of real cohort tables.
-    default = Path("ultradian-output/demo" if arguments.demo else "ultradian-output")
-    folder = OutputFolder(Path(os.path.abspath(arguments.output or default)))  # noqa: PTH100
-    paths = arguments.paths
     if arguments.demo:
         from ultradian.demo import write_demo
 
         paths = [write_demo(folder)]
-    launch = Launch(tuple(paths), arguments.hypnogram, settings, folder, arguments.ascii)
+    launch = Launch(
+        tuple(paths),
+        arguments.hypnogram,
+        settings,
+        folder,
+        arguments.ascii,
+        reopens,
+        tuple(dict(changes)),
+    )
     if arguments.no_tui:
         from ultradian_tui.batch import run_batch
 
-        return run_batch(launch, arguments.jobs, arguments.scheduler, arguments.force)
+        return run_batch(
+            launch, arguments.jobs, arguments.scheduler, arguments.force, exclusions_from(arguments)
+        )
     from ultradian_tui.app import run_app
 
     return run_app(launch)
@@ -52,5 +67,7 @@ def _check_usage(arguments: argparse.Namespace) -> None:
             raise UsageError("--no-tui needs files or folders to work on, or --demo.")
     elif not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
         raise UsageError("the app needs a terminal. Use --no-tui to work in batch.")
-    elif arguments.scheduler or arguments.force:
-        raise UsageError("--scheduler and --force are for batch work. Add --no-tui.")
+    elif arguments.scheduler or arguments.force or arguments.exclude or arguments.include:
+        raise UsageError(
+            "--scheduler, --force, --exclude and --include are for batch. Add --no-tui."
+        )

@@ -4,7 +4,8 @@ import shlex
 from dataclasses import dataclass
 from pathlib import Path
 
-from ultradian.options import plain_values
+from ultradian.batch.plan import plan, plan_again
+from ultradian.read.find.discover import Discovery
 from ultradian.settings import Settings
 from ultradian.study.folder import OutputFolder
 
@@ -16,25 +17,17 @@ class Launch:
     settings: Settings
     folder: OutputFolder
     ascii_only: bool = False
+    reopens: bool = False  # the folder's own study, in place of `paths`
+    for_all: tuple[str, ...] = ()  # settings given on reopening, which win over an input's own
+
+    def plan(self) -> Discovery:
+        if self.reopens:
+            return plan_again(self.folder, self.settings, self.for_all)
+        return plan(self.paths, self.hypnogram, self.settings, self.folder)
 
     def command(self, *flags: str) -> str:
-        """With every setting that is not the default, since decisions belong to their settings."""
-        paths = map(short_path, self.paths) if len(self.paths) <= 20 else ["THE_SAME_PATHS"]
-        words = ["ultradian", *flags, *paths, "-o", short_path(self.folder.path)]
-        if self.hypnogram:
-            words += ["--hypnogram", short_path(self.hypnogram)]
-        defaults = _all_values(Settings())
-        for key, value in _all_values(self.settings).items():
-            if value != defaults[key]:
-                words += ["--set", f"{key}={as_text(value)}"]
-        return shlex.join(words)
-
-
-def _all_values(settings: Settings) -> dict[str, object]:
-    values = plain_values(settings)
-    for method, rules in settings.rules_by_method.items():
-        values |= {f"{method}.{name}": value for name, value in plain_values(rules).items()}
-    return values
+        """The folder remembers the inputs and the settings."""
+        return shlex.join(["ultradian", *flags, short_path(self.folder.path)])
 
 
 def as_text(value: object) -> str:

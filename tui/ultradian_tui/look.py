@@ -48,6 +48,7 @@ STATE_MARKS = {
     "flagged": ("⚑", REM),
     "stale": ("~", KEY),
     "failed": ("✗", BAD),
+    "excluded": ("-", FAINT),
     "no_night": ("-", FAINT),
 }
 

@@ -10,7 +10,6 @@ from textual.message import Message
 from textual.message_pump import MessagePump
 from textual.worker import get_current_worker
 
-from ultradian.batch.plan import plan
 from ultradian.batch.workers import available_cores
 from ultradian.errors import UltradianError
 from ultradian.read.find.discover import Discovery
@@ -75,7 +74,7 @@ def _stop_if_cancelled(_: float = 0) -> None:
 def find_nights(listener: MessagePump, launch: Launch) -> None:
     found: Discovery | UltradianError
     try:
-        found = plan(launch.paths, launch.hypnogram, launch.settings, launch.folder)
+        found = launch.plan()
     except UltradianError as error:
         found = error
     if not get_current_worker().is_cancelled:
@@ -94,7 +93,7 @@ def load_nights(
         for files in nights:
             _stop_if_cancelled()
             with suppress(UltradianError):  # a damaged decision file shows when it is opened
-                own = settings.changed(load_saved(folder, files.name).reading)
+                own = files.settings_for(settings, load_saved(folder, files.name).reading)
                 cached = cache.get(load_key(files, own))
                 if not (cached and cached.finished):
                     _load(listener, files, own, available_cores() if files is nights[0] else 1)

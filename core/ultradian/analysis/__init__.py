@@ -19,7 +19,7 @@ from ultradian.spectrum.quality import Quality, assess
 from ultradian.spectrum.spectrogram import REJECTION_CAUSES, Measurement
 
 # "clear": no over-long period and no decision, so nothing to review.
-State = Literal["clear", "needs_review", "accepted", "flagged", "stale", "failed"]
+State = Literal["clear", "needs_review", "accepted", "flagged", "stale", "failed", "excluded"]
 AWAITING_REVIEW = ("needs_review", "stale")
 
 
@@ -99,7 +99,7 @@ class Analysis:
 
     @cached_property
     def decision(self) -> Decision:
-        return self.saved.decision_for(self.findings.basis) if self.saved.decisions else Decision()
+        return Decision() if self.saved == Saved() else self.saved.decision_for(self.findings.basis)
 
     @cached_property
     def stale_reason(self) -> str | None:
@@ -153,6 +153,8 @@ class Analysis:
 
     @property
     def state(self) -> State:
+        if self.saved.excluded is not None:
+            return "excluded"
         if self.decision.flagged:
             return "flagged"
         if self.decision.accepted:

@@ -50,14 +50,19 @@ def basis_of(stages: Hypnogram, settings: Settings) -> Basis:
 
 @dataclass(frozen=True)
 class Saved:
-    """A night's file: its own reading settings, every decision made on it, and its marks."""
+    """A night's file: decisions by what they were made on, and all that holds for any of them."""
 
     reading: Mapping[str, Any] = field(default_factory=dict)
     decisions: tuple[tuple[Basis, Decision], ...] = ()
     marks: Marks = field(default_factory=Marks)
+    flagged: bool = False
+    note: str = ""
+    excluded: str | None = None  # the reason
 
     def decision_for(self, basis: Basis) -> Decision:
-        return next((d for b, d in self.decisions if not b.differences(basis)), Decision())
+        """With the night's flag and note."""
+        found = next((d for b, d in self.decisions if not b.differences(basis)), Decision())
+        return replace(found, flagged=self.flagged, note=self.note)
 
     def stale_reason(self, basis: Basis) -> str | None:
         reasons = [stored.differences(basis) for stored, _ in self.decisions]
@@ -65,8 +70,9 @@ class Saved:
 
     def with_decision(self, basis: Basis, decision: Decision) -> "Saved":
         others = tuple(entry for entry in self.decisions if entry[0].differences(basis))
-        ours = ((basis, decision),) if decision != Decision() else ()
-        return replace(self, decisions=others + ours)
+        own = Decision(decision.splits, decision.accepted)
+        decisions = others + (((basis, own),) if own != Decision() else ())
+        return replace(self, decisions=decisions, flagged=decision.flagged, note=decision.note)
 
 
 def merge(seen: Decision, ours: Decision, theirs: Decision, by_policy: tuple[int, ...]) -> Decision:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from ultradian.analysis import Analysis, Findings, State
+from ultradian.analysis.decisions import Saved
 from ultradian.errors import UltradianError, describe
 from ultradian.read.find.files import NightFiles
 from ultradian.read.night import read_night
@@ -14,6 +15,7 @@ from ultradian.study.folder import OutputFolder
 from ultradian.study.records import (
     Keys,
     Record,
+    analysed_by,
     file_stamp,
     keys_of,
     load_record,
@@ -37,7 +39,7 @@ class Job:
 @dataclass(frozen=True)
 class Outcome:
     night: str
-    status: Literal["done", "unchanged", "failed", "stray"]
+    status: Literal["done", "unchanged", "failed", "stray", "left out"]
     state: State = "failed"
     error: str = ""
     warnings: list[str] = field(default_factory=list)
@@ -61,7 +63,19 @@ def process(job: Job) -> Outcome:
 def _process(job: Job) -> Outcome:
     name, folder = job.files.name, job.folder
     saved = load_saved(folder, name)
-    settings = job.settings.changed(saved.reading)
+    try:
+        return _write_if_changed(job, saved)
+    except UltradianError as error:
+        if saved.excluded is None and not job.files.is_gone:
+            raise
+        if not job.files.is_gone:
+            fail(job, describe(error))  # which shows if the night is taken back
+        return Outcome(name, "left out", "excluded")
+
+
+def _write_if_changed(job: Job, saved: Saved) -> Outcome:
+    name, folder = job.files.name, job.folder
+    settings = job.files.settings_for(job.settings, saved.reading)
     keys, earlier = keys_of(job.files, settings, saved), load_record(folder, name)
     if earlier and not job.force and earlier.is_current(folder, keys):
         return _outcome(earlier, "unchanged")
@@ -72,7 +86,7 @@ def _process(job: Job) -> Outcome:
 
 def _outcome(record: Record, status: Literal["done", "unchanged"]) -> Outcome:
     name, state = record.night["night"], record.night["state"]
-    doubtful = bool(record.night.get("signal_doubtful"))
+    doubtful = bool(record.night.get("signal_doubtful")) and state != "excluded"
     return Outcome(name, status, state, "", record.warnings, record.assumptions, doubtful)
 
 
@@ -83,18 +97,29 @@ def write_night(
     paths = {ending: folder.path / (name + ending) for ending in outputs.files}
     folder.write({paths[ending]: content for ending, content in outputs.files.items()})
     files = {ending: file_stamp(path) for ending, path in paths.items()}
-    for ending, stamp in earlier.files.items() if earlier else ():
+    still_right = earlier and earlier.keys and keys and earlier.keys.numbers == keys.numbers
+    for ending, as_written in earlier.files.items() if earlier else ():
         path = folder.path / (name + ending)
-        if ending in files or file_stamp(path) != stamp:
+        if ending in files or not (stamp := file_stamp(path)):
             continue
-        if earlier and earlier.keys and keys and earlier.keys.numbers == keys.numbers:
+        if still_right:
             files[ending] = stamp
-        else:  # an old figure or export beside new tables would contradict them
+        elif stamp[:1] == as_written[:1]:  # beside new tables, an old export would contradict them
             with suppress(OSError):
                 path.unlink()
+        else:
+            outputs.warnings.append(f"{path.name} is out of date, but is kept since it was edited.")
     row = night_row(analysis, outputs.statistics) | {"warnings": len(outputs.warnings)}
     assumptions = analysis.night.notes.assumptions
-    record = Record(row, outputs.periods, keys, files, outputs.warnings, assumptions)
+    record = Record(
+        row,
+        outputs.periods,
+        keys,
+        files,
+        outputs.warnings,
+        assumptions,
+        analysed_by(analysis.settings),
+    )
     save_record(folder, record)
     return record
 

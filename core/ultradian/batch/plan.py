@@ -1,20 +1,27 @@
-"""From the paths a user gives to named nights in a ready output folder."""
+"""From the paths a user gives, or those a study remembers, to named nights in a ready folder."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 from ultradian.errors import UltradianError, UsageError, listed
-from ultradian.read.find.discover import Discovery, discover
+from ultradian.read.find.discover import Discovery, absolute, discover
+from ultradian.read.find.files import NightFiles
+from ultradian.read.find.parts import picked_nights
 from ultradian.read.find.walk import OWN_OUTPUT
 from ultradian.settings import Settings
+from ultradian.study.claim import Claim
 from ultradian.study.folder import OutputFolder
-from ultradian.study.names import claim_names
+from ultradian.study.memory import Input, Memory, load_memory, save_memory
+from ultradian.study.register import Register
 
 
 def plan(
     paths: Sequence[Path], hypnogram: Path | None, settings: Settings, folder: OutputFolder
 ) -> Discovery:
-    found = discover(paths, hypnogram)
+    inputs = [Input(absolute(path), hypnogram and absolute(hypnogram)) for path in paths]
+    found = find_nights(inputs, settings)
     if not found.nights:
         raise UltradianError(
             f"{listed(paths, 3)}: no recording or hypnogram is there. Give EDF files, stage files, "
@@ -27,9 +34,75 @@ def plan(
         raise UltradianError(f"{listed(paths, 3)}: no such file or folder. Check the path.")
     _refuse_overwriting_inputs(found, folder)
     folder.prepare()
+    with folder.lock("names"):
+        return _enter(found, load_memory(folder).with_run(inputs, settings), settings, folder)[0]
+
+
+def plan_again(
+    folder: OutputFolder, settings: Settings, for_all: Collection[str] = ()
+) -> Discovery:
+    """All of a study. Those of its nights whose files are gone come last."""
+    if isinstance(settings.split, tuple):
+        raise UsageError("--split with epochs is for one night, not a study. Give one file.")
+    folder.prepare()
+    with folder.lock("names"):
+        memory = load_memory(folder).with_settings(settings, for_all)
+        found = find_nights([given for given in memory.inputs if given.path.exists()], settings)
+        _refuse_overwriting_inputs(found, folder)
+        found, register = _enter(found, memory, settings, folder)
+    return replace(found, nights=found.nights + gone_nights(register, found.nights))
+
+
+def plan_night(
+    files: NightFiles, hypnogram: Path | None, settings: Settings, folder: OutputFolder
+) -> str:
+    """Enters one night that the library has analysed. A study's own settings stay."""
+    with folder.lock("names"):
+        memory = load_memory(folder)
+        with_night = memory.with_run([Input(files.path, hypnogram)], settings)
+        if memory.inputs:
+            with_night = with_night.with_run([], memory.settings)
+        return _enter(Discovery([files]), with_night, settings, folder)[0].nights[0].name
+
+
+def find_nights(inputs: Sequence[Input], settings: Settings) -> Discovery:
+    """Of a night that several inputs cover, the latest counts."""
+    nights: dict[object, NightFiles] = {}
+    strays: dict[Path, str] = {}
+    for (hypnogram, reading), group in groupby(inputs, lambda i: (i.hypnogram, i.reading)):
+        found, own = discover([given.path for given in group], hypnogram), settings.changed(reading)
+        strays |= dict(found.strays)
+        for files in (night for whole in found.nights for night in picked_nights(whole, own)):
+            key = (files.path, files.part and files.part.name, files.hypnograms)
+            nights[key] = replace(files, name=nights.get(key, files).name, reading=reading)
+    # An earlier run may have been of a file's other night, or with its recording not yet there.
+    paired = {path for night in nights.values() for path in night.hypnograms}
+    parted = {night.path for night in nights.values() if night.part or night.chosen}
+    whole = (
+        n for n in nights.values() if n.part or n.chosen or n.path not in parted or n.hypnograms
+    )
+    return Discovery([night for night in whole if night.path not in paired], list(strays.items()))
+
+
+def gone_nights(register: Register, found: Sequence[NightFiles]) -> list[NightFiles]:
+    names = {night.name for night in found}
+    missing = (
+        (name, old) for name, old in register.items() if name not in names and old.is_missing
+    )
+    return [NightFiles(name, Path(old.file.path), is_gone=True) for name, old in missing]
+
+
+def _enter(
+    found: Discovery, memory: Memory, settings: Settings, folder: OutputFolder
+) -> tuple[Discovery, Register]:
+    claim = Claim(folder, found.nights, settings)
+    # An input whose nights have all been taken up elsewhere would bring them in a second time.
+    paths = (Path(f.path) for old in claim.register.values() for f in (old.file, *old.hypnograms))
+    in_use = {place for path in set(paths) for place in (path, *path.parents)}
+    save_memory(folder, replace(memory, inputs=tuple(i for i in memory.inputs if i.path in in_use)))
+    claim.store()
     strays = [stray for stray in found.strays if stray[0] != folder.path]
-    nights, warnings = claim_names(folder, found.nights)
-    return Discovery(nights, strays, warnings)
+    return Discovery(claim.nights, strays, claim.warnings), claim.register
 
 
 def _refuse_overwriting_inputs(found: Discovery, folder: OutputFolder) -> None:

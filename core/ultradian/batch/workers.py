@@ -52,8 +52,8 @@ def _follow_parent(gc_threshold: int) -> None:
 
 def run_locally(jobs: Sequence[Job], cores: int) -> Generator[Outcome, None, None]:
     """Workers times their threads never exceeds `cores`."""
-    if len(jobs) == 1:
-        yield process(replace(jobs[0], threads=cores))
+    if len(jobs) <= 1:
+        yield from (process(replace(job, threads=cores)) for job in jobs)
         return
     count = min(cores, len(jobs))
     waiting = deque(replace(job, threads=cores // count) for job in jobs)

@@ -16,6 +16,7 @@ from ultradian.read.epochs.scoring import DEFAULT_EPOCH_SECONDS, Declared, Scori
 from ultradian.read.epochs.sequence import score_sequence
 from ultradian.read.epochs.translate import MOST_LABELS_SHOWN
 from ultradian.read.find.files import NightFiles
+from ultradian.read.find.parts import read_part
 from ultradian.read.formats.base import Format
 from ultradian.read.formats.bids import bad_channels
 from ultradian.read.formats.registry import read_hypnogram, recording_format
@@ -77,6 +78,10 @@ def read_night(
 ) -> Night:
     """`stages` stands in for whatever hypnogram a recording has."""
     notes, path = Notes(), files.path
+    if files.is_gone:
+        raise UltradianError(
+            f"{path}: this night's files are gone. Open their new place, or exclude it."
+        )
     recording, scoring, inputs = None, None, {"recording": path}
     if known := recording_format(path):
         with about(path):
@@ -93,7 +98,7 @@ def read_night(
     elif files.chosen or stages is not None:
         raise UltradianError(f"{path}: this is no recording, so it takes no separate hypnogram.")
     else:
-        scoring, inputs = read_hypnogram(path, settings, notes), {"hypnogram": path}
+        scoring, inputs = read_part(files, settings, notes), {"hypnogram": path}
     with about(path):
         return _assemble(files.name, scoring, recording, inputs, settings, notes)
 

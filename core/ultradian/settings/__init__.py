@@ -27,6 +27,7 @@ from ultradian.rules.methods import METHODS
 from ultradian.rules.periods import SPLIT_POLICIES, Split
 
 BANDS = ("swa", "theta", "alpha", "sigma", "beta")
+READING_GROUPS = ("Channels", "Stages", "Epochs")  # which may differ from night to night
 EXPORTS = ("ssave", "sleepcycles", "snooz")
 
 
@@ -108,7 +109,11 @@ class Settings:
         None, text, "Name or number of the column that holds the stages", "Stages", unset="auto"
     )
     pick_night: str | None = option(
-        None, text, "Which night of a table or workbook that has several", "Stages", unset="auto"
+        None,
+        text,
+        "Which night of a table or workbook that has several, or each",
+        "Stages",
+        unset="auto",
     )
 
     epoch_seconds: float | None = option(
@@ -265,6 +270,13 @@ class Settings:
     def in_groups(self, *groups: str) -> dict[str, Any]:
         values = plain_values(self)
         return {name: values[name] for name in names_in(*groups)}
+
+    def all_values(self) -> dict[str, Any]:
+        """Every method's rules too, in the form that `changed` takes."""
+        values = plain_values(self)
+        for method, rules in self.rules_by_method.items():
+            values |= {f"{method}.{name}": value for name, value in plain_values(rules).items()}
+        return values
 
     def in_effect(self) -> dict[str, Any]:
         """Every setting that bears on a night's outputs."""

@@ -13,14 +13,17 @@ from ultradian.text import read_text
 FORMAT_VERSION = 1
 
 
-def load_settings(config: Path | None, changes: list[tuple[str, object]]) -> Settings:
-    """The defaults, then the file, then `changes`."""
+def load_settings(
+    config: Path | None, changes: list[tuple[str, object]], base: Settings | None = None
+) -> Settings:
+    """The defaults or `base`, then the file, then `changes`."""
+    base = base or Settings()
     if config is None:
-        return Settings().changed(changes)
+        return base.changed(changes)
     method = [pair for pair in changes if pair[0] == "method"]
     try:
         with about(config):
-            from_file = Settings().changed(_read_pairs(config) + method)
+            from_file = base.changed(_read_pairs(config) + method)
     except UltradianError as error:
         raise UsageError(str(error)) from None
     return from_file.changed(changes)

@@ -1,6 +1,7 @@
 """The tables over all nights ever written to a folder, rebuilt from their records."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import repeat
 from pathlib import Path
 
@@ -8,7 +9,9 @@ from ultradian.errors import about, listed
 from ultradian.read.signal.electrodes import plain_label
 from ultradian.study.folder import OutputFolder
 from ultradian.study.records import Record, all_records
-from ultradian.study.rows import NIGHT_COLUMNS, failed_row
+from ultradian.study.register import load_register
+from ultradian.study.reviews import all_reviews
+from ultradian.study.rows import NIGHT_COLUMNS, failed_row, with_review
 from ultradian.text import decode
 from ultradian.write.exports import SNOOZ_COLUMNS
 from ultradian.write.outputs import Content
@@ -23,8 +26,9 @@ def write_cohort(folder: OutputFolder, failures: Mapping[str, str] | None = None
         by_name |= {
             name: Record(failed_row(name, error)) for name, error in (failures or {}).items()
         }
-        records = [by_name[name] for name in sorted(by_name)]
-        periods = [line(("night", *PERIOD_COLUMNS)), *map(_period_lines, records)]
+        records, missing = _as_they_stand(folder, by_name)
+        counted = [record for record in records if record.night["state"] != "excluded"]
+        periods = [line(("night", *PERIOD_COLUMNS)), *map(_period_lines, counted)]
         files: dict[Path, Content] = {
             folder.path / "cohort_periods.tsv": "".join(periods),
             folder.path / "cohort_nights.tsv": table(NIGHT_COLUMNS, (r.night for r in records)),
@@ -33,7 +37,34 @@ def write_cohort(folder: OutputFolder, failures: Mapping[str, str] | None = None
         if snooz.exists() or any(map(_has_snooz_export, records)):
             files[snooz] = _snooz_cohort(snooz, records)
         folder.write(files)
-    return [*_mixed_settings(records), *_mixed_channels(records)]
+    warnings = [*_mixed_settings(counted), *_mixed_channels(counted)]
+    if missing:
+        warnings.insert(
+            0,
+            f"The files of these nights are gone, and their rows are as last written: "
+            f"{listed(missing, 10)}. Give their new place as an input, or --exclude them.",
+        )
+    return warnings
+
+
+def _as_they_stand(
+    folder: OutputFolder, by_name: dict[str, Record]
+) -> tuple[list[Record], list[str]]:
+    """With what has happened since each was written. Also the names of those that are missing."""
+    register, reviews = load_register(folder), dict(all_reviews(folder))
+    records, missing = [], []
+    for name in sorted({*by_name, *(name for name in reviews if name in register)}):
+        record, identity = by_name.get(name), register.get(name)
+        row = record.night if record else {"night": name}
+        if identity and identity.is_missing:
+            row = row | {"state": "missing", "error": f"its files are gone: {identity.file.path}"}
+        if name in reviews:
+            row = with_review(row, reviews[name].saved)
+        if "state" in row:
+            periods = record.periods if record and row["state"] != "excluded" else ""
+            records.append(replace(record or Record({}), night=row, periods=periods))
+            missing += [name] * (row["state"] == "missing")
+    return records, missing
 
 
 def _mixed_channels(records: list[Record]) -> list[str]:
@@ -54,10 +85,10 @@ def _mixed_channels(records: list[Record]) -> list[str]:
 
 
 def _mixed_settings(records: list[Record]) -> list[str]:
-    if len({r.keys.settings for r in records if r.keys and r.night["state"] != "failed"}) > 1:
+    if len({r.analysed_by for r in records if r.periods}) > 1:
         return [
             "The cohort tables mix nights analysed with different settings or versions. "
-            "Run all inputs together to make them alike."
+            "Run ultradian --no-tui on the output folder to make them alike."
         ]
     return []
 

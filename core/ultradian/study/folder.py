@@ -1,6 +1,8 @@
 """The output folder: writes that are whole or absent, and locks between those who share it."""
 
+import errno
 import os
+import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -12,6 +14,7 @@ from ultradian.errors import UltradianError
 from ultradian.read.find.walk import OUTPUT_MARKER
 from ultradian.write.outputs import Content
 
+_UNSUPPORTED = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 _LOCK_SECONDS = 60
 _ABANDONED_SECONDS = 3600
 _HOST = os.uname().nodename if hasattr(os, "uname") else ""
@@ -48,12 +51,27 @@ class OutputFolder:
             for target, temporary in list(staged.items()):
                 _with_parent(target, temporary.replace)
                 del staged[target]
+                if durable:
+                    self._sync_folders(target)
         except OSError as error:
             raise self._unwritable(target, error) from None
         finally:
             for temporary in staged.values():
                 with suppress(OSError):
                     temporary.unlink()
+
+    def _sync_folders(self, file: Path) -> None:
+        """A rename lasts only once its folder is on disk, and a new folder once its parent is."""
+        depth = len(file.parents) - len(self.path.parents)
+        for folder in file.parents[:depth] if os.name == "posix" else ():
+            descriptor = os.open(folder, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            except OSError as error:
+                if error.errno not in (errno.EINVAL, *_UNSUPPORTED):
+                    raise
+            finally:
+                os.close(descriptor)
 
     @contextmanager
     def lock(self, name: str) -> Iterator[None]:
@@ -62,6 +80,7 @@ class OutputFolder:
 
         path = self.state / f"{name}.lock"
         try:
+            _refuse_without_locks(path)
             # Open to all, since colleagues review one folder under different accounts.
             held = FileLock(path, mode=0o666).acquire(_LOCK_SECONDS, poll_interval=0.005)
         except Timeout:
@@ -77,6 +96,24 @@ class OutputFolder:
             f"{shown}: cannot be written ({getattr(error, 'strerror', None) or error}). Check free "
             "space and permissions, or choose another folder with -o."
         )
+
+
+def _refuse_without_locks(path: Path) -> None:
+    """filelock takes a file system that has no locks for one where they are always held."""
+    if os.name != "posix":
+        return
+    import fcntl
+
+    with _with_parent(path, lambda _: tempfile.TemporaryFile(dir=path.parent)) as probe:
+        try:
+            fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            if error.errno in _UNSUPPORTED:
+                raise UltradianError(
+                    f"{path.parent.parent}: its file system has no file locks, which keep reviews "
+                    "from overwriting each other. Choose another folder with -o, or have it "
+                    "mounted with locks (flock)."
+                ) from None
 
 
 def write_beside(path: Path, content: Content) -> None:

@@ -11,11 +11,11 @@ from typing import Any
 from ultradian.analysis.decisions import Saved
 from ultradian.errors import UltradianError
 from ultradian.read.find.files import NightFiles
-from ultradian.settings import Settings, names_in
+from ultradian.settings import READING_GROUPS, Settings, names_in
 from ultradian.study.folder import OutputFolder
 from ultradian.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # 1 has no analysed_by
 _HASHED_BYTES = 2**21
 
 
@@ -41,6 +41,7 @@ class Record:
     files: dict[str, list[int]] = field(default_factory=dict)  # by ending: size, time of change
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
+    analysed_by: str = ""  # a digest of the version and the settings that nights must share
 
     def period_cells(self) -> list[dict[str, str]]:
         header, *rows = [row.split("\t") for row in self.periods.splitlines() or [""]]
@@ -67,13 +68,27 @@ def digest(value: object) -> str:
 
 def keys_of(files: NightFiles, settings: Settings, saved: Saved) -> Keys:
     values = settings.in_effect()
+    paths = [path for path in files.dependencies() if not files.part or path != files.path]
     selection = {key: values.get(key) for key in (*names_in("Outputs"), *settings.rules_by_method)}
     return Keys(
-        digest([(str(path), _fingerprint(path)) for path in files.dependencies()]),
+        digest(
+            [
+                files.part and (str(files.path), files.part.digest),
+                *((str(p), _fingerprint(p)) for p in paths),
+            ]
+        ),
         digest((__version__, {key: v for key, v in values.items() if key not in selection})),
         digest(saved),
         digest(selection),
     )
+
+
+def analysed_by(settings: Settings) -> str:
+    """How a file is read, and at which epochs it is split, is each night's own business."""
+    own = (*names_in(*READING_GROUPS, "Outputs"), *settings.rules_by_method, "split")
+    shared = {key: value for key, value in settings.in_effect().items() if key not in own}
+    policy = settings.split if isinstance(settings.split, str) else "none"
+    return digest((__version__, shared, policy, settings.average))
 
 
 def _fingerprint(path: Path) -> object:
@@ -106,7 +121,7 @@ def _load(path: Path) -> Record | None:
     """None for a missing or damaged record: the night is simply done again."""
     try:
         document = json.loads(path.read_bytes())
-        if document.pop("format_version") != FORMAT_VERSION:
+        if document.pop("format_version") not in (1, FORMAT_VERSION):
             raise UltradianError(
                 f"{path}: it is from a newer ultradian. Upgrade to use this folder."
             )

@@ -3,13 +3,14 @@
 from typing import Any
 
 from ultradian.analysis import Analysis
+from ultradian.analysis.decisions import Saved
 from ultradian.analysis.statistics import STATISTICS, Statistics
 
 NIGHT_COLUMNS = (
     *("night", "state", "method", "candidates", "splits", "epochs", "rejected_epochs"),
     *STATISTICS,
     *("warnings", "note", "error", "channels_averaged", "artefact_pct", "signal_doubtful"),
-    *("estimates", "estimate_confidence", "split_by"),
+    *("estimates", "estimate_confidence", "split_by", "excluded_reason"),
 )
 
 
@@ -36,3 +37,9 @@ def night_row(analysis: Analysis, statistics: Statistics) -> dict[str, Any]:
 
 def failed_row(night: str, error: str) -> dict[str, Any]:
     return {"night": night, "state": "failed", "error": error}
+
+
+def with_review(row: dict[str, Any], saved: Saved) -> dict[str, Any]:
+    """What holds for a night whether or not it can be read, and whoever wrote it last."""
+    excluded = {} if saved.excluded is None else {"state": "excluded"}
+    return row | {"note": saved.note or None, "excluded_reason": saved.excluded} | excluded

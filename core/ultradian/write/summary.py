@@ -23,7 +23,11 @@ def summary(analysis: Analysis, statistics: Statistics, warnings: list[str]) -> 
         "settings": analysis.settings.in_effect(),
         "assumptions": night.notes.assumptions,
         "warnings": warnings,
-        "review": {"state": analysis.state, "note": analysis.decision.note or None},
+        "review": {
+            "state": analysis.state,
+            "note": analysis.decision.note or None,
+            "excluded_reason": analysis.saved.excluded,
+        },
         "statistics": statistics,
         "rejected_epochs": analysis.findings.rejected_counts,
         "channels_averaged": quality and quality.averaged,

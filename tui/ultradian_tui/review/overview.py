@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ultradian.analysis import Analysis, Findings, periods_need_signal
+from ultradian.analysis.decisions import Saved
 from ultradian.analysis.statistics import night_statistics
 from ultradian.errors import describe
 from ultradian.read.find.files import NightFiles
@@ -15,7 +16,7 @@ from ultradian.spectrum.measure import Progress, measure
 from ultradian.study.folder import OutputFolder
 from ultradian.study.records import digest, file_stamp, keys_of, load_record
 from ultradian.study.reviews import decision_path, load_saved
-from ultradian.study.rows import failed_row, night_row
+from ultradian.study.rows import failed_row, night_row, with_review
 from ultradian.write.tables import period_rows
 
 STRAY = "no_night"
@@ -50,8 +51,8 @@ def overview_of(analysis: Analysis) -> Overview:
     )
 
 
-def overview_of_failure(files: NightFiles, error: Exception) -> Overview:
-    row = failed_row(files.name, describe(error))
+def overview_of_failure(files: NightFiles, error: Exception, saved: Saved) -> Overview:
+    row = with_review(failed_row(files.name, describe(error)), saved)
     return Overview(row | {"state": STRAY} if files.is_stray(error) else row)
 
 
@@ -66,23 +67,26 @@ def survey(
     overviews = []
     for files in nights:
         stamp = file_stamp(decision_path(folder, files.name))
+        saved = Saved()
         try:
-            overview = _survey(files, settings, folder, with_power, alive)
+            saved = load_saved(folder, files.name)
+            overview = _survey(files, saved, settings, folder, with_power, alive)
         except Exception as error:
-            overview = overview_of_failure(files, error)
+            overview = overview_of_failure(files, error, saved)
         overviews.append(replace(overview, decision_stamp=stamp))
     return overviews
 
 
 def _survey(
     files: NightFiles,
+    saved: Saved,
     settings: Settings,
     folder: OutputFolder,
     with_power: bool,
     alive: Progress | None,
 ) -> Overview:
-    saved, record = load_saved(folder, files.name), load_record(folder, files.name)
-    settings = settings.changed(saved.reading)
+    record = load_record(folder, files.name)
+    settings = files.settings_for(settings, saved.reading)
     written = record.keys if record and record.night["state"] != "failed" else None
     if record and written and written.numbers == keys_of(files, settings, saved).numbers:
         measurable = settings.spectrogram and recording_format(files.path) is not None

@@ -15,6 +15,7 @@ from ultradian.read.find.files import NightFiles
 from ultradian.rules.periods import choose_splits
 from ultradian.settings import Settings
 from ultradian.study.folder import OutputFolder
+from ultradian.study.memory import remember_settings
 from ultradian.study.reviews import load_saved, update_saved
 from ultradian_tui.review.loading import Loaded, NightCache, load_key
 from ultradian_tui.review.overview import overview_of, overview_of_failure
@@ -56,7 +57,10 @@ class Review:
 
     @property
     def night_settings(self) -> Settings:
-        return self.settings.changed(self.saved.reading)
+        return self._settings_with(self.saved.reading)
+
+    def _settings_with(self, own: Mapping[str, object]) -> Settings:
+        return self.files.settings_for(self.settings, own) if self.files else self.settings
 
     @property
     def cursor_epoch(self) -> int:
@@ -142,7 +146,9 @@ class Review:
     def _fail(self, error: Exception) -> None:
         assert self.files and self.roster.current is not None
         self.analysis, self.error = None, error
-        self.roster.set_overview(self.roster.current, overview_of_failure(self.files, error))
+        self.roster.set_overview(
+            self.roster.current, overview_of_failure(self.files, error, self.saved)
+        )
 
     @property
     def provisional(self) -> bool:
@@ -174,6 +180,8 @@ class Review:
     def accept(self, *, with_proposal: bool = False) -> None:
         """As shown, in one step to undo. It settles a flag too, whose note stays."""
         shown = self.settled()[0]
+        if shown.saved.excluded is not None:
+            raise Refused("This night is excluded. D takes it back.")
         proposed = (estimate.epoch for estimate in shown.proposal.estimates if with_proposal)
         splits = tuple(sorted({*shown.splits, *proposed}))
         self._reload()
@@ -205,9 +213,7 @@ class Review:
         def change(saved: Saved) -> Saved:
             return saved.with_decision(basis, merge(seen, ours, saved.decision_for(basis), policy))
 
-        assert self.files
-        update_saved(self.folder, self.files.name, change)
-        self._reload()
+        self._update(change)
 
     def change_settings(self, changes: Mapping[str, object]) -> None:
         """For all nights."""
@@ -217,6 +223,7 @@ class Review:
             self._do(what, partial(self._use, before), partial(self._use, after))
 
     def _use(self, settings: Settings) -> None:
+        remember_settings(self.folder, settings)
         self.leave()
         self.settings = settings
         self.roster.forget_overviews()
@@ -234,15 +241,13 @@ class Review:
 
     def _save_reading(self, values: dict[str, object]) -> None:
         def change(saved: Saved) -> Saved:
-            general = plain_values(self.settings)
+            general = plain_values(self._settings_with({}))
             kept = {key: value for key, value in saved.reading.items() if key not in values}
             return replace(
                 saved, reading=kept | {k: v for k, v in values.items() if v != general[k]}
             )
 
-        assert self.files
-        update_saved(self.folder, self.files.name, change)
-        self._reload()
+        self._update(change)
 
     def change_marks(
         self, what: str, undo: Callable[[Marks], Marks], redo: Callable[[Marks], Marks]
@@ -250,8 +255,20 @@ class Review:
         self._do(what, partial(self._save_marks, undo), partial(self._save_marks, redo))
 
     def _save_marks(self, change: Callable[[Marks], Marks]) -> None:
+        self._update(lambda s: replace(s, marks=change(s.marks)))
+
+    def exclude(self, reason: str | None) -> None:
+        """Also a night that cannot be read. None takes it back."""
+        if reason is not None and not (reason := reason.strip()):
+            raise Refused("Give a reason. It goes into the cohort table.")
+        undo, redo = (partial(replace, excluded=why) for why in (self.saved.excluded, reason))
+        what = "exclusion" if reason else "end of the exclusion"
+        self._do(what, partial(self._update, undo), partial(self._update, redo))
+
+    def _update(self, change: Callable[[Saved], Saved]) -> None:
         assert self.files
-        update_saved(self.folder, self.files.name, lambda s: replace(s, marks=change(s.marks)))
+        stages = self.analysis.night.hypnogram.stages if self.analysis else ()
+        update_saved(self.folder, self.files, change, stages)
         self._reload()
 
     def _do(self, what: str, undo: Callable[[], object], redo: Callable[[], object]) -> None:

@@ -40,7 +40,11 @@ _MOST_PERIODS, _CELL = 8, 11
 
 def _by_number(overview: Overview | None, chart: str) -> dict[int, float]:
     kind, place = _CHARTS[chart]
-    values: list[Any] = [p[place] for p in (overview.periods if overview else ()) if p[0] == kind]
+    values: list[Any] = [
+        p[place]
+        for p in (overview.periods if overview and overview.state != "excluded" else ())
+        if p[0] == kind
+    ]
     return {n: value for n, value in enumerate(values[:_MOST_PERIODS], 1) if value is not None}
 
 

@@ -15,8 +15,9 @@ from ultradian_tui.look import BOLD, KEY, PLAIN
 from ultradian_tui.wording import STATISTICS, amount, setting_label
 
 _SIGNS = (
-    "Nights: ? needs review, ✓ accepted, ⚑ flagged, ~ stale decision, ✗ failed, · not yet read, "
-    "× doubtful signal. The number is the confidence in the least sure split estimate.",
+    "Nights: ? needs review, ✓ accepted, ⚑ flagged, ~ stale decision, ✗ failed, - excluded, "
+    "· not yet read, × doubtful signal. The number is the confidence in the least sure split "
+    "estimate.",
     "Timeline: █ the main stage of a column, ▪ a briefer one, ? unscored, ░ outside the lights, "
     "/ no signal. REM? is the likelihood of a skipped REM period, with ◇ our estimate, "
     "▲ a published candidate and ◆ a split. In art., × is artefact and - a lead that is out; "
@@ -65,6 +66,7 @@ def details_page(analysis: Analysis) -> Group:
     )
     known = ((STATISTICS[key], v) for key, v in night_statistics(analysis).items() if v is not None)
     return Group(
+        _points("Excluded", filter(None, [analysis.saved.excluded])),
         _points("Note", [note] if note else []),
         _points("Warnings", analysis.warnings),
         _points("Assumed", night.notes.assumptions),

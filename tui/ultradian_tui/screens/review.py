@@ -206,7 +206,9 @@ class ReviewScreen(Screen[None]):
     def action_browse(self) -> None:
         def use(path: Path | None) -> None:
             if path:
-                self.work.find_nights(replace(self.work.launch, paths=(path,), hypnogram=None))
+                self.work.find_nights(
+                    replace(self.work.launch, paths=(path,), hypnogram=None, reopens=False)
+                )
 
         files = self.review.files
         folder = files.path.parent if files else Path.cwd()
@@ -251,6 +253,15 @@ class ReviewScreen(Screen[None]):
         if analysis := self.review.analysis:
             question = "Flag this night. Note (may be empty):"
             self.app.push_screen(Prompt(question, self.review.flag, analysis.decision.note))
+
+    def action_exclude(self) -> None:
+        if self.review.saved.excluded is not None:
+            self.review.exclude(None)
+            self.say("The night is back in the study.", GOOD)
+        elif self.review.files:
+            self.app.push_screen(
+                Prompt("Exclude this night from the study. Why?", self.review.exclude)
+            )
 
     def action_unflag(self) -> None:
         self.review.unflag()

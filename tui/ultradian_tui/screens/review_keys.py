@@ -19,6 +19,7 @@ KEYS = {
         Binding("a", "accept", "Accept as shown, write, go to the next night to review"),
         Binding("f", "flag", "Flag with a note, or remove the flag", key_display="f F"),
         Binding("F", "unflag"),
+        Binding("D", "exclude", "Exclude the night from the study, or take it back"),
         Binding("u", "undo", "Undo, redo", key_display="u U"),
         Binding("U", "redo"),
     ],

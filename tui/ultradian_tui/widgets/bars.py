@@ -94,6 +94,11 @@ def _position(analysis: Analysis, view: View) -> Line:
 def _notes(analysis: Analysis, width: int) -> Line:
     warnings = list(dict.fromkeys([*analysis.urgent_warnings, *analysis.warnings]))
     note = analysis.decision.note
+    if analysis.saved.excluded is not None:
+        return [
+            text(" D", KEY),
+            text(fit(f" Excluded: {analysis.saved.excluded}", width - 3), NOTICE),
+        ]
     notes = [f"{'⚑' if analysis.decision.flagged else 'Note:'} {note} ·"] * bool(note) + warnings
     lead = f" {counted(len(warnings), 'warning')}: " if warnings and not note else " "
     content = " ".join(notes + analysis.night.notes.assumptions)

@@ -1,10 +1,30 @@
 """The files of one night."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ultradian.errors import NoStagesError
+from ultradian.read.epochs.parts import Part
 from ultradian.read.formats.registry import companions_of
+from ultradian.settings import Settings
+
+
+@dataclass(frozen=True)
+class PickedPart:
+    """One night of a file that has several, as it was read when the run was planned."""
+
+    name: str
+    digest: str
+    read_with: tuple[object, ...]  # the file's state and the settings that it holds for
+    with_all_others: bool
+    read_as: str
+    part: Part = field(compare=False, repr=False)
+
+    @property
+    def file_name(self) -> str:
+        return re.sub(r"[^\w .,=+-]|^\.|^$", "_", self.name)
 
 
 @dataclass(frozen=True)
@@ -15,9 +35,16 @@ class NightFiles:
     chosen: bool = False  # the user named the hypnogram, so it beats embedded stages
     from_folder: bool = False  # if it turns out to have no stages, it is a stray file
     doubtful: tuple[Path, ...] = ()  # named like its hypnogram, but perhaps another night's
+    part: PickedPart | None = None
+    reading: Mapping[str, object] = field(default_factory=dict)  # its input's own settings
+    is_gone: bool = False  # a study's night that is only listed, so that it can be excluded
 
     def is_stray(self, error: Exception) -> bool:
         return self.from_folder and isinstance(error, NoStagesError)
+
+    def settings_for(self, general: Settings, own: Mapping[str, object]) -> Settings:
+        picked = {"pick_night": self.part.name} if self.part else {}
+        return general.changed({**self.reading, **own, **picked})
 
     def dependencies(self) -> list[Path]:
         """Every file whose change can change the night, whether it is there or not."""

@@ -54,12 +54,20 @@ def walk(folder: Path, strays: Strays, above: tuple[Path, ...] = ()) -> Iterator
         if entry.is_dir():
             if not (is_output and entry.name == "decisions"):
                 yield from walk(path, strays, (*above, real))
-        elif OWN_OUTPUT.fullmatch(entry.name) and _under_output(is_output, above):
+        elif _is_own_output(path) and _under_output(is_output, above):
             continue
         elif may_be_a_night(path) and (entry.is_file() or entry.is_symlink()):
             yield path
         elif entry.name.lower().startswith(_PAPERWORK) or not is_companion(path):
             strays.append((path, "by its name, in no format that ultradian reads"))
+
+
+def _is_own_output(path: Path) -> bool:
+    """s02_st.txt is an export only beside s02's summary. Else it is the user's."""
+    match = OWN_OUTPUT.fullmatch(path.name)
+    return bool(
+        match and (not match["night"] or path.with_name(f"{match['night']}_summary.json").exists())
+    )
 
 
 def _under_output(is_output: bool, above: tuple[Path, ...]) -> bool:

@@ -1,0 +1,50 @@
+"""Makes nights of the parts of a file that holds several, reading it once."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from ultradian.errors import UltradianError, about
+from ultradian.read.epochs.parts import EACH, SeveralNightsError
+from ultradian.read.epochs.scoring import Scoring
+from ultradian.read.find.files import NightFiles, PickedPart
+from ultradian.read.formats.registry import read_hypnogram, recording_format
+from ultradian.read.notes import Notes
+from ultradian.settings import Settings
+
+
+def picked_nights(files: NightFiles, settings: Settings) -> Iterator[NightFiles]:
+    """Those that --pick-night asks for. An unreadable file, or one of one night, stays whole."""
+    wanted, notes = settings.pick_night, Notes()
+    if wanted in (None, "all") or recording_format(files.path) or not files.path.is_file():
+        yield files
+        return
+    state, parts = _state(files.path, settings), {}
+    try:
+        read_hypnogram(files.path, replace(settings, pick_night=None), notes)
+    except SeveralNightsError as error:
+        parts = {name: part for name, part in error.parts.items() if wanted in (EACH, name)}
+    except UltradianError:
+        pass
+    for name, part in parts.items():
+        digest = hashlib.sha256(repr(part.content).encode(errors="replace")).hexdigest()[:32]
+        picked = PickedPart(name, digest, state, wanted == EACH, notes.read_as["hypnogram"], part)
+        own = f"{files.name}/{picked.file_name}" if wanted == EACH else files.name
+        yield replace(files, name=own, part=picked)
+    if not parts:
+        yield files
+
+
+def read_part(files: NightFiles, settings: Settings, notes: Notes) -> Scoring:
+    """A hypnogram's night, from what was read of it before if that still holds."""
+    with about(files.path):
+        if files.part and files.part.read_with == _state(files.path, settings):
+            notes.read_as["hypnogram"] = files.part.read_as
+            return files.part.part.score(replace(settings, pick_night="all"), notes)
+    return read_hypnogram(files.path, settings, notes)
+
+
+def _state(path: Path, settings: Settings) -> tuple[object, ...]:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns, settings.stage_column, settings.map

@@ -1,0 +1,31 @@
+"""Reviews nights as the app does, with no screen."""
+
+from ultradian.batch.plan import plan, plan_again
+from ultradian.study.folder import OutputFolder
+from ultradian.study.memory import load_memory
+from ultradian_tui.review.loading import load
+from ultradian_tui.review.state import Review
+
+
+def review_of(out, night, paths=(), **settings):
+    """The app's state with the night open. Without paths, the folder's study is reopened."""
+
+    folder = OutputFolder(out)
+    chosen = load_memory(folder).settings.changed(settings)
+    nights = (plan(paths, None, chosen, folder) if paths else plan_again(folder, chosen)).nights
+    review = Review(folder, chosen, lambda job: None)
+    review.set_nights(nights)
+    review.open([files.name for files in nights].index(night))
+    return finish_loading(review)
+
+
+def finish_loading(review):
+
+    for loaded in load(review.files, review.night_settings, 1, lambda _: None):
+        review.receive(loaded)
+    return review
+
+
+def split(review, epoch):
+    review.view.move_to(epoch - 1)
+    review.toggle_split()
