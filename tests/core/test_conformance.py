@@ -2,7 +2,7 @@ import pytest
 
 from support import conformance_nights, expand, spans
 from ultradian import analyse
-from ultradian.write.exports import ssave_labels
+from ultradian.write.exports.ssave import ssave_labels
 
 KEYS = [
     *("ssave", "sleepcycles", "snooz", "aeschbach", "feinberg"),

@@ -13,7 +13,7 @@ from ultradian.study.register import load_register
 from ultradian.study.reviews import all_reviews
 from ultradian.study.rows import NIGHT_COLUMNS, failed_row, with_review
 from ultradian.text import decode
-from ultradian.write.exports import SNOOZ_COLUMNS
+from ultradian.write.exports.snooz import SNOOZ_COLUMNS
 from ultradian.write.outputs import Content
 from ultradian.write.tables import PERIOD_COLUMNS
 from ultradian.write.tsv import cell, line, table

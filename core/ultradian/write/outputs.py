@@ -13,6 +13,7 @@ from ultradian.rules.methods import METHODS
 from ultradian.spectrum.artefacts import Artefacts
 from ultradian.spectrum.spectrogram import Spectrogram
 from ultradian.write import exports, tables
+from ultradian.write.exports import sleepcycles, snooz, ssave
 from ultradian.write.summary import summary
 from ultradian.write.tsv import table
 
@@ -48,13 +49,13 @@ def outputs_of(analysis: Analysis) -> Outputs:
         if settings.compare:
             files["_comparison.tsv"] = tables.comparison_table(analysis)
         if "ssave" in settings.export:
-            files |= exports.ssave_tables(analysis)
+            files |= ssave.ssave_tables(analysis)
             pictures.append(".jpg")
         if "sleepcycles" in settings.export and METHODS[settings.method].has_cycles:
-            files["_SCycles.txt"] = exports.sleepcycles_table(analysis)
+            files["_SCycles.txt"] = sleepcycles.sleepcycles_table(analysis)
             pictures.append("_plot.png")
         if "snooz" in settings.export:
-            files["_stage_cycle.tsv"] = exports.snooz_table(analysis)
+            files["_stage_cycle.tsv"] = snooz.snooz_table(analysis)
             pictures.append(".png")
             if cycle_warnings := analysis.detection.warnings:
                 files["_Cycle_WARNING.txt"] = "".join(f"{text}\n" for text in cycle_warnings)
