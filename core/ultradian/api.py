@@ -36,7 +36,8 @@ from ultradian.study.memory import is_study, load_memory
 from ultradian.study.records import load_record
 from ultradian.study.register import load_register
 from ultradian.study.reviews import load_saved
-from ultradian.write.tables import PERIOD_COLUMNS, period_rows
+from ultradian.write.annotations import RawClock, period_annotations
+from ultradian.write.tables import PERIOD_COLUMNS, listing_rows, period_rows
 
 if TYPE_CHECKING:
     import mne
@@ -62,6 +63,7 @@ class Result:
     warnings: tuple[str, ...]
     _analysis: Analysis = field(repr=False)
     _files: NightFiles | None = field(repr=False)  # None: from memory, or named by the caller
+    _clock: RawClock = field(default=RawClock(), repr=False)
 
     @property
     def state(self) -> str:
@@ -87,6 +89,14 @@ class Result:
         rows = period_rows(self._analysis)
         return [{column: row.get(column) for column in PERIOD_COLUMNS} for row in rows]
 
+    def epoch_table(self) -> list[dict[str, Any]]:
+        """The rows of NIGHT_listing.tsv; ready for `pandas.DataFrame`."""
+        return listing_rows(self._analysis)
+
+    def annotations(self) -> "mne.Annotations":
+        """The periods, as "NREMP 1" and so on, for `set_annotations` of the night's `Raw`."""
+        return period_annotations(self._analysis, self._clock)
+
     def save(self, folder: FilePath) -> list[Path]:
         """Write the night's files and update the cohort tables. Returns the night's files."""
         output = OutputFolder(absolute(Path(folder)))
@@ -96,7 +106,7 @@ class Result:
         record = write_night(analysis, output, None, load_record(output, night.name))
         for warning in write_cohort(output):
             _LOG.warning(warning)
-        return [output.path / (night.name + ending) for ending in record.files]
+        return [output.file_of(night.name, ending) for ending in record.files]
 
     def _name_in(self, folder: OutputFolder) -> str:
         """Never that of another night of the folder's."""
@@ -129,7 +139,15 @@ def analyse(
     if name is not None and any(part in ("", ".", "..", "cohort") for part in name.split("/")):
         raise UsageError(f"{quoted(name)} cannot name a night's files. Choose another name.")
     night, files = _read(source, hypnogram, name, chosen)
-    return _result(night, chosen, Saved(), files)
+    result = _result(night, chosen, Saved(), files)
+    if _is_raw(source):
+        raw: Any = source
+        return replace(result, _clock=RawClock(raw.info["meas_date"], float(raw.first_time)))
+    return result
+
+
+def _is_raw(source: object) -> bool:
+    return hasattr(source, "get_data") and hasattr(source, "annotations")
 
 
 def _result(night: Night, settings: Settings, saved: Saved, files: NightFiles | None) -> Result:
@@ -169,7 +187,7 @@ def _read(
         if settings.pick_night != EACH:
             files = next(picked_nights(files, settings))
         return read_night(files, settings, stages), None if name or stages is not None else files
-    if hasattr(source, "get_data") and hasattr(source, "annotations"):
+    if _is_raw(source):
         origin = Path(next(filter(None, source.filenames), "night"))
         return night_from_memory(name or origin.stem, source, hypnogram, settings), None
     if not isinstance(source, Iterable) or hypnogram is not None:

@@ -60,12 +60,26 @@ def likelier_codings(name: str, codes: Sequence[int], fixed: Coding) -> list[str
     changes = Counter(pairwise(code for code, _ in runs))
     counts = Counter(codes)
     scores = {
-        other: _plausibility({**coding, **fixed}, codes[0], changes, counts)
+        other: _plausibility({**coding, **fixed}, codes[0], _real(changes, coding, fixed), counts)
         for other, coding in CODINGS.items()
         if other == name or free & set(range(6)) <= set(coding)
     }
     rivals = [other for other in scores if scores[other] > scores[name] + _DOUBT]
     return sorted(rivals, key=scores.__getitem__, reverse=True)
+
+
+def _real(
+    changes: Counter[tuple[int, int]], coding: Coding, fixed: Coding
+) -> Counter[tuple[int, int]]:
+    """Between a code and one that the user has mapped to its stage, nothing changes."""
+    stage = {**coding, **fixed}.get
+    return Counter(
+        {
+            (a, b): count
+            for (a, b), count in changes.items()
+            if stage(a) != stage(b) or not (a in fixed or b in fixed)
+        }
+    )
 
 
 def _plausibility(

@@ -1,6 +1,8 @@
+import json
+
 import pytest
 
-from support import conformance_nights, expand, spans
+from support import conformance_nights, expand, shared, spans
 from ultradian import analyse
 from ultradian.write.exports.ssave import ssave_labels
 
@@ -35,3 +37,13 @@ def test_every_field_of_every_night(key):
         for field, expected in night["expected"][key].items():
             if field not in ("differs", "original_periods"):
                 assert FIELDS[field](result) == expected, (night["night"], field)
+
+
+def test_lunas_cycles_on_every_night():
+    lines = shared("conformance/luna.jsonl").read_text().splitlines()
+    expected = {night["night"]: night["periods"] for night in map(json.loads, lines)}
+    assert len(expected) == 736
+    for night in conformance_nights():
+        periods = analyse(expand(night["stages"]), method="luna", epoch_seconds=30).periods
+        found = [[p.kind, p.first_epoch, p.last_epoch, p.cycle] for p in periods]
+        assert found == expected[night["night"]], night["night"]

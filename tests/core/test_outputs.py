@@ -129,65 +129,6 @@ def test_the_comparison_marks_where_methods_disagree(tmp_path, out):
     ]
 
 
-def test_the_ssave_export(night, out):
-    assert batch(night, "-o", out, "--export", "ssave", "--split", "135", figure=True) == 0
-    assert (out / "n_st.txt").read_text().splitlines()[9:11] == ["10\tW", "11\tN1"]
-    labels = (out / "n_sc.txt").read_text().splitlines()
-    assert [labels[epoch - 1] for epoch in (1, 11, 135, 331, 361, 441)] == [
-        *("1\tNA\tNA", "11\tNC1\tNREMP", "135\tNC2\tNREMP"),
-        *("331\tRC2\tREMP", "361\tNC4\tNREMP", "441\tRC4\tREMP"),
-    ]
-    assert (out / "n_spec_2.npz").read_bytes() == (out / "n_spectrogram.npz").read_bytes()
-    assert (out / "n.jpg").read_bytes()[:2] == b"\xff\xd8"
-
-
-def test_the_sleepcycles_export_keeps_the_inputs_columns(tmp_path, out):
-    codes = [["W", "N1", "N2", "N3", "-", "R"].index(stage) for stage in expand(PLAIN)]
-    body = "".join(f"SleepStage, {c}, {3000 * i + 1}, 1, All\n" for i, c in enumerate(codes))
-    (path := tmp_path / "n.vmrk").write_text(
-        "Sampling rate: 100Hz\nType, Description, Position, Length, Channel\n" + body
-    )
-    assert (
-        batch(path, "-o", out, "--method", "sleepcycles", "--export", "sleepcycles", figure=True)
-        == 0
-    )
-    lines = (out / "n_SCycles.txt").read_text().splitlines()
-    assert lines[0] == '"Type" "SleepCycle" "Position" "SleepStages" "N_REM" "percentile"'
-    assert (lines[1], lines[121]) == ('"SleepStage" NA 1 0 NA NA', '"SleepStage" 1 360001 5 1 1')
-    assert (out / "n_plot.png").exists()
-
-
-def test_an_export_says_what_it_cannot_write(tmp_path, out, capsys):
-    assert batch(write_stages(tmp_path / "n.txt", PLAIN), "-o", out, "--export", "sleepcycles") == 0
-    assert not (out / "n_SCycles.txt").exists()
-    assert "ssave defines no cycles" in capsys.readouterr().out
-
-
-def test_the_snooz_export_and_its_growing_cohort_file(tmp_path, out):
-    def run(name, runs):
-        assert (
-            batch(
-                write_stages(tmp_path / name, runs), "-o", out, "--method=snooz", "--export=snooz"
-            )
-            == 0
-        )
-        return [" ".join(row.values()) for row in rows(out / "snooz_cohort.tsv")]
-
-    out.mkdir()
-    (out / "snooz_cohort.tsv").write_text(
-        "group\tname\tstart_sec\tduration_sec\tchannels\nold\tremp\t1.0\t2.0\t[]\n"
-    )
-    run("a.txt", "W*1 N2*2 R*1")
-    assert [" ".join(row.values()) for row in rows(out / "a_stage_cycle.tsv")] == [
-        *("stage 0 0 30 []", "stage 2 30 30 []", "cycle cycle 30 90 []", "nremp nremp 30 60 []"),
-        *("stage 2 60 30 []", "stage 5 90 30 []", "remp remp 90 30 []"),
-    ]
-    assert analyse(out / "a_stage_cycle.tsv").stages == ("W", "N2", "N2", "R")
-    assert len(run("b.txt", "R*2")) == 4
-    assert "Sleep-onset REM" in (out / "b_Cycle_WARNING.txt").read_text()
-    assert run("a.txt", "N2*5") == ["old remp 1.0 2.0 []", "a nremp 0 150 []", "b remp 0 60 []"]
-
-
 @pytest.mark.parametrize(
     "name", ["=SUM(1)", 'it\'s "#1"', "tab\there\nand \x1b[31m", "$\\frac$ [b]夜"]
 )

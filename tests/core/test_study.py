@@ -153,6 +153,13 @@ def test_a_night_whose_files_are_gone_is_reported_and_comes_back(study, out, cap
     }
 
 
+def test_a_mistyped_path_fails_its_run_and_is_then_forgotten(study, out):
+    assert batch(study, study / "typo.txt", "-o", out) == 1
+    assert cohort_of(out, "state")["typo"] == "failed"
+    assert batch(out) == 0
+    assert list(cohort_of(out, "state")) == ["a", "b"]
+
+
 def write_long_table(path, nights):
     lines = (
         f"{name},{epoch},{stage}\n"

@@ -73,7 +73,7 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     add = parser.add_argument_group("outputs").add_argument
     add("-o", "--output", type=Path, metavar="DIR", help="default: ./ultradian-output")
     add("--export", metavar="NAMES", help="also write the files of ssave,sleepcycles,snooz")
-    add("--compare", action="store_const", const=True, help="a table of all five methods a night")
+    add("--compare", action="store_const", const=True, help="a table a night that compares methods")
     for name, skipped in (("figure", "the figure"), ("spectrogram", "spectrogram and band power")):
         add(f"--no-{name}", dest=name, action="store_const", const=False, help=f"skip {skipped}")
 

@@ -13,6 +13,7 @@ from ultradian.batch.job import Job, Outcome
 from ultradian.batch.workers import available_cores, run_locally
 from ultradian.errors import counted, listed, printable
 from ultradian.study.cohort import write_cohort
+from ultradian.study.snooz_cohort import ForeignCohortFileError
 from ultradian_tui.launch import Launch, short_path
 
 _MOST_LINES = 10
@@ -47,14 +48,22 @@ def run_batch(
         for outcome in sorted(outcomes, key=lambda outcome: outcome.night):
             if outcome.status == "failed":
                 print(f"ultradian: {printable(outcome.error)}", file=sys.stderr)
-        remarks = write_cohort(
-            launch.folder, {o.night: o.error for o in outcomes if o.status == "failed"}
-        )
+        remarks, is_written = _write_cohort(launch, outcomes)
     _summarise(launch, outcomes, found.strays, remarks + found.warnings)
     statuses = {outcome.status for outcome in outcomes}
     if statuses == {"stray"}:
         print("ultradian: none of the files is a recording or a hypnogram.", file=sys.stderr)
-    return int("failed" in statuses or statuses == {"stray"})
+    return int("failed" in statuses or statuses == {"stray"} or not is_written)
+
+
+def _write_cohort(launch: Launch, outcomes: list[Outcome]) -> tuple[list[str], bool]:
+    """The warnings, and whether all could be written."""
+    failures = {outcome.night: outcome.error for outcome in outcomes if outcome.status == "failed"}
+    try:
+        return write_cohort(launch.folder, failures), True
+    except ForeignCohortFileError as error:
+        print(f"ultradian: {printable(str(error))}", file=sys.stderr)
+        return [], False
 
 
 def _say(text: str) -> None:

@@ -76,7 +76,8 @@ _SETTINGS = {
     "doubtful_pct": "Doubtful over (%)",
     "db_limits": "Colour limits (dB)",
     "total_hz": "Total power (Hz)",
-    "compare": "Table of all methods",
+    "compare": "Table that compares methods",
+    "compare_methods": "Methods to compare",
     "max_nrem_minutes": "Over-long NREMP (min)",
     "wake_counts_toward_minimum": "Brief wake adds to length",
 }

@@ -1,9 +1,8 @@
-"""All methods on one night, and where they disagree."""
+"""Several methods on one night, and where they disagree."""
 
 from dataclasses import dataclass
 
 from ultradian.analysis import Findings
-from ultradian.rules.methods import METHODS
 from ultradian.rules.periods import Period, period_by_epoch, split_periods
 
 
@@ -18,7 +17,8 @@ class Comparison:
 
 def compare(findings: Findings) -> Comparison:
     count = len(findings.night.hypnogram)
-    periods = {method: split_periods(findings.detection_by(method)) for method in METHODS}
+    methods = findings.settings.compare_methods
+    periods = {method: split_periods(findings.detection_by(method)) for method in methods}
     by_epoch = {method: period_by_epoch(found, count) for method, found in periods.items()}
     epochs = zip(*by_epoch.values(), strict=True)
     agree = [len({period and period.kind for period in epoch}) == 1 for epoch in epochs]

@@ -94,12 +94,12 @@ def write_night(
     analysis: Analysis, folder: OutputFolder, keys: Keys | None, earlier: Record | None
 ) -> Record:
     name, outputs = analysis.night.name, outputs_of(analysis)
-    paths = {ending: folder.path / (name + ending) for ending in outputs.files}
+    paths = {ending: folder.file_of(name, ending) for ending in outputs.files}
     folder.write({paths[ending]: content for ending, content in outputs.files.items()})
     files = {ending: file_stamp(path) for ending, path in paths.items()}
     still_right = earlier and earlier.keys and keys and earlier.keys.numbers == keys.numbers
     for ending, as_written in earlier.files.items() if earlier else ():
-        path = folder.path / (name + ending)
+        path = folder.file_of(name, ending)
         if ending in files or not (stamp := file_stamp(path)):
             continue
         if still_right:

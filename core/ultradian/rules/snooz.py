@@ -73,10 +73,7 @@ class Cycle(NamedTuple):
 
 
 def find(night: Hypnogram, rules: SnoozRules) -> Found:
-    cycles = _cycles(night, rules)
-    if rules.extend_rem:
-        cycles = _extended(cycles)
-    cycles, warnings = _absorb_short_rem(cycles, night, rules)
+    cycles, warnings = _final_cycles(night, rules)
     spans: list[Span] = []
     for number, (cycle, complete) in enumerate(_kept_cycles(cycles, night, rules), 1):
         if cycle.start < cycle.rem:
@@ -87,6 +84,24 @@ def find(night: Hypnogram, rules: SnoozRules) -> Found:
         if not cycle.is_tail:
             spans.append(Span("REMP", cycle.rem, cycle.stop, number, complete))
     return Found(spans, warnings)
+
+
+def shortfalls(night: Hypnogram, rules: SnoozRules) -> list[str]:
+    """What Snooz's warning file has beyond the warnings of `find`."""
+    cycles, found = _final_cycles(night, rules)[0], []
+    for index, cycle in enumerate(cycles):
+        least = rules.min_middle_nrem_minutes if index else rules.min_first_nrem_minutes
+        least = rules.min_final_nrem_minutes if cycle.is_tail else least
+        if cycle.rem - cycle.start < night.epochs(least):
+            found.append(f"The NREM period at epoch {cycle.start + 1} is under {least:g} min.")
+    if cycles and (cycles[0], True) not in _kept_cycles(cycles, night, rules):
+        found.append("The first cycle is incomplete, as it is with a SOREMP.")
+    return found
+
+
+def _final_cycles(night: Hypnogram, rules: SnoozRules) -> tuple[list[Cycle], list[str]]:
+    cycles = _cycles(night, rules)
+    return _absorb_short_rem(_extended(cycles) if rules.extend_rem else cycles, night, rules)
 
 
 def _rem_periods(night: Hypnogram, rules: SnoozRules) -> list[tuple[int, int]]:

@@ -75,6 +75,12 @@ def _factor(default: float, help: str) -> Any:
     return option(default, number(1, 1e9), help, "Artefacts")
 
 
+def _methods(value: object) -> tuple[str, ...]:
+    if not (methods := several(one_of(*METHODS))(value)):
+        raise ValueError(f"one or more of {listed(METHODS)}")
+    return tuple(methods)
+
+
 @dataclass(frozen=True)
 class Settings:
     method: str = option("ssave", one_of(*METHODS), "The rules that find the periods", "Method")
@@ -247,7 +253,13 @@ class Settings:
         "Also write the files of ssave, sleepcycles, snooz",
         "Outputs",
     )
-    compare: bool = option(False, boolean, "Write a table that compares all methods", "Outputs")
+    compare: bool = option(False, boolean, "Write a table that compares methods", "Outputs")
+    compare_methods: tuple[str, ...] = option(
+        ("ssave", "sleepcycles", "snooz", "aeschbach", "feinberg"),
+        _methods,
+        "The methods that are compared, in the table and on screen",
+        "Outputs",
+    )
 
     # Every method keeps its own settings, so switching or comparing methods loses none.
     rules_by_method: Mapping[str, Rules] = field(
@@ -282,7 +294,7 @@ class Settings:
         """Every setting that bears on a night's outputs."""
         values = plain_values(self) | plain_values(self.rules)
         if self.compare:
-            values |= {name: plain_values(rules) for name, rules in self.rules_by_method.items()}
+            values |= {m: plain_values(self.rules_by_method[m]) for m in self.compare_methods}
         return values
 
     def changed(self, changes: Mapping[str, object] | Iterable[tuple[str, object]]) -> "Settings":

@@ -150,7 +150,8 @@ class Claim:
             )
 
     def _left_over(self, claimed: set[str]) -> Register:
-        """The known nights that are not in this run. One whose file now holds another is gone."""
+        """The known nights that are not in this run. One whose file now holds another is gone,
+        and one that never had a file, such as a mistyped path, is forgotten."""
         now = {(night.place, night.file.content) for night in self._now}
         places = {night.place for night in self._now}
         split = {files.path for files in self._files if files.part and files.part.with_all_others}
@@ -166,7 +167,7 @@ class Claim:
         return {
             n: replace(old, is_gone=is_gone(old))
             for n, old in self._known.items()
-            if n not in claimed
+            if n not in claimed and (old.file.content or old.file.exists or n in self._reviews)
         }
 
 

@@ -5,15 +5,14 @@ from dataclasses import replace
 from itertools import repeat
 from pathlib import Path
 
-from ultradian.errors import about, listed
+from ultradian.errors import listed
 from ultradian.read.signal.electrodes import plain_label
 from ultradian.study.folder import OutputFolder
 from ultradian.study.records import Record, all_records
-from ultradian.study.register import load_register
+from ultradian.study.register import Register, load_register
 from ultradian.study.reviews import all_reviews
 from ultradian.study.rows import NIGHT_COLUMNS, failed_row, with_review
-from ultradian.text import decode
-from ultradian.write.exports.snooz import SNOOZ_COLUMNS
+from ultradian.study.snooz_cohort import update_snooz_cohort
 from ultradian.write.outputs import Content
 from ultradian.write.tables import PERIOD_COLUMNS
 from ultradian.write.tsv import cell, line, table
@@ -26,18 +25,17 @@ def write_cohort(folder: OutputFolder, failures: Mapping[str, str] | None = None
         by_name |= {
             name: Record(failed_row(name, error)) for name, error in (failures or {}).items()
         }
-        records, missing = _as_they_stand(folder, by_name)
+        register = load_register(folder)
+        records, missing = _as_they_stand(folder, by_name, register)
         counted = [record for record in records if record.night["state"] != "excluded"]
         periods = [line(("night", *PERIOD_COLUMNS)), *map(_period_lines, counted)]
         files: dict[Path, Content] = {
             folder.path / "cohort_periods.tsv": "".join(periods),
             folder.path / "cohort_nights.tsv": table(NIGHT_COLUMNS, (r.night for r in records)),
         }
-        snooz = folder.path / "snooz_cohort.tsv"
-        if snooz.exists() or any(map(_has_snooz_export, records)):
-            files[snooz] = _snooz_cohort(snooz, records)
         folder.write(files)
-    warnings = [*_mixed_settings(counted), *_mixed_channels(counted)]
+        warnings = update_snooz_cohort(folder, records, register)
+    warnings += [*_mixed_settings(counted), *_mixed_channels(counted)]
     if missing:
         warnings.insert(
             0,
@@ -48,15 +46,17 @@ def write_cohort(folder: OutputFolder, failures: Mapping[str, str] | None = None
 
 
 def _as_they_stand(
-    folder: OutputFolder, by_name: dict[str, Record]
+    folder: OutputFolder, by_name: dict[str, Record], register: Register
 ) -> tuple[list[Record], list[str]]:
     """With what has happened since each was written. Also the names of those that are missing."""
-    register, reviews = load_register(folder), dict(all_reviews(folder))
+    reviews = dict(all_reviews(folder))
     records, missing = [], []
     for name in sorted({*by_name, *(name for name in reviews if name in register)}):
         record, identity = by_name.get(name), register.get(name)
         row = record.night if record else {"night": name}
-        if identity and identity.is_missing:
+        if not identity and row.get("state") == "failed" and record and not record.files:
+            continue  # the register has forgotten it
+        if identity and identity.is_missing and identity.file.content:
             row = row | {"state": "missing", "error": f"its files are gone: {identity.file.path}"}
         if name in reviews:
             row = with_review(row, reviews[name].saved)
@@ -98,24 +98,3 @@ def _period_lines(record: Record) -> str:
     night = cell(record.night["night"])
     rows = ([night, *map(p.get, PERIOD_COLUMNS, repeat("NA"))] for p in record.period_cells())
     return "".join("\t".join(row) + "\n" for row in rows)
-
-
-def _has_snooz_export(record: Record) -> bool:
-    return "_stage_cycle.tsv" in record.files
-
-
-def _snooz_cohort(path: Path, records: list[Record]) -> str:
-    """Rows that Snooz or anyone else put there stay; ours are replaced."""
-    with about(path):
-        existing = decode(path.read_bytes()).split("\n") if path.exists() else []
-    header = line(SNOOZ_COLUMNS)
-    rows = [row + "\n" for row in existing if row.strip() and row + "\n" != header]
-    present = {row.partition("\t")[0] for row in rows}
-    ours = [r for r in records if _has_snooz_export(r) or cell(r.night["night"]) in present]
-    groups = {cell(record.night["night"]) for record in ours}
-    rows = [row for row in rows if row.partition("\t")[0] not in groups]
-    for record in ours:
-        for period in record.period_cells():
-            timing = float(period["onset_sec"]), round(float(period["duration_min"]) * 60, 3)
-            rows.append(line((record.night["night"], period["kind"].lower(), *timing, "[]")))
-    return header + "".join(rows)

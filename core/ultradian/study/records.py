@@ -51,7 +51,7 @@ class Record:
         if self.keys != keys or self.night["state"] == "failed":
             return False
         name = self.night["night"]
-        return all(file_stamp(folder.path / (name + end)) == s for end, s in self.files.items())
+        return all(file_stamp(folder.file_of(name, end)) == s for end, s in self.files.items())
 
 
 def file_stamp(path: Path) -> list[int]:

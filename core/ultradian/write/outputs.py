@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -39,10 +39,12 @@ def outputs_of(analysis: Analysis) -> Outputs:
     }
     pictures = [f"_figure.{settings.figure_format}"]
     if measurement and (artefacts := analysis.artefacts):
-        arrays = partial(_write_npz, measurement.spectrogram, artefacts, night.hypnogram.stages)
-        files["_spectrogram.npz"] = arrays
+        arrays = _arrays(measurement.spectrogram, artefacts, night.hypnogram.stages)
+        files["_spectrogram.npz"] = lambda file: np.savez(file, **arrays)
         if "ssave" in settings.export:
-            files["_spec_2.npz"] = arrays
+            files["_spec_2.npz"] = lambda file: np.savez(
+                file, **ssave.ssave_arrays(analysis, arrays)
+            )
         if night.has_stages:
             files["_band_power.tsv"] = tables.band_power_table(analysis)
     if night.has_stages:
@@ -56,9 +58,9 @@ def outputs_of(analysis: Analysis) -> Outputs:
             pictures.append("_plot.png")
         if "snooz" in settings.export:
             files["_stage_cycle.tsv"] = snooz.snooz_table(analysis)
-            pictures.append(".png")
-            if cycle_warnings := analysis.detection.warnings:
-                files["_Cycle_WARNING.txt"] = "".join(f"{text}\n" for text in cycle_warnings)
+            pictures += [".png", "snooz_cohort_{}.pdf"]
+            if cycle_warnings := snooz.snooz_warnings(analysis):
+                files["_Cycle_WARNING.txt"] = cycle_warnings
     if settings.figure:
         from ultradian.write.figure import figure_bytes
 
@@ -68,17 +70,16 @@ def outputs_of(analysis: Analysis) -> Outputs:
     return Outputs(files, periods, statistics, warnings)
 
 
-def _write_npz(
-    spectrogram: Spectrogram, artefacts: Artefacts, stages: tuple[str, ...], file: BinaryIO
-) -> None:
-    np.savez(
-        file,
-        spec=spectrogram.power,
-        spec_freq=spectrogram.frequencies,
-        channels=np.array(spectrogram.channels),
-        epoch=np.arange(1, len(stages) + 1),
-        stage=np.array(stages),
-        artefact=artefacts.flags,
-        artefact_cause=artefacts.cause_names(),
-        averaged=np.array([c in artefacts.averaged for c in range(len(spectrogram.channels))]),
-    )
+def _arrays(
+    spectrogram: Spectrogram, artefacts: Artefacts, stages: tuple[str, ...]
+) -> dict[str, Any]:
+    return {
+        "spec": spectrogram.power,
+        "spec_freq": spectrogram.frequencies,
+        "channels": np.array(spectrogram.channels),
+        "epoch": np.arange(1, len(stages) + 1),
+        "stage": np.array(stages),
+        "artefact": artefacts.flags,
+        "artefact_cause": artefacts.cause_names(),
+        "averaged": np.array([c in artefacts.averaged for c in range(len(spectrogram.channels))]),
+    }

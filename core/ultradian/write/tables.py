@@ -13,6 +13,7 @@ from ultradian.hypnogram import STAGE_KEYS
 from ultradian.read.night import Night
 from ultradian.rules.periods import Period, deciles, rows_of
 from ultradian.settings import BANDS
+from ultradian.spectrum.artefacts import Artefacts
 from ultradian.spectrum.bands import power_rows
 from ultradian.write.tsv import Row, cell, line, table
 
@@ -68,15 +69,38 @@ def listing(analysis: Analysis) -> str:
     return line(_LISTING_COLUMNS) + "".join(map("\t".join, cells))
 
 
+def listing_rows(analysis: Analysis) -> list[dict[str, object]]:
+    """As values. `listing` builds the same as text, many times as fast."""
+    night, artefacts = analysis.night, analysis.artefacts
+    rows = [
+        dict.fromkeys(_LISTING_COLUMNS)
+        | {"epoch": index + 1, "onset_sec": float(round(night.onset(index), 6))}
+        | {"clock": night.clock(index), "stage": stage, "artefact": False}
+        | {"rejected": analysis.findings.rejected[index]}
+        for index, stage in enumerate(night.hypnogram.stages)
+    ]
+    for period in analysis.periods:
+        place = {"period": period.number, "kind": period.kind, "cycle": period.cycle}
+        for row, decile in zip(rows[rows_of(period)], deciles(period), strict=True):
+            row |= place | {"decile": decile, "number_in_kind": period.number_in_kind}
+    for index, labels in _artefact_channels(night, artefacts) if artefacts else ():
+        rows[index] |= {"artefact": True, "artefact_channels": labels}
+    return rows
+
+
+def _artefact_channels(night: Night, artefacts: Artefacts) -> Iterator[tuple[int, str]]:
+    for row in np.flatnonzero(artefacts.in_mean).tolist():
+        columns = (column for column in artefacts.averaged if artefacts.flags[row, column])
+        yield row, ",".join(night.channels[column].label for column in columns)
+
+
 def _signal_cells(analysis: Analysis) -> list[str]:
     """The cells rejected, artefact and artefact_channels of each row."""
     cells = list(
         map(("FALSE\tFALSE\tNA", "TRUE\tFALSE\tNA").__getitem__, analysis.findings.rejected)
     )
     if artefacts := analysis.artefacts:
-        for row in np.flatnonzero(artefacts.in_mean):
-            columns = (column for column in artefacts.averaged if artefacts.flags[row, column])
-            labels = ",".join(analysis.night.channels[column].label for column in columns)
+        for row, labels in _artefact_channels(analysis.night, artefacts):
             cells[row] = f"FALSE\tTRUE\t{cell(labels)}"  # a rejected epoch has no spectrum to spoil
     return cells
 

@@ -1,20 +1,64 @@
-"""The files of Snooz."""
+"""The files of Snooz, spelled as it spells them."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from ultradian.analysis import Analysis
 from ultradian.rules.periods import cycles_of
+from ultradian.rules.snooz import SnoozRules, shortfalls
 from ultradian.write.exports import CODES
-from ultradian.write.tsv import line
+from ultradian.write.tsv import cell
 
-SNOOZ_COLUMNS = ("group", "name", "start_sec", "duration_sec", "channels")
+HEADER = "group\tname\tstart_sec\tduration_sec\tchannels\ttime elapsed(HH:MM:SS)"
+
+
+class Timed(NamedTuple):
+    name: str
+    onset: float
+    duration: float
+
+
+def event_row(group: str, event: Timed) -> str:
+    onset, duration = float(round(event.onset, 6)), float(round(event.duration, 6))
+    minutes, seconds = divmod(abs(onset), 60)
+    elapsed = f"{'-' * (onset < 0)}{minutes // 60:.0f}:{minutes % 60:.0f}:{round(seconds, 6)}"
+    return f"{cell(group)}\t{event.name}\t{onset}\t{duration}\t['']\t{elapsed}"
+
+
+def with_empty_periods(periods: Iterable[tuple[Timed, object]]) -> Iterator[Timed]:
+    """Each period comes with its cycle, or None. A cycle that lacks a kind gets one of 0 s."""
+    listed = list(periods)
+    present = {(period.name, cycle) for period, cycle in listed}
+    for period, cycle in listed:
+        if cycle is not None and ("nremp", cycle) not in present:
+            yield Timed("nremp", period.onset, 0)
+        yield period
+        if cycle is not None and ("remp", cycle) not in present:
+            yield Timed("remp", period.onset + period.duration, 0)
 
 
 def snooz_table(analysis: Analysis) -> str:
-    night, seconds = analysis.night, analysis.night.hypnogram.epoch_seconds
-    events = [("stage", str(CODES[s]), i, i + 1) for i, s in enumerate(night.hypnogram.stages)]
-    spans = [("cycle", cycle[0], cycle[-1]) for cycle in cycles_of(analysis.periods)]
-    spans += [(period.kind.lower(), period, period) for period in analysis.periods]
-    events += [(name, name, first.first_epoch - 1, last.last_epoch) for name, first, last in spans]
-    return line(SNOOZ_COLUMNS) + "".join(
-        line((group, name, night.onset(start), (stop - start) * seconds, "[]"))
-        for group, name, start, stop in sorted(events, key=lambda event: event[2])
+    night = analysis.night
+
+    def timed(name: str, first_epoch: int, last_epoch: int) -> Timed:
+        onset = night.onset(first_epoch - 1)
+        return Timed(name, onset, night.onset(last_epoch) - onset)
+
+    stages = enumerate(night.hypnogram.stages, 1)
+    events = [("stage", timed(str(CODES[stage]), epoch, epoch)) for epoch, stage in stages]
+    for cycle in cycles_of(analysis.periods):
+        events.append(("cycle", timed("cycle", cycle[0].first_epoch, cycle[-1].last_epoch)))
+    periods = (
+        (timed(p.kind.lower(), p.first_epoch, p.last_epoch), p.cycle) for p in analysis.periods
     )
+    events += [(period.name, period) for period in with_empty_periods(periods)]
+    events.sort(key=lambda event: round(event[1].onset, 6))
+    return "".join(f"{row}\n" for row in (HEADER, *(event_row(*event) for event in events)))
+
+
+def snooz_warnings(analysis: Analysis) -> str:
+    detection = analysis.detection
+    warnings = list(detection.warnings)
+    if isinstance(detection.rules, SnoozRules):
+        warnings += shortfalls(detection.hypnogram, detection.rules)
+    return "".join(f"WARNING : {text}\n" for text in warnings)
