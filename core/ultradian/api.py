@@ -104,7 +104,7 @@ class Result:
         night = replace(self._analysis.night, name=self._name_in(output))
         analysis = replace(self._analysis, findings=replace(self._analysis.findings, night=night))
         record = write_night(analysis, output, None, load_record(output, night.name))
-        for warning in write_cohort(output):
+        for warning in write_cohort(output, analysis.settings):
             _LOG.warning(warning)
         return [output.file_of(night.name, ending) for ending in record.files]
 

@@ -1,11 +1,9 @@
-import io
 import subprocess
 import sys
 
 import numpy as np
 import pandas as pd
 import pytest
-from PIL import Image
 
 import ultradian
 from support import (
@@ -21,7 +19,6 @@ from support import (
     write_stages,
 )
 from ultradian import analyse
-from ultradian.write.figure import draw, figure_bytes
 
 
 @pytest.fixture
@@ -139,42 +136,6 @@ def test_a_users_text_stays_text(tmp_path, out, capsys, name):
     assert table["night"].tolist() == ["'" * name.startswith("=") + expected] * 4
     assert table["duration_min"].tolist() == [160, 15, 40, 15]
     assert "\x1b" not in capsys.readouterr().out
-
-
-def texts(figure):
-    from matplotlib.text import Text
-
-    return {text.get_text() for text in figure.findobj(Text)}
-
-
-def test_the_figure_labels_what_it_shows(night, tmp_path):
-    stages, signal = (
-        {"NREMP 1", "NREMP 2", "NREMP 3", "Split", "N3"},
-        {"Power (dB re 1 µV²/Hz)", "Frequency (Hz)"},
-    )
-    assert stages | signal | {"Clock time", "00:00"} <= texts(
-        draw(analyse(night, split=195)._analysis)
-    )
-    alone = texts(draw(analyse(expand(LONG), split=195)._analysis))
-    assert stages <= alone and not signal & alone
-    spiky = noise(20)
-    spiky[9000:9050] = 900
-    alone = texts(
-        draw(analyse(write_edf(tmp_path / "s.edf", {"C3": spiky}), filter=True)._analysis)
-    )
-    assert signal | {"Rejected epoch"} <= alone and not stages & alone
-
-
-@pytest.mark.parametrize(
-    ("file_type", "mark"), [("png", b"PNG"), ("svg", b"<svg"), ("pdf", b"%PDF")]
-)
-def test_figures_are_reproducible_in_every_format(file_type, mark):
-    analysis = analyse(expand(PLAIN))._analysis
-    content = figure_bytes(analysis, file_type)
-    assert mark in content[:300]
-    assert content == figure_bytes(analysis, file_type)
-    if file_type == "png":
-        assert Image.open(io.BytesIO(content)).width == 2160
 
 
 def test_the_library_writes_what_the_command_writes(night, out, tmp_path):

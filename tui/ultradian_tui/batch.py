@@ -60,7 +60,7 @@ def _write_cohort(launch: Launch, outcomes: list[Outcome]) -> tuple[list[str], b
     """The warnings, and whether all could be written."""
     failures = {outcome.night: outcome.error for outcome in outcomes if outcome.status == "failed"}
     try:
-        return write_cohort(launch.folder, failures), True
+        return write_cohort(launch.folder, launch.settings, failures), True
     except ForeignCohortFileError as error:
         print(f"ultradian: {printable(str(error))}", file=sys.stderr)
         return [], False

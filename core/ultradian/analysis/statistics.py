@@ -18,6 +18,13 @@ def night_statistics(analysis: Analysis) -> Statistics:
     return _of_stages(_in_bed(analysis)) | _of_periods(analysis.periods, has_cycles)
 
 
+def sleep_onset_sec(analysis: Analysis) -> float | None:
+    """From the recording's start to the first sleep after lights-off."""
+    night = analysis.night
+    first = next((row for row in night.lights if night.hypnogram.stages[row] in SLEEP), None)
+    return None if first is None else night.onset(first)
+
+
 def _in_bed(analysis: Analysis) -> Hypnogram:
     """Lights-off to lights-on. Where one is not set, the first or last scored epoch."""
     night, lights, settings = analysis.night.hypnogram, analysis.night.lights, analysis.settings

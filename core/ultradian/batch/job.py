@@ -6,6 +6,7 @@ from typing import Literal
 
 from ultradian.analysis import Analysis, Findings, State
 from ultradian.analysis.decisions import Saved
+from ultradian.analysis.statistics import sleep_onset_sec
 from ultradian.errors import UltradianError, describe
 from ultradian.read.find.files import NightFiles
 from ultradian.read.night import read_night
@@ -119,6 +120,7 @@ def write_night(
         outputs.warnings,
         assumptions,
         analysed_by(analysis.settings),
+        sleep_onset_sec(analysis),
     )
     save_record(folder, record)
     return record

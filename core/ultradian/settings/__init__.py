@@ -28,6 +28,7 @@ from ultradian.rules.periods import SPLIT_POLICIES, Split
 
 BANDS = ("swa", "theta", "alpha", "sigma", "beta")
 READING_GROUPS = ("Channels", "Stages", "Epochs")  # which may differ from night to night
+FIGURE_FORMATS = ("png", "jpg", "jpeg", "svg", "pdf")
 EXPORTS = ("ssave", "sleepcycles", "snooz")
 
 
@@ -245,7 +246,7 @@ class Settings:
     spectrogram: bool = option(True, boolean, "Compute the spectrogram and band powers", "Outputs")
     figure: bool = option(True, boolean, "Save the figure", "Outputs")
     figure_format: str = option(
-        "png", one_of("png", "jpg", "jpeg", "svg", "pdf"), "File type of the figure", "Outputs"
+        "png", one_of(*FIGURE_FORMATS), "File type of the figure", "Outputs"
     )
     export: tuple[str, ...] = option(
         (),

@@ -1,12 +1,14 @@
 """The tables over all nights ever written to a folder, rebuilt from their records."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from itertools import repeat
 from pathlib import Path
 
 from ultradian.errors import listed
 from ultradian.read.signal.electrodes import plain_label
+from ultradian.settings import FIGURE_FORMATS, Settings
 from ultradian.study.folder import OutputFolder
 from ultradian.study.records import Record, all_records
 from ultradian.study.register import Register, load_register
@@ -18,7 +20,9 @@ from ultradian.write.tables import PERIOD_COLUMNS
 from ultradian.write.tsv import cell, line, table
 
 
-def write_cohort(folder: OutputFolder, failures: Mapping[str, str] | None = None) -> list[str]:
+def write_cohort(
+    folder: OutputFolder, settings: Settings, failures: Mapping[str, str] | None = None
+) -> list[str]:
     """Returns warnings. `failures` adds the errors that a full disk kept from being recorded."""
     with folder.lock("cohort"):
         by_name = {record.night["night"]: record for record in all_records(folder)}
@@ -28,12 +32,13 @@ def write_cohort(folder: OutputFolder, failures: Mapping[str, str] | None = None
         register = load_register(folder)
         records, missing = _as_they_stand(folder, by_name, register)
         counted = [record for record in records if record.night["state"] != "excluded"]
-        periods = [line(("night", *PERIOD_COLUMNS)), *map(_period_lines, counted)]
+        periods = "".join([line(("night", *PERIOD_COLUMNS)), *map(_period_lines, counted)])
         files: dict[Path, Content] = {
-            folder.path / "cohort_periods.tsv": "".join(periods),
+            folder.path / "cohort_periods.tsv": periods,
             folder.path / "cohort_nights.tsv": table(NIGHT_COLUMNS, (r.night for r in records)),
         }
-        folder.write(files)
+        _remove_outdated_figures(folder, periods)
+        folder.write(files | _figure(folder, counted, settings))
         warnings = update_snooz_cohort(folder, records, register)
     warnings += [*_mixed_settings(counted), *_mixed_channels(counted)]
     if missing:
@@ -43,6 +48,28 @@ def write_cohort(folder: OutputFolder, failures: Mapping[str, str] | None = None
             f"{listed(missing, 10)}. Give their new place as an input, or --exclude them.",
         )
     return warnings
+
+
+def _figure(folder: OutputFolder, records: list[Record], settings: Settings) -> dict[Path, Content]:
+    scored = [r for r in records if r.periods and r.night.get("time_in_bed_min") is not None]
+    if not settings.figure or len(scored) < 2:
+        return {}
+    from ultradian.study.cohort_figure import cohort_figure
+
+    file_type = settings.figure_format
+    return {folder.path / f"cohort_figure.{file_type}": cohort_figure(scored, file_type)}
+
+
+def _remove_outdated_figures(folder: OutputFolder, periods: str) -> None:
+    """They would contradict the new table."""
+    figures = [folder.path / f"cohort_figure.{file_type}" for file_type in FIGURE_FORMATS]
+    with suppress(OSError):
+        written = (folder.path / "cohort_periods.tsv").read_bytes
+        if any(map(Path.exists, figures)) and written() != periods.encode(
+            errors="backslashreplace"
+        ):
+            for figure in figures:
+                figure.unlink(missing_ok=True)
 
 
 def _as_they_stand(

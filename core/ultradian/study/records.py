@@ -15,7 +15,7 @@ from ultradian.settings import READING_GROUPS, Settings, names_in
 from ultradian.study.folder import OutputFolder
 from ultradian.version import __version__
 
-FORMAT_VERSION = 2  # 1 has no analysed_by
+FORMAT_VERSION = 2  # 1 has no analysed_by or sleep_onset_sec
 _HASHED_BYTES = 2**21
 
 
@@ -42,6 +42,7 @@ class Record:
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     analysed_by: str = ""  # a digest of the version and the settings that nights must share
+    sleep_onset_sec: float | None = None
 
     def period_cells(self) -> list[dict[str, str]]:
         header, *rows = [row.split("\t") for row in self.periods.splitlines() or [""]]

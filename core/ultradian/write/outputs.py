@@ -62,9 +62,10 @@ def outputs_of(analysis: Analysis) -> Outputs:
             if cycle_warnings := snooz.snooz_warnings(analysis):
                 files["_Cycle_WARNING.txt"] = cycle_warnings
     if settings.figure:
-        from ultradian.write.figure import figure_bytes
+        from ultradian.write.figures import figure_bytes
+        from ultradian.write.figures.night import draw_night
 
-        rendered = cache(partial(figure_bytes, analysis))
+        rendered = cache(partial(figure_bytes, draw_night(analysis)))
         files |= {ending: rendered(ending.rpartition(".")[2]) for ending in pictures}
     files["_summary.json"] = summary(analysis, statistics, warnings)
     return Outputs(files, periods, statistics, warnings)

@@ -40,7 +40,7 @@ class Writer:
                 self._worker = quiet_worker()
             outcome = self._worker.submit(process, job).result()
             if job is self._last:  # once for a burst of nights
-                self.warnings = self._worker.submit(write_cohort, job.folder).result()
+                self.warnings = self._worker.submit(write_cohort, job.folder, job.settings).result()
         except BrokenProcessPool:
             self._worker = None
             outcome = fail(job, f"{job.files.path}: {WORKER_DIED}")

@@ -1,0 +1,88 @@
+"""A drawing as SVG or PDF, through matplotlib."""
+
+import io
+import threading
+import warnings
+from itertools import groupby
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+
+from ultradian.write.figures.drawing import (
+    COLOURS,
+    DPI,
+    WIDTH,
+    Box,
+    Drawing,
+    Line,
+    Text,
+    colour_scale,
+    outline,
+)
+
+_STYLE: Any = {
+    "font.family": "DejaVu Sans",
+    "text.parse_math": False,  # a $ in a file name is a dollar
+    "text.usetex": False,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "ultradian",
+    "savefig.bbox": None,
+    "image.composite_image": False,
+}
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_LOCK = threading.Lock()  # matplotlib's settings and fonts are shared between threads
+
+
+def vector_bytes(drawing: Drawing, file_type: str) -> bytes:
+    output = io.BytesIO()
+    with _LOCK, mpl.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(WIDTH, drawing.height), dpi=DPI)
+        page = figure.add_axes((0, 0, 1, 1))
+        for layer, (kind, shapes) in enumerate(groupby(drawing.shapes, type)):
+            _draw(page, kind, list(shapes), layer)
+        page.set(xlim=(0, WIDTH), ylim=(drawing.height, 0))
+        page.set_axis_off()
+        figure.savefig(output, format=file_type, dpi=DPI, metadata=_UNDATED[file_type])
+    return output.getvalue()
+
+
+def _draw(page: Axes, kind: type, shapes: list[Any], layer: int) -> None:
+    if kind is Box:
+        corners, colours = [outline(s).points for s in shapes], [COLOURS[s.colour] for s in shapes]
+        boxes = PolyCollection(corners, facecolors=colours, linewidths=0, zorder=layer)
+        page.add_collection(boxes, autolim=False)
+    elif kind is Line:
+        lines = LineCollection(
+            [line.points for line in shapes],
+            colors=[COLOURS[line.colour] for line in shapes],
+            linewidths=[line.width * 72 for line in shapes],
+            capstyle="projecting",
+            joinstyle="miter",
+            zorder=layer,
+        )
+        page.add_collection(lines, autolim=False)
+    elif kind is Text:
+        for x, y, text, align, points, upright in shapes:
+            side = "center" if upright else {0: "left", 0.5: "center", 1: "right"}[align]
+            middle = "center" if upright else "center_baseline"
+            page.text(
+                x, y, text, size=points, ha=side, va=middle, rotation=90 * upright, zorder=layer
+            )
+    else:
+        for (left, top, right, bottom, _), shares in shapes:
+            page.imshow(
+                shares,
+                ListedColormap(colour_scale(256) / 255),
+                vmin=0,
+                vmax=1,
+                extent=(left, right, bottom, top),
+                origin="upper",
+                aspect="auto",
+                interpolation="none",
+                zorder=layer,
+            )
