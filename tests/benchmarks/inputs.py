@@ -1,5 +1,6 @@
 """The benchmarks' generated inputs: python inputs.py FOLDER"""
 
+import datetime
 import sys
 from pathlib import Path
 
@@ -76,10 +77,28 @@ def write_hypnograms(folder, count):
         (folder / f"night{number:04}.txt").write_text("".join(rows))
 
 
+def write_bids(folder, count):
+    """Stages in events files, each beside a recording of a minute."""
+    random = np.random.default_rng(2)
+    signal = edfio.EdfSignal(random.normal(0, 20, 6000), 100, label="C3", physical_dimension="uV")
+    for number in range(count):
+        (eeg := folder / f"sub-{number:04}/eeg").mkdir(parents=True)
+        name = f"sub-{number:04}_task-sleep"
+        edfio.Edf([signal], starttime=datetime.time(22, number // 60, number % 60)).write(
+            eeg / f"{name}_eeg.edf"
+        )
+        rows = (f"{30 * row}\t30\t{stage}\n" for row, stage in enumerate(stages(random)))
+        (eeg / f"{name}_events.tsv").write_text("onset\tduration\tstage\n" + "".join(rows))
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     write_reference_night(folder / "reference.edf", seed=0)
     write_reference_night(folder / "other.edf", seed=1)
     write_long_night(folder / "reference.edf", folder / "long.edf", times=10)
+    write_bids(folder / "bids200", 200)
+    write_bids(folder / "bids2000", 2000)
+    write_hypnograms(folder / "100", 100)
+    write_hypnograms(folder / "500", 500)
     write_hypnograms(folder / "1000", 1000)
     write_hypnograms(folder / "5000", 5000)

@@ -36,6 +36,7 @@ def measure_batch(folder, repeats):
         "reference, --no-figure": [night, "--no-figure"],
         "reference with figure": [night],
         "ten times as long": [folder / "long.edf", "--no-figure"],
+        "100 with figures": [folder / "100"],
         "1,000 hypnograms": [folder / "1000", "--no-figure"],
         "MNE script, filtering": [*mne, folder / "out/mne-filtered.npz", "filter"],
         "reference, --filter": [night, "--no-figure", "--filter"],
@@ -73,10 +74,11 @@ def report_batch(folder, repeats):
     (mne, _), (plain, plain_mib) = results["MNE script"], results["reference, --no-figure"]
     long, long_mib = results["ten times as long"]
     filtered = results["MNE script, filtering"][0] / results["reference, --filter"][0]
-    with_figure = results["reference with figure"][0]
+    with_figure, hundred = results["reference with figure"][0], results["100 with figures"][0]
     remarks = {
-        "reference, --no-figure": f"{mne / plain:.1f}x faster (target 3.5; at most 200 MiB)",
-        "reference with figure": f"{mne / with_figure:.1f}x faster (target 2)",
+        "reference, --no-figure": f"{mne / plain:.1f}x faster (target 5; at most 200 MiB)",
+        "reference with figure": f"{mne / with_figure:.1f}x faster (target 3.5)",
+        "100 with figures": f"{hundred / mne:.2f} of MNE's time (at most 1.2)",
         "ten times as long": f"{long / plain:.1f}x the time (at most 11); "
         f"{long_mib - plain_mib:.0f} MiB more, the result {9 * 960 * 901 * 8 * 4 / 2**20:.0f}",
         "1,000 hypnograms": f"{results['1,000 hypnograms'][0] / mne:.2f} of MNE's time (at most 1)",
@@ -95,6 +97,28 @@ def report_batch(folder, repeats):
             sys.exit("the spectra disagree")
 
 
+def report_scaling(folder):
+    """Ten times the nights may take 11 times as long."""
+    out = Path(tempfile.mkdtemp(prefix="scaling-", dir=folder))
+    for sizes in (("500", "5000"), ("bids200", "bids2000")):
+        for run in ("first run", "resumed"):
+            few, many = (
+                timed(
+                    [
+                        ULTRADIAN,
+                        "--no-tui",
+                        folder / size,
+                        "--no-figure",
+                        "--no-spectrogram",
+                        "-o",
+                        out / size,
+                    ]
+                )[0]
+                for size in sizes
+            )
+            print(f"{' to '.join(sizes)}, {run}: {few:.1f} s, {many:.1f} s, {many / few:.1f}x")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=5)
@@ -108,6 +132,7 @@ def main():
             subprocess.run([sys.executable, HERE / "inputs.py", folder], check=True)
         if arguments.only != "app":
             report_batch(folder, arguments.repeats)
+            report_scaling(folder)
         if arguments.only != "batch":
             from terminal import report_app
 

@@ -100,6 +100,7 @@ def report_app(ultradian, folder):
             terminal.settle(0.5)
             report_keys(terminal, "signal, next epoch", "l" * 30, "epoch", 0.05, 30)
             terminal.press("\r", "0Hz")
+            terminal.press("s", "epoch")
             terminal.settle(0.5)
             report_keys(terminal, "split, saved to disk", " " * 20, "epoch", 0.15, 30)
             report_keys(terminal, "prefetched night", "n" * 20, "night ", 1.0, 100)

@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from ultradian.clock import DAY, format_time, parse_time
@@ -291,7 +292,8 @@ class Settings:
             values |= {f"{method}.{name}": value for name, value in plain_values(rules).items()}
         return values
 
-    def in_effect(self) -> dict[str, Any]:
+    @cached_property
+    def in_effect(self) -> Mapping[str, Any]:
         """Every setting that bears on a night's outputs."""
         values = plain_values(self) | plain_values(self.rules)
         if self.compare:

@@ -68,7 +68,7 @@ def digest(value: object) -> str:
 
 
 def keys_of(files: NightFiles, settings: Settings, saved: Saved) -> Keys:
-    values = settings.in_effect()
+    values = settings.in_effect
     paths = [path for path in files.dependencies() if not files.part or path != files.path]
     selection = {key: values.get(key) for key in (*names_in("Outputs"), *settings.rules_by_method)}
     return Keys(
@@ -87,7 +87,7 @@ def keys_of(files: NightFiles, settings: Settings, saved: Saved) -> Keys:
 def analysed_by(settings: Settings) -> str:
     """How a file is read, and at which epochs it is split, is each night's own business."""
     own = (*names_in(*READING_GROUPS, "Outputs"), *settings.rules_by_method, "split")
-    shared = {key: value for key, value in settings.in_effect().items() if key not in own}
+    shared = {key: value for key, value in settings.in_effect.items() if key not in own}
     policy = settings.split if isinstance(settings.split, str) else "none"
     return digest((__version__, shared, policy, settings.average))
 

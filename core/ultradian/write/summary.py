@@ -20,7 +20,7 @@ def summary(analysis: Analysis, statistics: Statistics, warnings: list[str]) -> 
         "epochs": len(night.hypnogram),
         "epoch_seconds": night.hypnogram.epoch_seconds,
         "channels": [channel.label for channel in night.channels],
-        "settings": analysis.settings.in_effect(),
+        "settings": analysis.settings.in_effect,
         "assumptions": night.notes.assumptions,
         "warnings": warnings,
         "review": {

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import gcd
 
 from ultradian.errors import UltradianError, counted
-from ultradian.hypnogram import SLEEP, UNSCORED, Hypnogram, Run, Stage, runs_of
+from ultradian.hypnogram import SLEEP, UNSCORED, Hypnogram, Run
 from ultradian.limits import check_duration
 from ultradian.read.epochs.grid import Mark, place
 from ultradian.read.epochs.scoring import (
@@ -40,10 +40,10 @@ def score_sequence(
         raise unknown_label(unknown[0], where, unknown[1:], declared)
     if empty := labels.count(""):
         notes.warnings.append(f"{counted(empty, 'epoch')} without a stage: read as unscored.")
-    stages = tuple(map(meanings.__getitem__, labels))
-    row_seconds, epoch_seconds = _lengths(stages, declared, settings, notes)
-    check_duration(len(stages) * row_seconds, "the hypnogram")
-    night = Hypnogram(stages, epoch_seconds)
+    rows = Hypnogram(tuple(map(meanings.__getitem__, labels)))
+    row_seconds, epoch_seconds = _lengths(rows, declared, settings, notes)
+    check_duration(len(rows) * row_seconds, "the hypnogram")
+    night = rows if epoch_seconds == rows.epoch_seconds else Hypnogram(rows.stages, epoch_seconds)
     if row_seconds != epoch_seconds:
         notes.assumptions.append(f"One value per {row_seconds:g} s, in {epoch_seconds:g} s epochs.")
         night = _gathered(night.runs, row_seconds, epoch_seconds, notes)
@@ -61,23 +61,23 @@ def _gathered(runs: list[Run], row_seconds: float, epoch_seconds: float, notes: 
 
 
 def _lengths(
-    stages: tuple[Stage, ...], declared: Declared, settings: Settings, notes: Notes
+    rows: Hypnogram, declared: Declared, settings: Settings, notes: Notes
 ) -> tuple[float, float]:
     """Seconds a row, and seconds an epoch."""
     wanted, stated = settings.epoch_seconds, declared.epoch_seconds
     row = settings.row_seconds or declared.row_seconds
     if row is None and stated and stated <= LONGEST_SAMPLE:
         row = stated
-    hours = len(stages) * (wanted or DEFAULT_EPOCH_SECONDS) / 3600
+    hours = len(rows) * (wanted or DEFAULT_EPOCH_SECONDS) / 3600
     if row is None and stated is None and hours > _LONGEST_RECORDING_HOURS:
-        row = 1.0 if _epoch_shown(stages, row_seconds=1) else None
+        row = 1.0 if _epoch_shown(rows, row_seconds=1) else None
     if row is not None:
-        own = row if row >= min(USUAL_EPOCHS) else _epoch_shown(stages, row)
+        own = row if row >= min(USUAL_EPOCHS) else _epoch_shown(rows, row)
         return row, wanted or own or DEFAULT_EPOCH_SECONDS
     if seconds := wanted or stated:
         notes.assumptions.append(f"Epochs of {seconds:g} s, as {'set' if wanted else 'stated'}.")
         return seconds, seconds
-    _question_usual_epochs(Hypnogram(stages), hours, notes)
+    _question_usual_epochs(rows, hours, notes)
     notes.assumptions.append("Epochs of 30 s, assumed: the file gives no length.")
     return DEFAULT_EPOCH_SECONDS, DEFAULT_EPOCH_SECONDS
 
@@ -87,8 +87,8 @@ def _rows_between_changes(runs: list[Run]) -> int:
     return gcd(*(run.start for run in runs))
 
 
-def _epoch_shown(stages: tuple[Stage, ...], row_seconds: float) -> float | None:
-    seconds = _rows_between_changes(runs_of(stages)) * row_seconds
+def _epoch_shown(rows: Hypnogram, row_seconds: float) -> float | None:
+    seconds = _rows_between_changes(rows.runs) * row_seconds
     return next((epoch for epoch in USUAL_EPOCHS if seconds and seconds % epoch == 0), None)
 
 

@@ -41,8 +41,10 @@ def split_text(text: str, vocabulary: Vocabulary) -> Cells:
     longest = max(lines, key=len)
     check_size(sum(map(longest.count, "\t;,| ")), MAX_ROWS, "cells on one line")
     has_comments = any(mark in text for mark in _COMMENT)
-    comments = [line for line in lines if line.lstrip().startswith(_COMMENT)] * has_comments
-    body = [line for line in lines if line.strip() and not line.lstrip().startswith(_COMMENT)]
+    body, comments = list(filter(str.strip, lines)), []
+    if has_comments:
+        comments = [line for line in body if line.lstrip().startswith(_COMMENT)]
+        body = [line for line in body if not line.lstrip().startswith(_COMMENT)]
     separator = _separator(body[len(body) // 2 :][-SAMPLED_ROWS:], vocabulary)
     if len(separator) == 1 and not has_comments and " " not in text and '"' not in text:
         # The usual file needs no unquoting or trimming, and a cohort has thousands.
