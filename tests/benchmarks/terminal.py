@@ -50,6 +50,8 @@ class Terminal:
         os.write(self.port, key.encode())
         frame, ended = b"", began
         while more := self.read(QUIET_SECONDS if shows.encode() in frame else 5):
+            if shows.encode() in frame and b"reading " in more:
+                break  # the survey's progress, which comes by itself five times a second
             frame, ended = frame + more, time.perf_counter()
         if shows.encode() not in frame:
             raise TimeoutError(shows)
@@ -90,7 +92,7 @@ def report_app(ultradian, folder):
         shutil.rmtree(folder / "app", ignore_errors=True)
         terminal = Terminal([ultradian, *paths, "-o", folder / "app"])
         try:
-            times = [terminal.wait_for(text) for text in ("Nights", "NREMP", "0Hz")]
+            times = [terminal.wait_for(text) for text in ("Looking for", "NREMP", "0Hz")]
             print(f"App, {title} nights: first frame {times[0]:.2f} s (target 1 s), ", end="")
             print(f"hypnogram {times[1]:.2f} s, spectrogram {times[2]:.2f} s")
             terminal.settle(1.5)

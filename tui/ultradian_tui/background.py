@@ -110,7 +110,8 @@ class Background(Widget):
     def find_nights(self, launch: Launch) -> None:
         self._finding = True
         find = partial(tasks.find_nights, self, replace(launch, settings=self.review.settings))
-        self.run_worker(find, group="find", exclusive=True, thread=True)
+        # After a frame, which would otherwise wait for thousands of files to be looked at.
+        self.call_after_refresh(self.run_worker, find, group="find", exclusive=True, thread=True)
 
     def on_planned(self, message: tasks.Planned) -> None:
         self._finding = False

@@ -5,6 +5,7 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from importlib import import_module
 
 from textual.message import Message
 from textual.message_pump import MessagePump
@@ -79,6 +80,7 @@ def find_nights(listener: MessagePump, launch: Launch) -> None:
         found = error
     if not get_current_worker().is_cancelled:
         listener.post_message(Planned(launch, found))
+    import_module("plotext")  # here, or the first chart would hold up the keys for it
 
 
 def load_nights(

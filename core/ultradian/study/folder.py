@@ -55,10 +55,11 @@ class OutputFolder:
                 staged[target] = self.state / f"tmp/{os.getpid()}_{os.urandom(6).hex()}_{_HOST}"
                 _write(staged[target], content, durable)
             for target, temporary in list(staged.items()):
+                has_folder = durable and target.parent.exists()
                 _with_parent(target, temporary.replace)
                 del staged[target]
                 if durable:
-                    self._sync_folders(target)
+                    self._sync_folders(target, only_its_own=has_folder)
         except OSError as error:
             raise self._unwritable(target, error) from None
         finally:
@@ -66,9 +67,9 @@ class OutputFolder:
                 with suppress(OSError):
                     temporary.unlink()
 
-    def _sync_folders(self, file: Path) -> None:
+    def _sync_folders(self, file: Path, only_its_own: bool) -> None:
         """A rename lasts only once its folder is on disk, and a new folder once its parent is."""
-        depth = len(file.parents) - len(self.path.parents)
+        depth = 1 if only_its_own else len(file.parents) - len(self.path.parents)
         for folder in file.parents[:depth] if os.name == "posix" else ():
             descriptor = os.open(folder, os.O_RDONLY)
             try:
