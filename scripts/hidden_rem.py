@@ -43,16 +43,18 @@ def hidden_rem_cases(path: Path, least_minutes: float = OVER_LONG_MINUTES) -> li
     ]
 
 
-def _cases_of(cohort: str, night: Hypnogram) -> Iterator[Case]:
+def _cases_of(cohort: str, hypnogram: Hypnogram) -> Iterator[Case]:
     method = METHODS["sleepcycles"]
-    spans, stages = method.find(night, method.defaults).spans, night.stages
+    spans, stages = method.find(hypnogram, method.defaults)[0], hypnogram.stages
     for before, rem, after in zip(spans, spans[1:], spans[2:], strict=False):
-        if rem.kind != "REMP" or any(night.count(["R"], s.start, s.stop) for s in (before, after)):
+        if rem.kind != "REMP" or any(
+            hypnogram.count(["R"], s.start, s.stop) for s in (before, after)
+        ):
             continue
         start = rem.start
-        stop = max(run.stop for run in night.runs_in(("R",)) if run.start < rem.stop)
-        reach = night.minutes(max(start - before.start, after.stop - stop))
-        if night.minutes(stop - start) > LONGEST_REM_MINUTES or reach > LONGEST_NREM_MINUTES:
+        stop = max(run.stop for run in hypnogram.runs_in(("R",)) if run.start < rem.stop)
+        reach = hypnogram.minutes(max(start - before.start, after.stop - stop))
+        if hypnogram.minutes(stop - start) > LONGEST_REM_MINUTES or reach > LONGEST_NREM_MINUTES:
             continue
         for mask, filler in MASKS.items():
             hidden = tuple(filler if s == "R" else s for s in stages[start:stop]) if filler else ()

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ultradian.analysis import Analysis, Findings
+from ultradian.analysis import Analysis, MeasuredNight
 from ultradian.analysis.decisions import Saved
 from ultradian.analysis.statistics import night_statistics
 from ultradian.batch.job import write_night
@@ -102,7 +102,7 @@ class Result:
         output = OutputFolder(absolute(Path(folder)))
         output.prepare()
         night = replace(self._analysis.night, name=self._name_in(output))
-        analysis = replace(self._analysis, findings=replace(self._analysis.findings, night=night))
+        analysis = replace(self._analysis, measured=replace(self._analysis.measured, night=night))
         record = write_night(analysis, output, None, load_record(output, night.name))
         for warning in write_cohort(output, analysis.settings):
             _LOG.warning(warning)
@@ -152,7 +152,7 @@ def _is_raw(source: object) -> bool:
 
 def _result(night: Night, settings: Settings, saved: Saved, files: NightFiles | None) -> Result:
     measurement = measure(night, settings, available_cores())
-    analysis = Analysis(Findings(night, settings, measurement), saved)
+    analysis = Analysis(MeasuredNight(night, settings, measurement), saved)
     return Result(
         name=night.name,
         stages=night.hypnogram.stages,

@@ -15,6 +15,8 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True)
 class Marks:
+    """A reviewer's corrections to the artefacts of one night."""
+
     stretches: tuple[Mark, ...] = ()  # a later one overrules an earlier
     channels_left_out: tuple[str, ...] = ()
 

@@ -14,6 +14,8 @@ Parser = Callable[[Any], Any]
 
 @dataclass(frozen=True)
 class Option:
+    """How a setting is parsed and described."""
+
     parse: Parser
     help: str
     group: str

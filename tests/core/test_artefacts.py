@@ -205,7 +205,7 @@ def test_artefacts_stay_out_of_the_swa_lane_and_the_colour_limits():
         analyse_signals("ucddb018", {"C3": signal, "C4": other})._analysis
         for other in (signal, loose)
     )
-    shown = [picture(a.findings.measurement.spectrogram, a.artefacts) for a in (clean, spoilt)]
+    shown = [picture(a.measured.measurement.spectrogram, a.artefacts) for a in (clean, spoilt)]
     assert shown[1].limits() == pytest.approx(shown[0].limits(), abs=0.3)
     assert spoilt.bands.slow_waves()[640:680] == pytest.approx(clean.bands.slow_waves()[640:680])
 

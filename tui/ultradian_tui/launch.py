@@ -12,6 +12,8 @@ from ultradian.study.folder import OutputFolder
 
 @dataclass(frozen=True)
 class Launch:
+    """The inputs, settings and folder that the command was started with."""
+
     paths: tuple[Path, ...]
     hypnogram: Path | None
     settings: Settings

@@ -28,7 +28,7 @@ def periods_need_signal(night: Night, settings: Settings) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class Findings:
+class MeasuredNight:
     """All that is known of a night before anyone decides on it."""
 
     night: Night
@@ -44,14 +44,14 @@ class Findings:
     @cached_property
     def counted_stages(self) -> Hypnogram:
         """The stages the rules see. Wake before lights-off keeps the epochs' numbers."""
-        night, lights = self.night.hypnogram, self.night.lights
-        stages: list[Stage] = list(night.stages)
+        hypnogram, lights = self.night.hypnogram, self.night.lights
+        stages: list[Stage] = list(hypnogram.stages)
         if self.measurement and periods_need_signal(self.night, self.settings):
             pairs = zip(stages, self.rejected, strict=True)
             stages = [UNSCORED if rejected else stage for stage, rejected in pairs]
         stages[: lights.start] = ["W"] * lights.start
-        seen = Hypnogram(tuple(stages[: lights.stop]), night.epoch_seconds)
-        return night if seen == night else seen  # the same object keeps its runs
+        seen = Hypnogram(tuple(stages[: lights.stop]), hypnogram.epoch_seconds)
+        return hypnogram if seen == hypnogram else seen  # the same object keeps its runs
 
     @cached_property
     def detection(self) -> Detection:
@@ -82,28 +82,30 @@ class Findings:
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    findings: Findings
+    """A measured night under its reviewer's decisions: what is written and drawn."""
+
+    measured: MeasuredNight
     saved: Saved = field(default_factory=Saved)
 
     @property
     def night(self) -> Night:
-        return self.findings.night
+        return self.measured.night
 
     @property
     def settings(self) -> Settings:
-        return self.findings.settings
+        return self.measured.settings
 
     @property
     def detection(self) -> Detection:
-        return self.findings.detection
+        return self.measured.detection
 
     @cached_property
     def decision(self) -> Decision:
-        return Decision() if self.saved == Saved() else self.saved.decision_for(self.findings.basis)
+        return Decision() if self.saved == Saved() else self.saved.decision_for(self.measured.basis)
 
     @cached_property
     def stale_reason(self) -> str | None:
-        return self.saved.stale_reason(self.findings.basis) if self.saved.decisions else None
+        return self.saved.stale_reason(self.measured.basis) if self.saved.decisions else None
 
     @cached_property
     def splits(self) -> tuple[int, ...]:
@@ -137,14 +139,14 @@ class Analysis:
     @cached_property
     def artefacts(self) -> Artefacts | None:
         """As the tests found them and the reviewer corrected them."""
-        measurement = self.findings.measurement
+        measurement = self.measured.measurement
         if measurement is None or not self.settings.spectrogram:
             return None
         return with_marks(measurement.artefacts, self.saved.marks, self.night)
 
     @cached_property
     def bands(self) -> BandPower | None:
-        bands = self.findings.unscreened_bands
+        bands = self.measured.unscreened_bands
         return bands.without(self.artefacts) if bands and self.artefacts else None
 
     @cached_property
@@ -172,13 +174,13 @@ class Analysis:
 
     @cached_property
     def warnings(self) -> list[str]:
-        findings = self.findings
+        measured = self.measured
         warnings = list(self.night.notes.warnings)
         if self.night.has_stages:
             warnings += [*self.detection.warnings, *split_warnings(self.detection, self.periods)]
         if isinstance(self.settings.split, tuple) and self.settings.split != self.splits:
             warnings.append("The saved decision is applied instead of the epochs given in --split.")
-        if total := (counts := findings.rejected_counts).pop("total"):
+        if total := (counts := measured.rejected_counts).pop("total"):
             causes = listed(f"{count} {cause}" for cause, count in counts.items() if count)
             warnings.append(f"{counted(total, 'epoch')} rejected ({causes}).")
         warnings += self.urgent_warnings
@@ -186,6 +188,6 @@ class Analysis:
         marked = {*marks.channels_left_out, *(mark.channel for mark in marks.stretches)}
         if self.artefacts and (unused := sorted(map(str, marked - analysed))):
             warnings.append(f"The reviewer's marks on {listed(unused)} fit no analysed channel.")
-        for part in (findings.measurement, self.bands):
+        for part in (measured.measurement, self.bands):
             warnings += part.warnings if part else ()
         return warnings

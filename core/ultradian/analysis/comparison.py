@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ultradian.analysis import Findings
+from ultradian.analysis import MeasuredNight
 from ultradian.rules.periods import Period, period_by_epoch, split_periods
 
 
@@ -15,10 +15,10 @@ class Comparison:
     agree: list[bool]  # all put the epoch in a NREMP, all in a REMP, or all in no period
 
 
-def compare(findings: Findings) -> Comparison:
-    count = len(findings.night.hypnogram)
-    methods = findings.settings.compare_methods
-    periods = {method: split_periods(findings.detection_by(method)) for method in methods}
+def compare(measured: MeasuredNight) -> Comparison:
+    count = len(measured.night.hypnogram)
+    methods = measured.settings.compare_methods
+    periods = {method: split_periods(measured.detection_by(method)) for method in methods}
     by_epoch = {method: period_by_epoch(found, count) for method, found in periods.items()}
     epochs = zip(*by_epoch.values(), strict=True)
     agree = [len({period and period.kind for period in epoch}) == 1 for epoch in epochs]

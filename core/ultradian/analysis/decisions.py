@@ -15,6 +15,8 @@ from ultradian.settings import Settings
 
 @dataclass(frozen=True)
 class Decision:
+    """A reviewer's verdict on a night's periods."""
+
     splits: tuple[int, ...] | None = None  # None: not decided, so --split applies
     accepted: bool = False
     flagged: bool = False

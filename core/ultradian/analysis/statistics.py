@@ -27,13 +27,13 @@ def sleep_onset_sec(analysis: Analysis) -> float | None:
 
 def _in_bed(analysis: Analysis) -> Hypnogram:
     """Lights-off to lights-on. Where one is not set, the first or last scored epoch."""
-    night, lights, settings = analysis.night.hypnogram, analysis.night.lights, analysis.settings
-    scored = [run for run in night.runs if run.stage != UNSCORED]
+    hypnogram, lights, settings = analysis.night.hypnogram, analysis.night.lights, analysis.settings
+    scored = [run for run in hypnogram.runs if run.stage != UNSCORED]
     start = scored[0].start if scored and settings.lights_off is None else lights.start
     stop = scored[-1].stop if scored and settings.lights_on is None else lights.stop
-    if (start, stop) == (0, len(night)):
-        return night
-    return Hypnogram(night.stages[start:stop], night.epoch_seconds)
+    if (start, stop) == (0, len(hypnogram)):
+        return hypnogram
+    return Hypnogram(hypnogram.stages[start:stop], hypnogram.epoch_seconds)
 
 
 def _percent(part: int, whole: int) -> float | None:

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from ultradian.analysis import Analysis, Findings, State
+from ultradian.analysis import Analysis, MeasuredNight, State
 from ultradian.analysis.decisions import Saved
 from ultradian.analysis.statistics import sleep_onset_sec
 from ultradian.errors import UltradianError, describe
@@ -39,6 +39,8 @@ class Job:
 
 @dataclass(frozen=True)
 class Outcome:
+    """How a job went, as the command reports it."""
+
     night: str
     status: Literal["done", "unchanged", "failed", "stray", "left out"]
     state: State = "failed"
@@ -81,13 +83,13 @@ def _write_if_changed(job: Job, saved: Saved) -> Outcome:
     if earlier and not job.force and earlier.is_current(folder, keys):
         return _outcome(earlier, "unchanged")
     night = read_night(job.files, settings)
-    findings = Findings(night, settings, measure(night, settings, job.threads))
-    return _outcome(write_night(Analysis(findings, saved), folder, keys, earlier), "done")
+    measured = MeasuredNight(night, settings, measure(night, settings, job.threads))
+    return _outcome(write_night(Analysis(measured, saved), folder, keys, earlier), "done")
 
 
 def _outcome(record: Record, status: Literal["done", "unchanged"]) -> Outcome:
-    name, state = record.night["night"], record.night["state"]
-    doubtful = bool(record.night.get("signal_doubtful")) and state != "excluded"
+    name, state = record.row["night"], record.row["state"]
+    doubtful = bool(record.row.get("signal_doubtful")) and state != "excluded"
     return Outcome(name, status, state, "", record.warnings, record.assumptions, doubtful)
 
 
@@ -131,7 +133,7 @@ def fail(job: Job, error: str) -> Outcome:
     name = job.files.name
     with suppress(UltradianError):
         earlier = load_record(job.folder, name) or Record({})
-        save_record(job.folder, replace(earlier, night=failed_row(name, error), periods=""))
+        save_record(job.folder, replace(earlier, row=failed_row(name, error), periods=""))
     return Outcome(name, "failed", error=error)
 
 

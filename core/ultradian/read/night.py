@@ -33,6 +33,8 @@ SYNTHETIC_MARK = "Synthetic night made by ultradian --demo"
 
 @dataclass(frozen=True)
 class Night:
+    """Stages and signal on one time axis."""
+
     name: str
     scoring: Scoring  # all unscored for a recording alone
     has_stages: bool

@@ -42,12 +42,12 @@ class Rules:
         15.0, minutes, "A split that leaves a part shorter than this gets a warning"
     )
 
-    def counted_epochs(self, night: Hypnogram) -> tuple[Sequence[int], Hypnogram]:
+    def counted_epochs(self, hypnogram: Hypnogram) -> tuple[Sequence[int], Hypnogram]:
         """The night as the split rules read it, and where each of its epochs came from."""
-        if UNSCORED not in night.stages:
-            return range(len(night)), night
-        stages = tuple("W" if stage == UNSCORED else stage for stage in night.stages)
-        return range(len(night)), Hypnogram(stages, night.epoch_seconds)
+        if UNSCORED not in hypnogram.stages:
+            return range(len(hypnogram)), hypnogram
+        stages = tuple("W" if stage == UNSCORED else stage for stage in hypnogram.stages)
+        return range(len(hypnogram)), Hypnogram(stages, hypnogram.epoch_seconds)
 
 
 class Span(NamedTuple):
@@ -64,15 +64,15 @@ class Span(NamedTuple):
         return self.stop - self.start
 
 
-class Found(NamedTuple):
-    spans: list[Span]
-    warnings: list[str]
+SpansAndWarnings = tuple[list[Span], list[str]]
 
 
 @dataclass(frozen=True)
 class Method:
+    """A published way to find periods, with its default settings."""
+
     name: str
     source: str
     defaults: Rules
-    find: Callable[[Hypnogram, Any], Found]
+    find: Callable[[Hypnogram, Any], SpansAndWarnings]
     has_cycles: bool = True

@@ -37,13 +37,15 @@ FITTED = Model(
 )
 
 
-def features(night: Hypnogram, start: int, stop: int) -> np.ndarray:
+def features(hypnogram: Hypnogram, start: int, stop: int) -> np.ndarray:
     """(feature, place), in the order of the weights."""
-    minutes = np.arange(stop - start + 1) * (night.epoch_seconds / 60)
-    deep, light = night.flags(["N3"], start, stop), ~night.flags(["N2", "N3"], start, stop)
-    slept, lightly = (_so_far(flags, night) for flags in (night.flags(SLEEP, start, stop), light))
+    minutes = np.arange(stop - start + 1) * (hypnogram.epoch_seconds / 60)
+    deep, light = hypnogram.flags(["N3"], start, stop), ~hypnogram.flags(["N2", "N3"], start, stop)
+    slept, lightly = (
+        _so_far(flags, hypnogram) for flags in (hypnogram.flags(SLEEP, start, stop), light)
+    )
     ratio = np.log((slept + 1) / (slept[-1] - slept + 1))  # a minute more keeps the ends finite
-    is_first = night.minutes(night.count(SLEEP, 0, start)) < _FIRST_PERIOD_MINUTES
+    is_first = hypnogram.minutes(hypnogram.count(SLEEP, 0, start)) < _FIRST_PERIOD_MINUTES
 
     def light_share(reach: float) -> np.ndarray:
         return np.asarray(np.sqrt((np.interp(minutes + reach, minutes, lightly) - lightly) / reach))
@@ -59,13 +61,13 @@ def features(night: Hypnogram, start: int, stop: int) -> np.ndarray:
     )
 
 
-def likelihood(night: Hypnogram, start: int, stop: int, model: Model = FITTED) -> np.ndarray:
+def likelihood(hypnogram: Hypnogram, start: int, stop: int, model: Model = FITTED) -> np.ndarray:
     """For each place, the chance that the skipped REM period lies within NEAR_MINUTES of it."""
-    scores = np.array(list(model.weights.values())) @ features(night, start, stop)
+    scores = np.array(list(model.weights.values())) @ features(hypnogram, start, stop)
     odds = np.exp(scores - scores.max())
-    minutes = np.arange(len(odds)) * (night.epoch_seconds / 60)
-    if night.count(["R"], start, stop):
-        rem = night.flags(["R"], start, stop)
+    minutes = np.arange(len(odds)) * (hypnogram.epoch_seconds / 60)
+    if hypnogram.count(["R"], start, stop):
+        rem = hypnogram.flags(["R"], start, stop)
         distance = np.minimum(_since(rem, minutes), _until(rem, minutes))
         odds[distance <= _REM_REACH_MINUTES] *= _REM_ODDS
     so_far = (np.cumsum(odds) - odds / 2) / odds.sum()
@@ -76,8 +78,8 @@ def likelihood(night: Hypnogram, start: int, stop: int, model: Model = FITTED) -
     return np.asarray(1 - (1 - later + earlier).clip(0) ** model.confidence_power)
 
 
-def _so_far(flags: np.ndarray, night: Hypnogram) -> np.ndarray:
-    return np.concatenate(([0], np.cumsum(flags))) * (night.epoch_seconds / 60)
+def _so_far(flags: np.ndarray, hypnogram: Hypnogram) -> np.ndarray:
+    return np.concatenate(([0], np.cumsum(flags))) * (hypnogram.epoch_seconds / 60)
 
 
 def _since(flags: np.ndarray, minutes: np.ndarray) -> np.ndarray:

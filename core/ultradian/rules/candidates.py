@@ -7,9 +7,9 @@ from ultradian.hypnogram import NREM, SLEEP, Hypnogram, runs_of
 from ultradian.rules.base import Rules
 
 
-def is_over_long(night: Hypnogram, start: int, stop: int, rules: Rules) -> bool:
+def is_over_long(hypnogram: Hypnogram, start: int, stop: int, rules: Rules) -> bool:
     sleep = NREM if rules.split_rule == "arousal" else SLEEP
-    return night.count(sleep, start, stop) > night.epochs(rules.max_nrem_minutes)
+    return hypnogram.count(sleep, start, stop) > hypnogram.epochs(rules.max_nrem_minutes)
 
 
 def offers(period: Hypnogram, rules: Rules) -> dict[int, str] | None:

@@ -45,45 +45,45 @@ class Detection:
         return next(inside, None)
 
 
-def detect(night: Hypnogram, method: Method, rules: Rules) -> Detection:
-    spans, warnings = method.find(night, rules)
-    if not night.count(SLEEP):
+def detect(hypnogram: Hypnogram, method: Method, rules: Rules) -> Detection:
+    spans, warnings = method.find(hypnogram, rules)
+    if not hypnogram.count(SLEEP):
         warnings = ["The night has no sleep, so it has no periods."]
     elif not spans:
         warnings.append("No stretch of sleep meets the method's rules for a period.")
-    elif "R" not in night.stages:
+    elif "R" not in hypnogram.stages:
         warnings.append("The night has no REM sleep.")
-    over_long = _over_long(night, spans, rules)
-    return Detection(night, rules, tuple(spans), over_long, tuple(warnings))
+    over_long = _over_long(hypnogram, spans, rules)
+    return Detection(hypnogram, rules, tuple(spans), over_long, tuple(warnings))
 
 
 def _over_long(
-    night: Hypnogram, spans: list[Span], rules: Rules
+    hypnogram: Hypnogram, spans: list[Span], rules: Rules
 ) -> dict[Span, tuple[Candidate, ...]]:
-    longest = night.epochs(rules.max_nrem_minutes)
+    longest = hypnogram.epochs(rules.max_nrem_minutes)
     suspects = [span for span in spans if span.kind == "NREMP" and span.length > longest]
     if not suspects:
         return {}
-    origin, counted = rules.counted_epochs(night)
+    origin, counted = rules.counted_epochs(hypnogram)
     found = {}
     for span in suspects:
         start, stop = bisect_left(origin, span.start), bisect_left(origin, span.stop)
-        reasons = offers(Hypnogram(counted.stages[start:stop], night.epoch_seconds), rules)
+        reasons = offers(Hypnogram(counted.stages[start:stop], hypnogram.epoch_seconds), rules)
         if reasons is not None:
             cuts = {origin[start + index]: reason for index, reason in reasons.items()}
-            found[span] = _candidates(night, span, cuts)
+            found[span] = _candidates(hypnogram, span, cuts)
     return found
 
 
-def _candidates(night: Hypnogram, span: Span, cuts: dict[int, str]) -> tuple[Candidate, ...]:
+def _candidates(hypnogram: Hypnogram, span: Span, cuts: dict[int, str]) -> tuple[Candidate, ...]:
     """The suggestion is the cut nearest the middle of the period; of two, the earlier."""
     most_even = min(cuts, key=lambda cut: abs(2 * cut - span.start - span.stop), default=None)
     return tuple(
         Candidate(
             cut + 1,
             reason,
-            night.minutes(cut - span.start),
-            night.minutes(span.stop - cut),
+            hypnogram.minutes(cut - span.start),
+            hypnogram.minutes(span.stop - cut),
             suggested=cut == most_even,
         )
         for cut, reason in cuts.items()

@@ -33,6 +33,8 @@ class Estimate:
 
 
 class Proposal(NamedTuple):
+    """A night's split estimates, and the curve that they come from."""
+
     estimates: tuple[Estimate, ...]
     likelihood: np.ndarray  # of a split before each epoch; 0 outside over-long periods
 
@@ -46,7 +48,7 @@ class _Landmark(NamedTuple):
 
 
 def propose(
-    night: Hypnogram,
+    hypnogram: Hypnogram,
     spans: Iterable[Span],
     rules: Rules,
     splits: Iterable[int] = (),
@@ -62,49 +64,53 @@ def propose(
             [span.start, *(c for c in cuts if span.start < c < span.stop), span.stop]
         )
     ]
-    shortest = max(1, math.ceil(night.epochs(rules.short_part_minutes)))
-    estimates, curve = [], np.zeros(len(night) + 1)
+    shortest = max(1, math.ceil(hypnogram.epochs(rules.short_part_minutes)))
+    estimates, curve = [], np.zeros(len(hypnogram) + 1)
     while parts:
         start, stop, certainty = parts.pop()
-        if stop - start < 2 * shortest or not is_over_long(night, start, stop, rules):
+        if stop - start < 2 * shortest or not is_over_long(hypnogram, start, stop, rules):
             continue
-        end = max(_end_of_two_parts(night, start, stop), start + 2 * shortest)
+        end = max(_end_of_two_parts(hypnogram, start, stop), start + 2 * shortest)
         chances = np.zeros(len(curve))
-        chances[start : end + 1] = likelihood(night, start, end, model).clip(0, _MOST_CONFIDENCE)
+        chances[start : end + 1] = likelihood(hypnogram, start, end, model).clip(
+            0, _MOST_CONFIDENCE
+        )
         chances *= certainty  # a part's estimate is no surer than the split that made the part
-        index, reason = _place(night, chances, range(start + shortest, end - shortest + 1))
+        index, reason = _place(hypnogram, chances, range(start + shortest, end - shortest + 1))
         estimates.append(Estimate(index + 1, round(float(chances[index]), 2), reason))
         np.maximum(curve, chances, out=curve)
         parts += [(start, index, chances[index]), (index, stop, chances[index])]
     return Proposal(tuple(sorted(estimates, key=lambda estimate: estimate.epoch)), curve[:-1])
 
 
-def _end_of_two_parts(night: Hypnogram, start: int, stop: int) -> int:
+def _end_of_two_parts(hypnogram: Hypnogram, start: int, stop: int) -> int:
     """The model knows one skipped REM period. Sleep that must hide more is taken from its start."""
-    sleep = night.count(SLEEP, start, stop)
-    parts = math.ceil(night.minutes(sleep) / _LONGEST_FITTED_PART_MINUTES)
+    sleep = hypnogram.count(SLEEP, start, stop)
+    parts = math.ceil(hypnogram.minutes(sleep) / _LONGEST_FITTED_PART_MINUTES)
     if parts <= 2:
         return stop
-    slept = np.cumsum(night.flags(SLEEP, start, stop))
+    slept = np.cumsum(hypnogram.flags(SLEEP, start, stop))
     return start + int(np.searchsorted(slept, 2 * sleep / parts)) + 1
 
 
-def _place(night: Hypnogram, chances: np.ndarray, allowed: range) -> tuple[int, str]:
+def _place(hypnogram: Hypnogram, chances: np.ndarray, allowed: range) -> tuple[int, str]:
     best = allowed.start + int(chances[allowed.start : allowed.stop].argmax())
     least = _AS_LIKELY * chances[best]
     found = [
-        m for m in _landmarks(night, allowed) if m.place in allowed and chances[m.place] >= least
+        m
+        for m in _landmarks(hypnogram, allowed)
+        if m.place in allowed and chances[m.place] >= least
     ]
     if landmark := min(found, key=lambda m: (m.rank, -chances[m.place]), default=None):
         return landmark.place, landmark.reason
-    return best, _PLAIN_REASONS.get(night.stages[best], "lighter sleep")
+    return best, _PLAIN_REASONS.get(hypnogram.stages[best], "lighter sleep")
 
 
-def _landmarks(night: Hypnogram, within: range) -> Iterator[_Landmark]:
-    for stage, start, stop in night.runs:
+def _landmarks(hypnogram: Hypnogram, within: range) -> Iterator[_Landmark]:
+    for stage, start, stop in hypnogram.runs:
         if stage == "N2" or stop < within.start or start >= within.stop:
             continue
-        length = f"{night.minutes(stop - start):.4g} min"
+        length = f"{hypnogram.minutes(stop - start):.4g} min"
         if stage == "R":
             yield _Landmark(0, stop, f"R for {length}")
         elif stage == "W":

@@ -8,7 +8,7 @@ from typing import Literal
 
 from ultradian.hypnogram import NREM, SLEEP, UNSCORED, Hypnogram, Stage
 from ultradian.options import minutes, option
-from ultradian.rules.base import Found, Kind, Method, Rules, Span
+from ultradian.rules.base import Kind, Method, Rules, Span, SpansAndWarnings
 
 Mark = Literal["nrem", "rem", "break", "blank"]
 
@@ -25,32 +25,32 @@ class LunaRules(Rules):
     min_rem_minutes: float = option(5.0, minutes, "Least REM period, after the night's first")
 
 
-def find(night: Hypnogram, rules: LunaRules) -> Found:
-    if not (sleep := night.runs_in(SLEEP)):
-        return Found([], [])
-    marks = _marks(night, range(sleep[0].start, sleep[-1].stop), rules)
-    kinds = _carry_nrem_on(night, marks, list(_kinds(night, marks, rules)))
-    return Found(list(_cycles(night, kinds, rules)), [])
+def find(hypnogram: Hypnogram, rules: LunaRules) -> SpansAndWarnings:
+    if not (sleep := hypnogram.runs_in(SLEEP)):
+        return [], []
+    marks = _marks(hypnogram, range(sleep[0].start, sleep[-1].stop), rules)
+    kinds = _carry_nrem_on(hypnogram, marks, list(_kinds(hypnogram, marks, rules)))
+    return list(_cycles(hypnogram, kinds, rules)), []
 
 
-def _is_ahead(night: Hypnogram, stages: tuple[Stage, ...], within_minutes: float) -> list[bool]:
+def _is_ahead(hypnogram: Hypnogram, stages: tuple[Stage, ...], within_minutes: float) -> list[bool]:
     """For each epoch: whether it, or one that begins within these minutes, has such a stage."""
-    reach = max(math.ceil(night.epochs(within_minutes)), 1)
-    ahead = [False] * len(night)
-    for run in night.runs_in(stages):
+    reach = max(math.ceil(hypnogram.epochs(within_minutes)), 1)
+    ahead = [False] * len(hypnogram)
+    for run in hypnogram.runs_in(stages):
         start = max(run.start - reach + 1, 0)
         ahead[start : run.stop] = [True] * (run.stop - start)
     return ahead
 
 
-def _marks(night: Hypnogram, sleep: range, rules: LunaRules) -> list[Mark]:
-    rem_ahead = _is_ahead(night, ("R",), rules.rem_end_minutes)
-    sleep_ahead = _is_ahead(night, ("N2", "N3", "R"), rules.break_minutes)
-    marks: list[Mark] = ["blank"] * len(night)
+def _marks(hypnogram: Hypnogram, sleep: range, rules: LunaRules) -> list[Mark]:
+    rem_ahead = _is_ahead(hypnogram, ("R",), rules.rem_end_minutes)
+    sleep_ahead = _is_ahead(hypnogram, ("N2", "N3", "R"), rules.break_minutes)
+    marks: list[Mark] = ["blank"] * len(hypnogram)
     state: Mark = "blank"  # never "break", which lies over the state
     is_break = False
     for index in sleep:
-        stage = night.stages[index]
+        stage = hypnogram.stages[index]
         is_light = stage in ("W", "N1")
         if state == "blank":
             state = "blank" if is_light or rem_ahead[index] else "nrem"
@@ -63,39 +63,39 @@ def _marks(night: Hypnogram, sleep: range, rules: LunaRules) -> list[Mark]:
     return marks
 
 
-def _kinds(night: Hypnogram, marks: list[Mark], rules: LunaRules) -> Iterator[Kind | None]:
+def _kinds(hypnogram: Hypnogram, marks: list[Mark], rules: LunaRules) -> Iterator[Kind | None]:
     may_be_short = True  # the night's first REM, unless a break came before it
     for mark, run in groupby(marks):
         length = len(list(run))
         kind: Kind | None = "NREMP" if mark in ("nrem", "rem") else None
-        if mark == "rem" and (may_be_short or length >= night.epochs(rules.min_rem_minutes)):
+        if mark == "rem" and (may_be_short or length >= hypnogram.epochs(rules.min_rem_minutes)):
             kind = "REMP"
         may_be_short &= mark not in ("rem", "break")
         yield from [kind] * length
 
 
 def _carry_nrem_on(
-    night: Hypnogram, marks: list[Mark], kinds: list[Kind | None]
+    hypnogram: Hypnogram, marks: list[Mark], kinds: list[Kind | None]
 ) -> list[Kind | None]:
     """Through blanks, up to the epochs that close the night."""
     closing_from = {
-        "W": night.runs_in(SLEEP)[-1].stop,
-        UNSCORED: night.runs_in((*SLEEP, "W"))[-1].stop,
+        "W": hypnogram.runs_in(SLEEP)[-1].stop,
+        UNSCORED: hypnogram.runs_in((*SLEEP, "W"))[-1].stop,
     }
-    for index in range(1, len(night)):
+    for index in range(1, len(hypnogram)):
         if marks[index] == "blank" and kinds[index - 1] == "NREMP":
-            is_closing = index >= closing_from.get(night.stages[index], len(night))
+            is_closing = index >= closing_from.get(hypnogram.stages[index], len(hypnogram))
             if not is_closing or marks[index - 1] == "rem":
                 kinds[index] = "NREMP"
     return kinds
 
 
-def _cycles(night: Hypnogram, kinds: list[Kind | None], rules: LunaRules) -> Iterator[Span]:
+def _cycles(hypnogram: Hypnogram, kinds: list[Kind | None], rules: LunaRules) -> Iterator[Span]:
     start, cycle, kept_until = 0, 0, None
     for kind, run in groupby(kinds):
         stop = start + len(list(run))
         # Luna counts one epoch past the period's end.
-        is_long = night.count(NREM, start, stop + 1) >= night.epochs(rules.min_nrem_minutes)
+        is_long = hypnogram.count(NREM, start, stop + 1) >= hypnogram.epochs(rules.min_nrem_minutes)
         if kind == "NREMP" and is_long:
             cycle, kept_until = cycle + 1, stop
             yield Span(kind, start, stop, cycle)

@@ -83,7 +83,7 @@ def choose_splits(detection: Detection, split: Split) -> tuple[int, ...]:
 
 
 def split_periods(detection: Detection, splits: Iterable[int] = ()) -> tuple[Period, ...]:
-    night = detection.hypnogram
+    hypnogram = detection.hypnogram
     cuts = sorted(epoch - 1 for epoch in splits)
     periods: list[Period] = []
     added_cycles, counts = 0, {"NREMP": 0, "REMP": 0}
@@ -91,7 +91,7 @@ def split_periods(detection: Detection, splits: Iterable[int] = ()) -> tuple[Per
         edges = [span.start, *(cut for cut in cuts if span.start < cut < span.stop), span.stop]
         for start, stop in pairwise(edges):
             added_cycles += start > span.start
-            length = night.minutes(stop - start)
+            length = hypnogram.minutes(stop - start)
             complete = span.complete
             if stop < span.stop and complete is not None:
                 # The split closes this cycle, so the end of the night no longer bears on it.

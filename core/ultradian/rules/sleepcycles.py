@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ultradian.hypnogram import NREM, SLEEP, UNSCORED, Hypnogram
 from ultradian.options import boolean, minutes, one_of, option
-from ultradian.rules.base import Found, Kind, Method, Rules, Span, split_rule_option
+from ultradian.rules.base import Kind, Method, Rules, Span, SpansAndWarnings, split_rule_option
 
 
 @dataclass(frozen=True)
@@ -26,23 +26,23 @@ class SleepCyclesRules(Rules):
     )
 
 
-def find(night: Hypnogram, rules: SleepCyclesRules) -> Found:
-    spans = _end_of_night(_alternating_periods(night, rules), night, rules)
-    if spans and not _is_complete(spans[-1], night, rules):
+def find(hypnogram: Hypnogram, rules: SleepCyclesRules) -> SpansAndWarnings:
+    spans = _end_of_night(_alternating_periods(hypnogram, rules), hypnogram, rules)
+    if spans and not _is_complete(spans[-1], hypnogram, rules):
         spans[-1] = spans[-1]._replace(complete=False)
         if rules.drop_incomplete:
             spans.pop()
     warnings = []
-    if unscored := night.count([UNSCORED]):
-        warnings.append(f"{night.minutes(unscored):g} min of unscored epochs count as wake.")
+    if unscored := hypnogram.count([UNSCORED]):
+        warnings.append(f"{hypnogram.minutes(unscored):g} min of unscored epochs count as wake.")
     if spans and spans[0].kind == "REMP":
         warnings.append("Sleep-onset REM: the first REM period belongs to no cycle.")
-    return Found(spans, warnings)
+    return spans, warnings
 
 
-def _alternating_periods(night: Hypnogram, rules: SleepCyclesRules) -> list[Span]:
-    openings = _openings(night, rules)
-    stops = [start for _, start in openings[1:]] + [len(night)]
+def _alternating_periods(hypnogram: Hypnogram, rules: SleepCyclesRules) -> list[Span]:
+    openings = _openings(hypnogram, rules)
+    stops = [start for _, start in openings[1:]] + [len(hypnogram)]
     spans, cycle = [], 0
     for (kind, start), stop in zip(openings, stops, strict=False):
         cycle += kind == "NREMP"
@@ -50,38 +50,42 @@ def _alternating_periods(night: Hypnogram, rules: SleepCyclesRules) -> list[Span
     return spans
 
 
-def _openings(night: Hypnogram, rules: SleepCyclesRules) -> list[tuple[Kind, int]]:
-    rem_starts = [run.start for run in night.runs_in(("R",))] + [len(night)]
+def _openings(hypnogram: Hypnogram, rules: SleepCyclesRules) -> list[tuple[Kind, int]]:
+    rem_starts = [run.start for run in hypnogram.runs_in(("R",))] + [len(hypnogram)]
     earliest = 0
     if rules.sleep_onset == "N2":
-        earliest = next((run.start for run in night.runs_in(("N2",))), len(night))
+        earliest = next((run.start for run in hypnogram.runs_in(("N2",))), len(hypnogram))
     openings: list[tuple[Kind, int]] = []
-    for run in night.runs_in(SLEEP):
+    for run in hypnogram.runs_in(SLEEP):
         kind: Kind = "REMP" if run.stage == "R" else "NREMP"
         if kind == "REMP":
-            opens = run.start == rem_starts[0] or run.length >= night.epochs(rules.min_rem_minutes)
+            opens = run.start == rem_starts[0] or run.length >= hypnogram.epochs(
+                rules.min_rem_minutes
+            )
         else:
             without_rem = rem_starts[bisect(rem_starts, run.start)] - run.start
-            opens = run.start >= earliest and without_rem >= night.epochs(rules.min_nrem_minutes)
+            opens = run.start >= earliest and without_rem >= hypnogram.epochs(
+                rules.min_nrem_minutes
+            )
         if opens and (not openings or openings[-1][0] != kind):
             openings.append((kind, run.start))
     return openings
 
 
-def _end_of_night(spans: list[Span], night: Hypnogram, rules: SleepCyclesRules) -> list[Span]:
+def _end_of_night(spans: list[Span], hypnogram: Hypnogram, rules: SleepCyclesRules) -> list[Span]:
     if spans and spans[-1].kind == "NREMP":
-        final = spans[-1]._replace(stop=night.runs_in(SLEEP)[-1].stop)
-        long_enough = final.length >= night.epochs(rules.min_nrem_minutes)
+        final = spans[-1]._replace(stop=hypnogram.runs_in(SLEEP)[-1].stop)
+        long_enough = final.length >= hypnogram.epochs(rules.min_nrem_minutes)
         spans = spans[:-1] + ([final] if long_enough else [])
     if spans and spans[-1].kind == "REMP":
-        stop = max(run.stop for run in night.runs_in(("R",)) if run.start < spans[-1].stop)
+        stop = max(run.stop for run in hypnogram.runs_in(("R",)) if run.start < spans[-1].stop)
         spans = [*spans[:-1], spans[-1]._replace(stop=stop)]
     return spans
 
 
-def _is_complete(final: Span, night: Hypnogram, rules: SleepCyclesRules) -> bool:
-    following = night.count(NREM if final.kind == "REMP" else ["R"], final.stop)
-    return following >= night.epochs(rules.complete_after_minutes)
+def _is_complete(final: Span, hypnogram: Hypnogram, rules: SleepCyclesRules) -> bool:
+    following = hypnogram.count(NREM if final.kind == "REMP" else ["R"], final.stop)
+    return following >= hypnogram.epochs(rules.complete_after_minutes)
 
 
 SLEEPCYCLES = Method("sleepcycles", "SleepCycles, Blume & Cajochen 2021", SleepCyclesRules(), find)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ultradian.hypnogram import NREM, Hypnogram, Stage
 from ultradian.options import boolean, minutes, one_of, option, several
-from ultradian.rules.base import Found, Method, Rules, Span
+from ultradian.rules.base import Method, Rules, Span, SpansAndWarnings
 
 
 def _nrem_stages(value: object) -> tuple[Stage, ...]:
@@ -72,10 +72,10 @@ class Cycle(NamedTuple):
         return self.rem == self.stop
 
 
-def find(night: Hypnogram, rules: SnoozRules) -> Found:
-    cycles, warnings = _final_cycles(night, rules)
+def find(hypnogram: Hypnogram, rules: SnoozRules) -> SpansAndWarnings:
+    cycles, warnings = _final_cycles(hypnogram, rules)
     spans: list[Span] = []
-    for number, (cycle, complete) in enumerate(_kept_cycles(cycles, night, rules), 1):
+    for number, (cycle, complete) in enumerate(_kept_cycles(cycles, hypnogram, rules), 1):
         if cycle.start < cycle.rem:
             spans.append(Span("NREMP", cycle.start, cycle.rem, number, complete))
         else:
@@ -83,41 +83,41 @@ def find(night: Hypnogram, rules: SnoozRules) -> Found:
             warnings.append(f"{cause}: cycle {number} has no NREM period.")
         if not cycle.is_tail:
             spans.append(Span("REMP", cycle.rem, cycle.stop, number, complete))
-    return Found(spans, warnings)
+    return spans, warnings
 
 
-def shortfalls(night: Hypnogram, rules: SnoozRules) -> list[str]:
+def shortfalls(hypnogram: Hypnogram, rules: SnoozRules) -> list[str]:
     """What Snooz's warning file has beyond the warnings of `find`."""
-    cycles, found = _final_cycles(night, rules)[0], []
+    cycles, found = _final_cycles(hypnogram, rules)[0], []
     for index, cycle in enumerate(cycles):
         least = rules.min_middle_nrem_minutes if index else rules.min_first_nrem_minutes
         least = rules.min_final_nrem_minutes if cycle.is_tail else least
-        if cycle.rem - cycle.start < night.epochs(least):
+        if cycle.rem - cycle.start < hypnogram.epochs(least):
             found.append(f"The NREM period at epoch {cycle.start + 1} is under {least:g} min.")
-    if cycles and (cycles[0], True) not in _kept_cycles(cycles, night, rules):
+    if cycles and (cycles[0], True) not in _kept_cycles(cycles, hypnogram, rules):
         found.append("The first cycle is incomplete, as it is with a SOREMP.")
     return found
 
 
-def _final_cycles(night: Hypnogram, rules: SnoozRules) -> tuple[list[Cycle], list[str]]:
-    cycles = _cycles(night, rules)
-    return _absorb_short_rem(_extended(cycles) if rules.extend_rem else cycles, night, rules)
+def _final_cycles(hypnogram: Hypnogram, rules: SnoozRules) -> tuple[list[Cycle], list[str]]:
+    cycles = _cycles(hypnogram, rules)
+    return _absorb_short_rem(_extended(cycles) if rules.extend_rem else cycles, hypnogram, rules)
 
 
-def _rem_periods(night: Hypnogram, rules: SnoozRules) -> list[tuple[int, int]]:
+def _rem_periods(hypnogram: Hypnogram, rules: SnoozRules) -> list[tuple[int, int]]:
     periods: list[tuple[int, int]] = []
-    for _, start, stop in night.runs_in(("R",)):
-        if periods and start - periods[-1][1] < night.epochs(rules.rem_end_minutes):
+    for _, start, stop in hypnogram.runs_in(("R",)):
+        if periods and start - periods[-1][1] < hypnogram.epochs(rules.rem_end_minutes):
             start = periods.pop()[0]
         periods.append((start, stop))
     return periods
 
 
-def _cycles(night: Hypnogram, rules: SnoozRules) -> list[Cycle]:
-    sleep = night.runs_in((*rules.nrem_stages, "R"))
+def _cycles(hypnogram: Hypnogram, rules: SnoozRules) -> list[Cycle]:
+    sleep = hypnogram.runs_in((*rules.nrem_stages, "R"))
     starts = (run.start for run in sleep)
     cycles, previous_stop = [], 0
-    for rem, stop in _rem_periods(night, rules):
+    for rem, stop in _rem_periods(hypnogram, rules):
         cycles.append(Cycle(next(s for s in starts if s >= previous_stop), rem, stop))
         previous_stop = stop
     if (tail := next((s for s in starts if s >= previous_stop), None)) is not None:
@@ -130,19 +130,21 @@ def _extended(cycles: list[Cycle]) -> list[Cycle]:
     return [cycle._replace(stop=following.start) for cycle, following in pairs] + cycles[-1:]
 
 
-def _is_short_tail(cycle: Cycle, night: Hypnogram, rules: SnoozRules) -> bool:
-    return cycle.is_tail and cycle.rem - cycle.start < night.epochs(rules.min_final_nrem_minutes)
+def _is_short_tail(cycle: Cycle, hypnogram: Hypnogram, rules: SnoozRules) -> bool:
+    return cycle.is_tail and cycle.rem - cycle.start < hypnogram.epochs(
+        rules.min_final_nrem_minutes
+    )
 
 
-def _end_of_night(cycles: list[Cycle], night: Hypnogram, rules: SnoozRules) -> int:
+def _end_of_night(cycles: list[Cycle], hypnogram: Hypnogram, rules: SnoozRules) -> int:
     """The index from which cycles end the night: the last, or the one before a short tail."""
-    return len(cycles) - (2 if cycles and _is_short_tail(cycles[-1], night, rules) else 1)
+    return len(cycles) - (2 if cycles and _is_short_tail(cycles[-1], hypnogram, rules) else 1)
 
 
 def _absorb_short_rem(
-    cycles: list[Cycle], night: Hypnogram, rules: SnoozRules
+    cycles: list[Cycle], hypnogram: Hypnogram, rules: SnoozRules
 ) -> tuple[list[Cycle], list[str]]:
-    last = _end_of_night(cycles, night, rules)
+    last = _end_of_night(cycles, hypnogram, rules)
     kept: list[Cycle] = []
     warnings = []
     for index, cycle in enumerate(cycles):
@@ -150,7 +152,7 @@ def _absorb_short_rem(
             least = rules.min_first_rem_minutes
         else:
             least = rules.min_last_rem_minutes if index == last else rules.min_middle_rem_minutes
-        if cycle.is_tail or cycle.stop - cycle.rem >= night.epochs(least):
+        if cycle.is_tail or cycle.stop - cycle.rem >= hypnogram.epochs(least):
             kept.append(cycle)
             continue
         fate = "absorbed by the REM period before it" if kept else "dropped"
@@ -163,14 +165,14 @@ def _absorb_short_rem(
 
 
 def _kept_cycles(
-    cycles: list[Cycle], night: Hypnogram, rules: SnoozRules
+    cycles: list[Cycle], hypnogram: Hypnogram, rules: SnoozRules
 ) -> list[tuple[Cycle, bool]]:
     """Each cycle that the settings keep, and whether it is complete."""
-    last = _end_of_night(cycles, night, rules)
+    last = _end_of_night(cycles, hypnogram, rules)
     kept = []
     for index, cycle in enumerate(cycles):
         least = rules.min_first_nrem_minutes if index == 0 else rules.min_middle_nrem_minutes
-        enough_nrem = cycle.rem - cycle.start >= night.epochs(least)
+        enough_nrem = cycle.rem - cycle.start >= hypnogram.epochs(least)
         if index >= last:
             complete = not cycle.is_tail and rules.min_final_nrem_minutes == 0
             keep = rules.keep_incomplete_last

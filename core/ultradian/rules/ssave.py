@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from ultradian.hypnogram import UNSCORED, Hypnogram, Stage
 from ultradian.options import boolean, minutes, option
-from ultradian.rules.base import Found, Kind, Method, Rules, Span, split_rule_option
+from ultradian.rules.base import Kind, Method, Rules, Span, SpansAndWarnings, split_rule_option
 
 
 @dataclass(frozen=True)
@@ -24,17 +24,17 @@ class SsaveRules(Rules):
         True, boolean, "Short wake adds to a block's length (false: the paper's literal reading)"
     )
 
-    def counted_epochs(self, night: Hypnogram) -> tuple[Sequence[int], Hypnogram]:
+    def counted_epochs(self, hypnogram: Hypnogram) -> tuple[Sequence[int], Hypnogram]:
         """Step 1: the night without its short unscored runs, and where each epoch came from."""
-        if UNSCORED not in night.stages:
-            return super().counted_epochs(night)
+        if UNSCORED not in hypnogram.stages:
+            return super().counted_epochs(hypnogram)
         origin: list[int] = []
         stages: list[Stage] = []
-        for run in night.runs:
-            if run.stage != UNSCORED or run.length >= night.epochs(self.unscored_break_minutes):
+        for run in hypnogram.runs:
+            if run.stage != UNSCORED or run.length >= hypnogram.epochs(self.unscored_break_minutes):
                 origin += range(run.start, run.stop)
                 stages += ["W" if run.stage == UNSCORED else run.stage] * run.length
-        return origin, Hypnogram(tuple(stages), night.epoch_seconds)
+        return origin, Hypnogram(tuple(stages), hypnogram.epoch_seconds)
 
 
 BlockKind = Kind | Literal["gap"]
@@ -46,40 +46,40 @@ class Block(NamedTuple):
     stop: int
 
 
-def find(night: Hypnogram, rules: SsaveRules) -> Found:
-    origin, counted = rules.counted_epochs(night)
+def find(hypnogram: Hypnogram, rules: SsaveRules) -> SpansAndWarnings:
+    origin, counted = rules.counted_epochs(hypnogram)
     blocks = _absorb_short(_cut_into_blocks(counted, rules), counted, rules)
     spans = [
         Span(kind, origin[start], origin[stop - 1] + 1)
         for kind, start, stop in blocks
         if kind != "gap"
     ]
-    return Found(spans, [])
+    return spans, []
 
 
-def _cut_into_blocks(night: Hypnogram, rules: SsaveRules) -> list[Block]:
-    long_wake = night.epochs(rules.wake_break_minutes)
+def _cut_into_blocks(hypnogram: Hypnogram, rules: SsaveRules) -> list[Block]:
+    long_wake = hypnogram.epochs(rules.wake_break_minutes)
     openings: list[tuple[BlockKind, int]] = []
-    for stage, start, stop in night.runs:
+    for stage, start, stop in hypnogram.runs:
         kind: BlockKind = "REMP" if stage == "R" else "NREMP"
         if stage == "W":
-            is_gap = start == 0 or stop == len(night) or stop - start >= long_wake
+            is_gap = start == 0 or stop == len(hypnogram) or stop - start >= long_wake
             kind = "gap" if is_gap else openings[-1][0]
         if not openings or openings[-1][0] != kind:
             openings.append((kind, start))
-    stops = [start for _, start in openings[1:]] + [len(night)]
+    stops = [start for _, start in openings[1:]] + [len(hypnogram)]
     return [Block(*opening, stop) for opening, stop in zip(openings, stops, strict=False)]
 
 
-def _absorb_short(blocks: list[Block], night: Hypnogram, rules: SsaveRules) -> list[Block]:
+def _absorb_short(blocks: list[Block], hypnogram: Hypnogram, rules: SsaveRules) -> list[Block]:
     first_rem = next((block for block in blocks if block.kind == "REMP"), None)
     least = {"NREMP": rules.min_nrem_minutes, "REMP": rules.min_rem_minutes, "gap": 0}
     kept: list[Block] = []
     for block in blocks:
         length = block.stop - block.start
         if not rules.wake_counts_toward_minimum:
-            length -= night.count(["W"], block.start, block.stop)
-        if block is not first_rem and length < night.epochs(least[block.kind]):
+            length -= hypnogram.count(["W"], block.start, block.stop)
+        if block is not first_rem and length < hypnogram.epochs(least[block.kind]):
             block = block._replace(kind=kept[-1].kind if kept else "gap")
         if kept and kept[-1].kind == block.kind:  # neighbours of one kind are one period
             block = block._replace(start=kept.pop().start)

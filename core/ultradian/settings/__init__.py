@@ -1,6 +1,5 @@
 """The one settings model behind the flags, the TOML file, the settings screen and the summary."""
 
-import difflib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -26,6 +25,7 @@ from ultradian.options import (
 from ultradian.rules.base import Rules
 from ultradian.rules.methods import METHODS
 from ultradian.rules.periods import SPLIT_POLICIES, Split
+from ultradian.settings.rule_names import find_rule
 
 BANDS = ("swa", "theta", "alpha", "sigma", "beta")
 READING_GROUPS = ("Channels", "Stages", "Epochs")  # which may differ from night to night
@@ -314,7 +314,7 @@ class Settings:
         rules = dict(self.rules_by_method)
         for key, value in pairs:
             if key not in general:
-                method, name = _find_rule(key, updated.method)
+                method, name = find_rule(key, updated.method, list(general))
                 parsed = _parse(type(rules[method]), name, value)
                 rules[method] = replace(rules[method], **{name: parsed})
         return replace(updated, rules_by_method=rules)
@@ -331,31 +331,3 @@ def _parse(owner: type, name: str, value: object) -> Any:
     except ValueError as valid:
         unset = f", or {spec.unset}" if spec.unset and spec.unset not in str(valid) else ""
         raise UsageError(f"{name} cannot be {quoted(value)}. It takes {valid}{unset}.") from None
-
-
-def _rule_names(method: str) -> dict[str, str]:
-    specs = options_of(type(METHODS[method].defaults))
-    return {name: name for name in specs} | {s.alias: n for n, s in specs.items() if s.alias}
-
-
-def _find_rule(key: str, current_method: str) -> tuple[str, str]:
-    method, _, name = key.rpartition(".")
-    method = method or current_method
-    if method not in METHODS:
-        raise UsageError(f"{quoted(method)} in {quoted(key)} is no method. Use {listed(METHODS)}.")
-    if name in (names := _rule_names(method)):
-        return method, names[name]
-    own = list(options_of(type(METHODS[method].defaults)))
-    general = list(options_of(Settings))
-    if name in general:
-        hint = f" Give {name} without a method, and in a file above the first [method] line."
-    elif owners := [other for other in METHODS if name in _rule_names(other)]:
-        hint = f" It belongs to {listed(owners)}."
-    else:
-        hint = "".join(
-            f" Did you mean {n}?" for n in difflib.get_close_matches(name, own + general, 1)
-        )
-    raise UsageError(
-        f"{quoted(name)} is not a setting of {method}.{hint} "
-        f"Settings of {method}: {listed(own)}. General settings: {listed(general, 99)}."
-    )

@@ -21,6 +21,8 @@ LEAD_CAUSES = CAUSES[:2]
 
 @dataclass(frozen=True, eq=False)
 class Artefacts:
+    """Which epochs of which channels band power leaves out, and why."""
+
     codes: np.ndarray  # (epoch, channel): 0 if sound, else the place in CAUSES, from 1
     has_signal: np.ndarray  # (epoch, channel): there is a spectrum, sound or not
     averaged: list[int]  # the channels that band power is the mean of, where they are sound

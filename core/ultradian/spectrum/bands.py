@@ -77,11 +77,11 @@ def band_power(measurement: Measurement, epoch_seconds: float, settings: Setting
     )
 
 
-def power_rows(period: Period, night: Hypnogram) -> np.ndarray:
+def power_rows(period: Period, hypnogram: Hypnogram) -> np.ndarray:
     """The epochs that speak for a period: N2 and N3 in a NREMP, R in a REMP."""
     wanted = ("N2", "N3") if period.kind == "NREMP" else ("R",)
     rows = range(period.first_epoch - 1, period.last_epoch)
-    return np.array([row for row in rows if night.stages[row] in wanted], int)
+    return np.array([row for row in rows if hypnogram.stages[row] in wanted], int)
 
 
 def finite_mean(values: np.ndarray, axis: int) -> np.ndarray:

@@ -27,6 +27,8 @@ _PLAUSIBLE_VOLTS = (1e-7, 1e-2)
 
 
 class Batch(NamedTuple):
+    """Epochs that are read and transformed together."""
+
     epochs: range
     segment: Segment
 

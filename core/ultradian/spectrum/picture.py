@@ -14,6 +14,8 @@ _LIMIT_SHARES = (0.02, 0.997)
 
 @dataclass(frozen=True, eq=False)
 class Picture:
+    """One spectrum an epoch, in decibels."""
+
     decibels: np.ndarray  # (epoch, frequency), re 1 µV²/Hz; NaN where there is nothing to show
     frequencies: np.ndarray
     spoilt: np.ndarray  # a flag for each epoch that shows artefact, for lack of a sound channel

@@ -20,6 +20,8 @@ class Spectrogram:
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
+    """All that one pass over a night's signal gives."""
+
     spectrogram: Spectrogram
     artefacts: Artefacts
     rejected_by: dict[str, np.ndarray]  # for each of REJECTION_CAUSES, a flag per epoch

@@ -25,17 +25,17 @@ def write_cohort(
 ) -> list[str]:
     """Returns warnings. `failures` adds the errors that a full disk kept from being recorded."""
     with folder.lock("cohort"):
-        by_name = {record.night["night"]: record for record in all_records(folder)}
+        by_name = {record.row["night"]: record for record in all_records(folder)}
         by_name |= {
             name: Record(failed_row(name, error)) for name, error in (failures or {}).items()
         }
         register = load_register(folder)
         records, missing = _as_they_stand(folder, by_name, register)
-        counted = [record for record in records if record.night["state"] != "excluded"]
+        counted = [record for record in records if record.row["state"] != "excluded"]
         periods = "".join([line(("night", *PERIOD_COLUMNS)), *map(_period_lines, counted)])
         files: dict[Path, Content] = {
             folder.path / "cohort_periods.tsv": periods,
-            folder.path / "cohort_nights.tsv": table(NIGHT_COLUMNS, (r.night for r in records)),
+            folder.path / "cohort_nights.tsv": table(NIGHT_COLUMNS, (r.row for r in records)),
         }
         _remove_outdated_figures(folder, periods)
         folder.write(files | _figure(folder, counted, settings))
@@ -51,7 +51,7 @@ def write_cohort(
 
 
 def _figure(folder: OutputFolder, records: list[Record], settings: Settings) -> dict[Path, Content]:
-    scored = [r for r in records if r.periods and r.night.get("time_in_bed_min") is not None]
+    scored = [r for r in records if r.periods and r.row.get("time_in_bed_min") is not None]
     if not settings.figure or len(scored) < 2:
         return {}
     from ultradian.study.cohort_figure import cohort_figure
@@ -80,7 +80,7 @@ def _as_they_stand(
     records, missing = [], []
     for name in sorted({*by_name, *(name for name in reviews if name in register)}):
         record, identity = by_name.get(name), register.get(name)
-        row = record.night if record else {"night": name}
+        row = record.row if record else {"night": name}
         if not identity and row.get("state") == "failed" and record and not record.files:
             continue  # the register has forgotten it
         if identity and identity.is_missing and identity.file.content:
@@ -89,7 +89,7 @@ def _as_they_stand(
             row = with_review(row, reviews[name].saved)
         if "state" in row:
             periods = record.periods if record and row["state"] != "excluded" else ""
-            records.append(replace(record or Record({}), night=row, periods=periods))
+            records.append(replace(record or Record({}), row=row, periods=periods))
             missing += [name] * (row["state"] == "missing")
     return records, missing
 
@@ -98,9 +98,9 @@ def _mixed_channels(records: list[Record]) -> list[str]:
     """Band power differs between sites, so such nights cannot simply be compared."""
     nights: dict[str, list[str]] = {}
     for record in records:
-        if labels := record.night.get("channels_averaged"):
+        if labels := record.row.get("channels_averaged"):
             montage = " ".join(sorted(set(map(plain_label, labels.split(",")))))
-            nights.setdefault(montage, []).append(record.night["night"])
+            nights.setdefault(montage, []).append(record.row["night"])
     if len(nights) < 2:
         return []
     groups = sorted(nights.items(), key=lambda group: -len(group[1]))
@@ -122,6 +122,6 @@ def _mixed_settings(records: list[Record]) -> list[str]:
 
 def _period_lines(record: Record) -> str:
     """By column name, since another release may have written the record."""
-    night = cell(record.night["night"])
+    night = cell(record.row["night"])
     rows = ([night, *map(p.get, PERIOD_COLUMNS, repeat("NA"))] for p in record.period_cells())
     return "".join("\t".join(row) + "\n" for row in rows)

@@ -18,7 +18,7 @@ def cohort_nights(records: Sequence[Record]) -> list[CohortNight]:
 
 
 def _night(record: Record) -> CohortNight:
-    row, cells = record.night, record.period_cells()
+    row, cells = record.row, record.period_cells()
     onset = record.sleep_onset_sec
     if onset is None:  # release 0.1.0 did not record it
         onset = float(cells[0]["onset_sec"]) if cells else 0

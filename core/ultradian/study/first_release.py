@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ultradian.analysis import Findings
+from ultradian.analysis import MeasuredNight
 from ultradian.analysis.decisions import Saved
 from ultradian.errors import UltradianError
 from ultradian.read.find.files import NightFiles
@@ -37,10 +37,10 @@ def _old_digest(path: Path, name: str) -> str:
         return ""
 
 
-def summary_of(folder: OutputFolder, night: str) -> dict[str, Any]:
+def summary_of(folder: OutputFolder, name: str) -> dict[str, Any]:
     with suppress(OSError, ValueError):
         if isinstance(
-            found := json.loads((folder.path / f"{night}_summary.json").read_bytes()), dict
+            found := json.loads((folder.path / f"{name}_summary.json").read_bytes()), dict
         ):
             return found
     return {}
@@ -87,7 +87,7 @@ def was_made_on(saved: Saved, files: NightFiles, settings: Settings) -> bool:
     """A decision of that release has no identity, but it has a digest of the stages."""
     with suppress(UltradianError):
         own = settings.changed(files.reading).changed(saved.reading)
-        stages = Findings(read_night(files, own), own).basis.stages_sha256
+        stages = MeasuredNight(read_night(files, own), own).basis.stages_sha256
         return any(basis.stages_sha256 == stages for basis, _ in saved.decisions)
     return False
 

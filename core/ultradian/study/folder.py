@@ -30,9 +30,9 @@ class OutputFolder:
         """The program's own bookkeeping. It also marks the folder as no input."""
         return self.path / OUTPUT_MARKER
 
-    def file_of(self, night: str, ending: str) -> Path:
+    def file_of(self, name: str, ending: str) -> Path:
         """An ending with {} in it is a whole file name, around that of the night."""
-        folders, slash, own = night.rpartition("/")
+        folders, slash, own = name.rpartition("/")
         pattern = ending if "{}" in ending else "{}" + ending
         return self.path / (folders + slash + pattern.replace("{}", own))
 

@@ -13,6 +13,8 @@ _SAMPLES, _SAMPLE_BYTES = 8, 2**16
 
 
 class KnownFile(NamedTuple):
+    """A file as it was when last seen."""
+
     path: str
     content: str  # a digest; empty for a file that cannot be read
     stamp: tuple[int, ...] = ()  # inode, size and time of change, to spare reading it again
@@ -28,6 +30,8 @@ class KnownFile(NamedTuple):
 
 @dataclass(frozen=True)
 class Identity:
+    """The files that a night is made of, by content and by place."""
+
     file: KnownFile  # the recording, or the hypnogram when there is none
     hypnograms: tuple[KnownFile, ...] = ()
     part: str | None = None  # which night of a file that has several; `file.content` is of that

@@ -78,16 +78,16 @@ def _truthy(*keys: Hashable) -> list[Hashable]:
     return [key for key in keys if key]
 
 
-def _by_contents(night: Identity) -> list[Hashable]:
-    return [night.contents] if night.file.content else []
+def _by_contents(identity: Identity) -> list[Hashable]:
+    return [identity.contents] if identity.file.content else []
 
 
-def _by_any_content(night: Identity) -> list[Hashable]:
-    return _truthy(*(file.content for file in night.hypnograms or [night.file]))
+def _by_any_content(identity: Identity) -> list[Hashable]:
+    return _truthy(*(file.content for file in identity.hypnograms or [identity.file]))
 
 
-def _by_any_place(night: Identity) -> list[Hashable]:
-    return [night.place, *((file.path, None) for file in night.hypnograms)]
+def _by_any_place(identity: Identity) -> list[Hashable]:
+    return [identity.place, *((file.path, None) for file in identity.hypnograms)]
 
 
 def _likeness(old: Identity, new: Identity) -> int:

@@ -22,6 +22,8 @@ _OF_ONE_INPUT = (*names_in(*READING_GROUPS), "split")  # split, since epochs are
 
 @dataclass(frozen=True)
 class Input:
+    """A file or folder that the study was given."""
+
     path: Path
     hypnogram: Path | None = None
     reading: Mapping[str, Any] = field(default_factory=dict)  # where it differs from the study's
@@ -29,6 +31,8 @@ class Input:
 
 @dataclass(frozen=True)
 class Memory:
+    """What is needed to run a study again."""
+
     inputs: tuple[Input, ...] = ()  # the latest last
     settings: Settings = field(default_factory=Settings)
 

@@ -27,15 +27,15 @@ def new_names(
     return names
 
 
-def _options(night: NightFiles, has_twin: bool) -> Iterator[str]:
+def _options(files: NightFiles, has_twin: bool) -> Iterator[str]:
     """The plain name, then with what sets it apart, then with more and more of its folders."""
-    name = f"{night.name}_{night.path.suffix[1:]}" if has_twin else night.name
+    name = f"{files.name}_{files.path.suffix[1:]}" if has_twin else files.name
     yield name
-    if night.part and not night.name.endswith(f"/{night.part.file_name}"):
-        yield f"{name}/{night.part.file_name}"
-    elif night.chosen and night.hypnograms[0].stem != night.path.stem:
-        yield f"{name}_{night.hypnograms[0].stem}"
-    own = night.name.count("/") + (not night.part or not night.name.endswith(night.part.file_name))
-    folders = night.path.parts[1:-own]
+    if files.part and not files.name.endswith(f"/{files.part.file_name}"):
+        yield f"{name}/{files.part.file_name}"
+    elif files.chosen and files.hypnograms[0].stem != files.path.stem:
+        yield f"{name}_{files.hypnograms[0].stem}"
+    own = files.name.count("/") + (not files.part or not files.name.endswith(files.part.file_name))
+    folders = files.path.parts[1:-own]
     for depth in range(1, min(len(folders), _MOST_FOLDERS) + 1):
         yield "/".join((*folders[-depth:], name))

@@ -35,7 +35,9 @@ class Keys:
 
 @dataclass(frozen=True)
 class Record:
-    night: dict[str, Any]  # its row of cohort_nights.tsv
+    """What was last written for a night."""
+
+    row: dict[str, Any]  # of cohort_nights.tsv
     periods: str = ""  # its periods table, as written
     keys: Keys | None = None  # of the files on disk
     files: dict[str, list[int]] = field(default_factory=dict)  # by ending: size, time of change
@@ -49,9 +51,9 @@ class Record:
         return [dict(zip(header, row, strict=False)) for row in rows]
 
     def is_current(self, folder: OutputFolder, keys: Keys) -> bool:
-        if self.keys != keys or self.night["state"] == "failed":
+        if self.keys != keys or self.row["state"] == "failed":
             return False
-        name = self.night["night"]
+        name = self.row["night"]
         return all(file_stamp(folder.file_of(name, end)) == s for end, s in self.files.items())
 
 
@@ -100,18 +102,19 @@ def _fingerprint(path: Path) -> object:
     return stamp
 
 
-def record_path(folder: OutputFolder, night: str) -> Path:
-    return folder.state / f"nights/{digest(night)}.json"
+def record_path(folder: OutputFolder, name: str) -> Path:
+    return folder.state / f"nights/{digest(name)}.json"
 
 
 def save_record(folder: OutputFolder, record: Record) -> None:
     keys = record.keys and vars(record.keys)
     document = {"format_version": FORMAT_VERSION, **vars(record), "keys": keys}
-    folder.write({record_path(folder, record.night["night"]): json.dumps(document)})
+    document["night"] = document.pop("row")
+    folder.write({record_path(folder, record.row["night"]): json.dumps(document)})
 
 
-def load_record(folder: OutputFolder, night: str) -> Record | None:
-    return _load(record_path(folder, night))
+def load_record(folder: OutputFolder, name: str) -> Record | None:
+    return _load(record_path(folder, name))
 
 
 def all_records(folder: OutputFolder) -> Iterator[Record]:
@@ -127,6 +130,6 @@ def _load(path: Path) -> Record | None:
                 f"{path}: it is from a newer ultradian. Upgrade to use this folder."
             )
         keys = document.pop("keys")
-        return Record(**document, keys=keys and Keys(**keys))
+        return Record(document.pop("night"), **document, keys=keys and Keys(**keys))
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None

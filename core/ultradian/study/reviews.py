@@ -25,16 +25,16 @@ class ReviewFile:
     stages: str = ""  # as runs, W*12 N1*3, for knowing the night again after a rescoring
 
 
-def decision_path(folder: OutputFolder, night: str) -> Path:
-    return folder.path / "decisions" / f"{night}.json"
+def decision_path(folder: OutputFolder, name: str) -> Path:
+    return folder.path / "decisions" / f"{name}.json"
 
 
-def load_saved(folder: OutputFolder, night: str) -> Saved:
-    return load_review(folder, night).saved
+def load_saved(folder: OutputFolder, name: str) -> Saved:
+    return load_review(folder, name).saved
 
 
-def load_review(folder: OutputFolder, night: str) -> ReviewFile:
-    with about(path := decision_path(folder, night)):
+def load_review(folder: OutputFolder, name: str) -> ReviewFile:
+    with about(path := decision_path(folder, name)):
         try:
             return _parse(json.loads(path.read_bytes()))
         except (FileNotFoundError, NotADirectoryError):
@@ -73,14 +73,14 @@ def update_saved(
 
 
 def update_review(
-    folder: OutputFolder, night: str, change: Callable[[ReviewFile], ReviewFile]
+    folder: OutputFolder, name: str, change: Callable[[ReviewFile], ReviewFile]
 ) -> None:
     with folder.lock("decisions"):
-        review = change(load_review(folder, night))
+        review = change(load_review(folder, name))
         saved = review.saved
         document = {
             "format_version": FORMAT_VERSION,
-            "night": night,
+            "night": name,
             "identity": review.identity and review.identity.as_json(),
             "stages": review.stages,
             "flagged": saved.flagged,
@@ -95,7 +95,7 @@ def update_review(
             "channels_left_out": saved.marks.channels_left_out,
         }
         folder.write(
-            {decision_path(folder, night): json.dumps(document, indent=2) + "\n"}, durable=True
+            {decision_path(folder, name): json.dumps(document, indent=2) + "\n"}, durable=True
         )
 
 

@@ -23,7 +23,7 @@ def night_row(analysis: Analysis, statistics: Statistics) -> dict[str, Any]:
         "candidates": len(analysis.detection.candidates),
         "splits": len(analysis.splits),
         "epochs": len(analysis.night.hypnogram),
-        "rejected_epochs": sum(analysis.findings.rejected),
+        "rejected_epochs": sum(analysis.measured.rejected),
         **statistics,
         "note": analysis.decision.note or None,
         "channels_averaged": quality and ",".join(quality.averaged),
@@ -35,8 +35,8 @@ def night_row(analysis: Analysis, statistics: Statistics) -> dict[str, Any]:
     }
 
 
-def failed_row(night: str, error: str) -> dict[str, Any]:
-    return {"night": night, "state": "failed", "error": error}
+def failed_row(name: str, error: str) -> dict[str, Any]:
+    return {"night": name, "state": "failed", "error": error}
 
 
 def with_review(row: dict[str, Any], saved: Saved) -> dict[str, Any]:

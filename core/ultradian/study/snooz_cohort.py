@@ -29,7 +29,7 @@ def update_snooz_cohort(
 ) -> list[str]:
     """Replaces our nights' rows where they stand, and adds new ones. Returns warnings."""
     path, state = folder.path / "snooz_cohort.tsv", folder.state / "snooz.json"
-    exported = {r.night["night"] for r in records if "_stage_cycle.tsv" in r.files}
+    exported = {r.row["night"] for r in records if "_stage_cycle.tsv" in r.files}
     earlier = _groups_written(state)
     try:
         rows, newline, first_release = _read(path)
@@ -38,17 +38,13 @@ def update_snooz_cohort(
             raise
         return []
     # That release's group is the night's name.
-    earlier |= {
-        r.night["night"]: n for r in records if (n := inert(r.night["night"])) in first_release
-    }
-    ours = [r for r in records if r.night["night"] in exported or r.night["night"] in earlier]
+    earlier |= {r.row["night"]: n for r in records if (n := inert(r.row["night"])) in first_release}
+    ours = [r for r in records if r.row["night"] in exported or r.row["night"] in earlier]
     if not exported and not (ours and rows):
         return []
-    groups = _groups([record.night["night"] for record in ours], register)
+    groups = _groups([record.row["night"] for record in ours], register)
     owner = {group: name for known in (earlier, groups) for name, group in known.items()}
-    waiting = {
-        record.night["night"]: _rows(record, groups[record.night["night"]]) for record in ours
-    }
+    waiting = {record.row["night"]: _rows(record, groups[record.row["night"]]) for record in ours}
     lines = [HEADER]
     for group, text in rows:
         lines += waiting.pop(owner[group], []) if owner.get(group) in groups else [text]

@@ -22,6 +22,8 @@ Content = str | bytes | Callable[[BinaryIO], object]
 
 @dataclass(frozen=True)
 class Outputs:
+    """A night's files, and the parts of them that the cohort tables need."""
+
     files: dict[str, Content]
     periods: str
     statistics: Statistics
@@ -29,7 +31,7 @@ class Outputs:
 
 
 def outputs_of(analysis: Analysis) -> Outputs:
-    settings, night, measurement = analysis.settings, analysis.night, analysis.findings.measurement
+    settings, night, measurement = analysis.settings, analysis.night, analysis.measured.measurement
     periods = table(tables.PERIOD_COLUMNS, tables.period_rows(analysis))
     statistics = night_statistics(analysis)
     warnings = analysis.warnings + exports.export_warnings(analysis)

@@ -29,7 +29,7 @@ def summary(analysis: Analysis, statistics: Statistics, warnings: list[str]) -> 
             "excluded_reason": analysis.saved.excluded,
         },
         "statistics": statistics,
-        "rejected_epochs": analysis.findings.rejected_counts,
+        "rejected_epochs": analysis.measured.rejected_counts,
         "channels_averaged": quality and quality.averaged,
         "artefact_pct": quality and quality.left_out_pct,
         "signal_doubtful": quality and quality.is_doubtful,

@@ -76,7 +76,7 @@ def listing_rows(analysis: Analysis) -> list[dict[str, object]]:
         dict.fromkeys(_LISTING_COLUMNS)
         | {"epoch": index + 1, "onset_sec": float(round(night.onset(index), 6))}
         | {"clock": night.clock(index), "stage": stage, "artefact": False}
-        | {"rejected": analysis.findings.rejected[index]}
+        | {"rejected": analysis.measured.rejected[index]}
         for index, stage in enumerate(night.hypnogram.stages)
     ]
     for period in analysis.periods:
@@ -97,7 +97,7 @@ def _artefact_channels(night: Night, artefacts: Artefacts) -> Iterator[tuple[int
 def _signal_cells(analysis: Analysis) -> list[str]:
     """The cells rejected, artefact and artefact_channels of each row."""
     cells = list(
-        map(("FALSE\tFALSE\tNA", "TRUE\tFALSE\tNA").__getitem__, analysis.findings.rejected)
+        map(("FALSE\tFALSE\tNA", "TRUE\tFALSE\tNA").__getitem__, analysis.measured.rejected)
     )
     if artefacts := analysis.artefacts:
         for row, labels in _artefact_channels(analysis.night, artefacts):
@@ -110,8 +110,8 @@ def period_rows(analysis: Analysis) -> list[Row]:
 
 
 def _period_row(period: Period, analysis: Analysis) -> Row:
-    findings = analysis.findings
-    stages = findings.night.hypnogram
+    measured = analysis.measured
+    stages = measured.night.hypnogram
     rows = rows_of(period)
     counts = {
         key: stages.count([stage], rows.start, rows.stop) for stage, key in STAGE_KEYS.items()
@@ -122,7 +122,7 @@ def _period_row(period: Period, analysis: Analysis) -> Row:
         "cycle": period.cycle,
         "first_epoch": period.first_epoch,
         "last_epoch": period.last_epoch,
-        "onset_sec": findings.night.onset(period.first_epoch - 1),
+        "onset_sec": measured.night.onset(period.first_epoch - 1),
         "duration_min": period.duration_min,
         "complete": period.complete,
         **{f"{key}_min": stages.minutes(count) for key, count in counts.items()},
@@ -164,7 +164,7 @@ def _band_power_lines(analysis: Analysis) -> Iterator[str]:
 
 
 def comparison_table(analysis: Analysis) -> str:
-    night, comparison = analysis.night, compare(analysis.findings)
+    night, comparison = analysis.night, compare(analysis.measured)
     rows = []
     for index, stage in enumerate(night.hypnogram.stages):
         row: dict[str, object] = {"epoch": index + 1, "onset_sec": night.onset(index)}

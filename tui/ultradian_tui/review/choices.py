@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ultradian.analysis import Analysis
 
 
-class Choice(NamedTuple):
+class SplitOffer(NamedTuple):
     epoch: int
     reason: str
     likelihood: float
@@ -15,17 +15,17 @@ class Choice(NamedTuple):
 
 
 @lru_cache(maxsize=2)
-def choices_of(analysis: Analysis) -> list[Choice]:
+def choices_of(analysis: Analysis) -> list[SplitOffer]:
     """In the order of time. An estimate that was taken stays; one that was overruled goes."""
     detection = analysis.detection
     taken = (e for e in detection.proposal.estimates if e.epoch in analysis.splits)
     found = {
-        estimate.epoch: Choice(estimate.epoch, estimate.reason, estimate.confidence, True, None)
+        estimate.epoch: SplitOffer(estimate.epoch, estimate.reason, estimate.confidence, True, None)
         for estimate in (*taken, *analysis.proposal.estimates)
     }
     for number, candidate in enumerate(detection.candidates, 1):
         chance = float(detection.proposal.likelihood[candidate.epoch - 1])
-        published = Choice(candidate.epoch, candidate.reason, chance, False, None)
+        published = SplitOffer(candidate.epoch, candidate.reason, chance, False, None)
         found[candidate.epoch] = found.get(candidate.epoch, published)._replace(number=number)
     return sorted(found.values())
 

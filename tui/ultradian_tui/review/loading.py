@@ -19,6 +19,8 @@ _LOADED_WITH = ("Channels", "Stages", "Epochs", "Filters", "Artefacts", "Spectro
 
 @dataclass(frozen=True, eq=False)
 class Loaded:
+    """A night as far as it has been loaded, or why it cannot be."""
+
     key: str
     night: Night | None = None
     measurement: Measurement | None = None

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ultradian.analysis import Analysis, Findings, periods_need_signal
+from ultradian.analysis import Analysis, MeasuredNight, periods_need_signal
 from ultradian.analysis.decisions import Saved
 from ultradian.analysis.statistics import night_statistics
 from ultradian.errors import describe
@@ -24,6 +24,8 @@ STRAY = "no_night"
 
 @dataclass(frozen=True, eq=False)
 class Overview:
+    """What the night list and the cohort view know of a night."""
+
     row: dict[str, Any]  # as in cohort_nights.tsv
     periods: tuple[tuple[str, float, float | None], ...] = ()  # kind, minutes, slow-wave power
     lacks_power: bool = False
@@ -42,12 +44,12 @@ def _brief(periods: Sequence[Mapping[str, Any]]) -> tuple[Any, ...]:
 
 
 def overview_of(analysis: Analysis) -> Overview:
-    findings = analysis.findings
+    measured = analysis.measured
     wanted = bool(analysis.night.channels) and analysis.settings.spectrogram
     return Overview(
         night_row(analysis, night_statistics(analysis)),
         _brief(period_rows(analysis)),
-        lacks_power=wanted and findings.measurement is None,
+        lacks_power=wanted and measured.measurement is None,
     )
 
 
@@ -87,15 +89,15 @@ def _survey(
 ) -> Overview:
     record = load_record(folder, files.name)
     settings = files.settings_for(settings, saved.reading)
-    written = record.keys if record and record.night["state"] != "failed" else None
+    written = record.keys if record and record.row["state"] != "failed" else None
     if record and written and written.numbers == keys_of(files, settings, saved).numbers:
         measurable = settings.spectrogram and recording_format(files.path) is not None
-        lacks_power = measurable and record.night.get("signal_doubtful") is None
+        lacks_power = measurable and record.row.get("signal_doubtful") is None
         if not (lacks_power and with_power):
-            return Overview(record.night, _brief(record.period_cells()), lacks_power)
+            return Overview(record.row, _brief(record.period_cells()), lacks_power)
     night = read_night(files, settings)
     needed = with_power or periods_need_signal(night, settings)
     measurement = measure(night, settings, progress=alive) if needed else None
-    analysis = Analysis(Findings(night, settings, measurement), saved)
+    analysis = Analysis(MeasuredNight(night, settings, measurement), saved)
     unwritten = analysis.decision.accepted and (not written or written.decision != digest(saved))
     return replace(overview_of(analysis), unwritten=unwritten)

@@ -15,6 +15,8 @@ _DOUBT = "doubtful signal"
 
 
 class Roster:
+    """The study's nights, as the list orders and filters them."""
+
     def __init__(self, nights: Sequence[NightFiles] = ()) -> None:
         self.nights = list(nights)
         self.overviews: list[Overview | None] = [None] * len(nights)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from ultradian.analysis import Analysis, Findings, periods_need_signal
+from ultradian.analysis import Analysis, MeasuredNight, periods_need_signal
 from ultradian.analysis.decisions import Basis, Decision, Saved, merge
 from ultradian.batch.job import Job
 from ultradian.errors import UltradianError
@@ -29,6 +29,8 @@ class Refused(UltradianError):
 
 @dataclass(frozen=True)
 class Step:
+    """A change that can be undone."""
+
     what: str
     night: int | None
     undo: Callable[[], object]
@@ -36,6 +38,8 @@ class Step:
 
 
 class Review:
+    """The open night and the decisions on it, with no screen."""
+
     def __init__(
         self, folder: OutputFolder, settings: Settings, write: Callable[[Job], None]
     ) -> None:
@@ -113,18 +117,18 @@ class Review:
     def _rebuild(self) -> None:
         before = self.loaded
         loaded = self.loaded = self.cache.get(self.key or "")
-        earlier = self.analysis.findings if self.analysis and loaded is before else None
+        earlier = self.analysis.measured if self.analysis and loaded is before else None
         self.analysis = self.error = None
         if earlier and earlier.settings == self.night_settings:
             self._analyse(earlier)
         elif loaded and loaded.error:
             self._fail(loaded.error)
         elif loaded and loaded.night:
-            self._analyse(Findings(loaded.night, self.night_settings, loaded.measurement))
+            self._analyse(MeasuredNight(loaded.night, self.night_settings, loaded.measurement))
 
-    def _analyse(self, findings: Findings) -> None:
+    def _analyse(self, measured: MeasuredNight) -> None:
         assert self.roster.current is not None
-        analysis, night = Analysis(findings, self.saved), findings.night
+        analysis, night = Analysis(measured, self.saved), measured.night
         try:
             overview = overview_of(analysis)
         except UltradianError as error:
@@ -185,7 +189,7 @@ class Review:
         proposed = (estimate.epoch for estimate in shown.proposal.estimates if with_proposal)
         splits = tuple(sorted({*shown.splits, *proposed}))
         self._reload()
-        if not self.analysis or self.analysis.findings.basis != shown.findings.basis:
+        if not self.analysis or self.analysis.measured.basis != shown.measured.basis:
             raise Refused(
                 "The night's files or settings have just changed. Look again, then accept."
             )
@@ -206,7 +210,7 @@ class Review:
         before = analysis.decision
         if (after := replace(before, **changes)) != before:
             by_policy = choose_splits(analysis.detection, analysis.settings.split)
-            save = partial(self._save, analysis.findings.basis, by_policy)
+            save = partial(self._save, analysis.measured.basis, by_policy)
             self._do(what, partial(save, after, before), partial(save, before, after))
 
     def _save(self, basis: Basis, policy: tuple[int, ...], seen: Decision, ours: Decision) -> None:

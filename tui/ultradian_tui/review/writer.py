@@ -13,6 +13,8 @@ from ultradian.study.cohort import write_cohort
 
 
 class Writer:
+    """Writes nights' outputs in another process, one after another."""
+
     def __init__(self, on_done: Callable[[str | None], object]) -> None:
         """`on_done` gets the error, if any, and is called from another thread."""
         if os.name == "posix":  # it needs the real stderr, which the app is about to replace

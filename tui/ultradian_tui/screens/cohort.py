@@ -67,10 +67,10 @@ class CohortTable(RowList):
     def night(self) -> int | None:
         return self.order[self.position] if self.order else None
 
-    def value(self, night: int, column: int) -> Any:
-        overview, key = self.roster.overviews[night], COLUMNS[column]
+    def value(self, index: int, column: int) -> Any:
+        overview, key = self.roster.overviews[index], COLUMNS[column]
         if column == 0:
-            return night  # the roster is in the natural order of the names
+            return index  # the roster is in the natural order of the names
         if key == "swa":
             return _by_number(overview, key).get(1)
         value = overview and overview.row.get(key)

@@ -68,7 +68,7 @@ class CursorBar(Lines):
 
 def _position(analysis: Analysis, view: View) -> Line:
     night, index, period = analysis.night, view.cursor, period_at(analysis, view.cursor)
-    stage = night.hypnogram.stages[index] + " rejected" * analysis.findings.rejected[index]
+    stage = night.hypnogram.stages[index] + " rejected" * analysis.measured.rejected[index]
     line = [text(f" epoch {index + 1} · {time_label(night, index)} · {stage} · ", BOLD)]
     if period:
         line.append(text(label_of(period), KINDS[period.kind] + BOLD))

@@ -52,8 +52,8 @@ def _round_ticks(ruler: Any, low: float, high: float, most: int) -> None:
 
 
 @lru_cache(maxsize=1)
-def _mean_power(shown: Picture, period: Period, night: Hypnogram) -> np.ndarray:
-    return finite_mean(10 ** (shown.decibels[power_rows(period, night)] / 10), axis=0)
+def _mean_power(shown: Picture, period: Period, hypnogram: Hypnogram) -> np.ndarray:
+    return finite_mean(10 ** (shown.decibels[power_rows(period, hypnogram)] / 10), axis=0)
 
 
 _limits = lru_cache(maxsize=1)(Picture.limits)

@@ -40,6 +40,8 @@ def fit_name(name: str, width: int) -> str:
 
 
 class Lines(Widget):
+    """A widget that draws itself as lines of text."""
+
     ALLOW_SELECT = False
 
     def __init__(self, id: str | None = None) -> None:

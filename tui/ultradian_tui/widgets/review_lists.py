@@ -5,7 +5,7 @@ from ultradian.hypnogram import Stage
 from ultradian.rules.methods import METHODS
 from ultradian.rules.periods import Period, label_of, rows_of
 from ultradian_tui.look import BAD, GOOD, KINDS, NOTICE, STATE_MARKS
-from ultradian_tui.review.choices import Choice, choices_of
+from ultradian_tui.review.choices import SplitOffer, choices_of
 from ultradian_tui.review.cursor import parts_at, period_at
 from ultradian_tui.review.state import Review
 from ultradian_tui.widgets.lines import Line, fit, fit_name, text
@@ -112,7 +112,7 @@ class CandidateTable(RowList):
         self.review = review
 
     @property
-    def choices(self) -> list[Choice]:
+    def choices(self) -> list[SplitOffer]:
         return choices_of(self.review.analysis) if self.review.analysis else []
 
     def count(self) -> int:

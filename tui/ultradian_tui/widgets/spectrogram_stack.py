@@ -51,9 +51,9 @@ class SpectrogramStack:
 
 
 def _banded(
-    shown: Picture, count: int, night: Hypnogram, is_relative: bool
+    shown: Picture, count: int, hypnogram: Hypnogram, is_relative: bool
 ) -> tuple[Picture, tuple[float, float]]:
-    bands, asleep = signal_lanes.in_bands(shown, count), night.flags(SLEEP)
+    bands, asleep = signal_lanes.in_bands(shown, count), hypnogram.flags(SLEEP)
     bands = bands.relative(asleep) if is_relative else bands
     return bands, bands.limits(asleep)
 

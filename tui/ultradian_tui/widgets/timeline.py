@@ -119,7 +119,7 @@ class Timeline(Lines):
     def _stack(
         self, analysis: Analysis, view: View, columns: Columns, height: int
     ) -> tuple[list[Labelled], Line]:
-        night, findings = analysis.night, analysis.findings
+        night, measured = analysis.night, analysis.measured
         above, below, last = [], [], []
         if night.has_stages:
             above = self._period_lanes(analysis, columns)
@@ -131,8 +131,8 @@ class Timeline(Lines):
             else:
                 pairs = zip(curve, marks, strict=True)
                 below = [("REM?", [under if over is BLANK else over for under, over in pairs])]
-        if any(findings.rejected):
-            below.append(("rej.", stage_lanes.flag_lane(findings.rejected, columns, "×")))
+        if any(measured.rejected):
+            below.append(("rej.", stage_lanes.flag_lane(measured.rejected, columns, "×")))
         if has_signal := bool(night.channels) and analysis.settings.spectrogram:
             levels = artefact_levels(analysis, view.channel)
             last = [("art.", stage_lanes.artefact_lane(levels, columns))]
@@ -151,7 +151,7 @@ class Timeline(Lines):
     def _period_lanes(self, analysis: Analysis, columns: Columns) -> list[Labelled]:
         if not self.comparing:
             return [("", stage_lanes.period_lane(analysis.periods, columns))]
-        comparison = self._comparison(analysis.findings)
+        comparison = self._comparison(analysis.measured)
         lanes = [(m, stage_lanes.period_lane(p, columns)) for m, p in comparison.periods.items()]
         differ = [not agree for agree in comparison.agree]
         return [*lanes, ("disagree", stage_lanes.flag_lane(differ, columns, "!"))]

@@ -25,9 +25,9 @@ def align(scoring: Scoring, recording: Recording, offset: float | None, notes: N
         offset = _clock_offset(scoring, recording, notes)
     else:
         notes.assumptions.append(f"The hypnogram starts {offset:g} s into the recording, as set.")
-    night, seconds = scoring.hypnogram, scoring.hypnogram.epoch_seconds
+    hypnogram, seconds = scoring.hypnogram, scoring.hypnogram.epoch_seconds
     first = scoring.onset + offset
-    last = first + len(night) * seconds
+    last = first + len(hypnogram) * seconds
     check_duration(max(last, recording.duration) - min(first, 0), "the night")
     if first >= recording.duration or last <= 0:
         raise UltradianError(
@@ -56,7 +56,7 @@ def align(scoring: Scoring, recording: Recording, offset: float | None, notes: N
     source = scoring.source
     return replace(
         scoring,
-        hypnogram=Hypnogram((UNSCORED,) * before + night.stages + (UNSCORED,) * after, seconds),
+        hypnogram=Hypnogram((UNSCORED,) * before + hypnogram.stages + (UNSCORED,) * after, seconds),
         onset=round(first - before * seconds, 6),
         start=recording.start or (scoring.start and scoring.start.later(-offset)),
         events=tuple(event._replace(onset=event.onset + offset) for event in scoring.events),
@@ -104,11 +104,11 @@ def _clock_offset(scoring: Scoring, recording: Recording, notes: Notes) -> float
 
 def _question_epoch_length(scoring: Scoring, recording: Recording) -> None:
     """A list of stages that fits the signal only if its rows last longer or less long."""
-    night, taken = scoring.hypnogram, scoring.row_seconds
-    if taken is None or len(night) <= FEW:
+    hypnogram, taken = scoring.hypnogram, scoring.row_seconds
+    if taken is None or len(hypnogram) <= FEW:
         return
-    rows = len(night) * night.epoch_seconds / taken
-    slack = max(night.epoch_seconds, _FIT_SHARE * recording.duration)
+    rows = len(hypnogram) * hypnogram.epoch_seconds / taken
+    slack = max(hypnogram.epoch_seconds, _FIT_SHARE * recording.duration)
     fitting = [s for s in _ROW_SECONDS if abs(recording.duration - rows * s) <= slack]
     if fitting and abs(recording.duration - rows * taken) > slack:
         option = (

@@ -11,7 +11,14 @@ from ultradian.hypnogram import UNSCORED, Hypnogram, Stage
 from ultradian.labels import is_also_an_event
 from ultradian.limits import MAX_SECONDS, check_duration
 from ultradian.read.epochs import look_alikes
-from ultradian.read.epochs.grid import Mark, grid_phase, is_on_grid, lie_on_a_grid, place, tolerance
+from ultradian.read.epochs.grid import (
+    TimedStage,
+    grid_phase,
+    is_on_grid,
+    lie_on_a_grid,
+    place,
+    tolerance,
+)
 from ultradian.read.epochs.scoring import (
     DEFAULT_EPOCH_SECONDS,
     LONGEST_EPOCH,
@@ -144,11 +151,11 @@ def _is_epoch(unscored: Event, grid: _Grid, is_list_of_changes: bool) -> bool:
 
 def _marks(
     staged: list[Event], meanings: Mapping[str, Stage], grid: _Grid, notes: Notes
-) -> list[Mark]:
+) -> list[TimedStage]:
     # Some formats give every mark the length of one sample.
     instants = all(event.duration <= 1 for event in staged) and grid.step != 1
     following = dict(pairwise(sorted({event.onset for event in staged})))
-    marks: list[Mark] = []
+    marks: list[TimedStage] = []
     for event in staged:
         onset, stage = event.onset, meanings[event.label]
         if event.duration and not instants:
@@ -162,35 +169,37 @@ def _marks(
         else:
             stop = onset + grid.epoch_seconds
             notes.assumptions.append(f"The last stage, {stage}, has no end; it lasts one epoch.")
-        marks.append(Mark(onset, stop, stage))
+        marks.append(TimedStage(onset, stop, stage))
     return marks
 
 
 def _on_grid(
-    marks: list[Mark], grid: _Grid, settings: Settings, notes: Notes
+    marks: list[TimedStage], grid: _Grid, settings: Settings, notes: Notes
 ) -> tuple[Hypnogram, float]:
     """The night from time zero on, and the onset of its first epoch."""
     seconds = grid.epoch_seconds
     first = min(0.0, marks[0].onset) - tolerance(seconds) / 2
     origin = grid.phase + math.ceil((first - grid.phase) / seconds) * seconds
-    night = place(marks, origin, seconds, notes)
-    _question_time_unit(marks, night, grid, settings)
+    hypnogram = place(marks, origin, seconds, notes)
+    _question_time_unit(marks, hypnogram, grid, settings)
     if marks[0].onset - origin > seconds / 2:
         notes.assumptions.append(
             f"The first stage is at {marks[0].onset:g} s; unscored until then."
         )
-    return night, origin
+    return hypnogram, origin
 
 
 def _question_time_unit(
-    marks: list[Mark], night: Hypnogram, grid: _Grid, settings: Settings
+    marks: list[TimedStage], hypnogram: Hypnogram, grid: _Grid, settings: Settings
 ) -> None:
     """Minutes or epochs taken for seconds make many runs shorter than an epoch."""
     lengths = [mark.stop - mark.onset for mark in marks if mark.stage != UNSCORED]
     epoch = settings.epoch_seconds or min(USUAL_EPOCHS)
     whole = [length >= epoch - tolerance(epoch) for length in lengths]
     many_brief = grid.step is None and whole.count(False) > 1 and not nearly_all(whole)
-    if (lengths and night.count([UNSCORED]) == len(night)) or (many_brief and len(whole) > FEW):
+    if (lengths and hypnogram.count([UNSCORED]) == len(hypnogram)) or (
+        many_brief and len(whole) > FEW
+    ):
         raise UltradianError(
             "many of its stages last less than an epoch, so its times may not be seconds. Head its "
             "columns 'onset' and 'duration', in seconds or with (min), or give --epoch-seconds."

@@ -21,7 +21,7 @@ _ROUNDING_SHARE = 0.1  # of an epoch too short for that
 _NEARLY_WHOLE_SECOND = 0.05  # as a time that was counted in samples is
 
 
-class Mark(NamedTuple):
+class TimedStage(NamedTuple):
     onset: float
     stop: float
     stage: Stage
@@ -54,7 +54,9 @@ def grid_phase(onsets: Sequence[float], epoch_seconds: float) -> float:
     return round(phase, None if abs(phase - round(phase)) < _NEARLY_WHOLE_SECOND else 6)
 
 
-def place(marks: Sequence[Mark], origin: float, epoch_seconds: float, notes: Notes) -> Hypnogram:
+def place(
+    marks: Sequence[TimedStage], origin: float, epoch_seconds: float, notes: Notes
+) -> Hypnogram:
     """Each whole epoch from `origin` on takes the stage that fills most of it."""
     span = max(mark.stop for mark in marks) - origin
     check_duration(span, "the hypnogram")
@@ -86,7 +88,7 @@ def place(marks: Sequence[Mark], origin: float, epoch_seconds: float, notes: Not
     return Hypnogram(tuple(STAGES[index] for index in indices.tolist()), epoch_seconds)
 
 
-def _seconds_filled(marks: Sequence[Mark], stage: Stage, edges: np.ndarray) -> np.ndarray:
+def _seconds_filled(marks: Sequence[TimedStage], stage: Stage, edges: np.ndarray) -> np.ndarray:
     times: list[float] = []
     so_far: list[float] = []
     for onset, stop, _ in sorted(mark for mark in marks if mark.stage == stage):

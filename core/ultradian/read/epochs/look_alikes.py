@@ -7,7 +7,7 @@ from ultradian.errors import NoStagesError, UltradianError
 from ultradian.hypnogram import UNSCORED, Hypnogram
 from ultradian.labels import code_of, says_stage, simplified
 from ultradian.limits import MAX_SECONDS
-from ultradian.read.epochs.grid import Mark, grid_phase, is_on_grid, lie_on_a_grid, tolerance
+from ultradian.read.epochs.grid import TimedStage, grid_phase, is_on_grid, lie_on_a_grid, tolerance
 from ultradian.read.epochs.scoring import LONGEST_SAMPLE, SHORTEST_EPOCH, Declared
 from ultradian.read.epochs.translate import unknown_label
 from ultradian.read.event import Event
@@ -54,14 +54,14 @@ def refuse_irregular_events(scored: Sequence[Event]) -> None:
 
 
 def is_missed_stage(
-    event: Event, night: Hypnogram, origin: float, marks: list[Mark], step: float | None
+    event: Event, hypnogram: Hypnogram, origin: float, marks: list[TimedStage], step: float | None
 ) -> bool:
     """An unknown label that takes a stage's place must not pass as some other event."""
-    seconds = night.epoch_seconds
+    seconds = hypnogram.epoch_seconds
     if not abs(event.onset - origin) < MAX_SECONDS or not _is_whole(event.onset - origin, seconds):
         return False
     index = round((event.onset - origin) / seconds)
-    if 0 <= index < len(night) and night.stages[index] != UNSCORED:
+    if 0 <= index < len(hypnogram) and hypnogram.stages[index] != UNSCORED:
         # In a list of changes, the stage before it has already run on over its place.
         is_change = step is None and not event.duration and _sounds_like_a_stage(event.label)
         return is_change and not any(_coincide(mark.onset, event.onset) for mark in marks)

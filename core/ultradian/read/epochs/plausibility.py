@@ -9,12 +9,12 @@ _MUCH_UNSCORED_MINUTES = 30  # less is a visit to the toilet
 _LONGEST_RUN_HOURS = 4  # of one sleep stage; real ones stay under 3
 
 
-def doubts_about(night: Hypnogram) -> Iterator[str]:
-    if not (sleep := night.runs_in(SLEEP)):
+def doubts_about(hypnogram: Hypnogram) -> Iterator[str]:
+    if not (sleep := hypnogram.runs_in(SLEEP)):
         return
     start, stop = sleep[0].start, sleep[-1].stop
-    unscored = night.count([UNSCORED], start, stop)
-    if night.minutes(unscored) >= _MUCH_UNSCORED_MINUTES and unscored > (stop - start) * (
+    unscored = hypnogram.count([UNSCORED], start, stop)
+    if hypnogram.minutes(unscored) >= _MUCH_UNSCORED_MINUTES and unscored > (stop - start) * (
         1 - NEARLY_ALL
     ):
         yield (
@@ -22,5 +22,5 @@ def doubts_about(night: Hypnogram) -> Iterator[str]:
             "Check the file's labels and times."
         )
     longest = max(sleep, key=lambda run: run.length)
-    if (hours := night.minutes(longest.length) / 60) > _LONGEST_RUN_HOURS:
+    if (hours := hypnogram.minutes(longest.length) / 60) > _LONGEST_RUN_HOURS:
         yield f"{longest.stage} lasts {hours:.1f} h without a break. Check the epoch length."

@@ -35,6 +35,8 @@ class SourceRows:
 
 @dataclass(frozen=True)
 class Scoring:
+    """A hypnogram as read, with its place in time."""
+
     hypnogram: Hypnogram
     onset: float = 0.0  # of epoch 1, from the file's time zero
     start: Start | None = None

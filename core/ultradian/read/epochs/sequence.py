@@ -6,7 +6,7 @@ from math import gcd
 from ultradian.errors import UltradianError, counted
 from ultradian.hypnogram import SLEEP, UNSCORED, Hypnogram, Run
 from ultradian.limits import check_duration
-from ultradian.read.epochs.grid import Mark, place
+from ultradian.read.epochs.grid import TimedStage, place
 from ultradian.read.epochs.scoring import (
     DEFAULT_EPOCH_SECONDS,
     LONGEST_SAMPLE,
@@ -43,17 +43,21 @@ def score_sequence(
     rows = Hypnogram(tuple(map(meanings.__getitem__, labels)))
     row_seconds, epoch_seconds = _lengths(rows, declared, settings, notes)
     check_duration(len(rows) * row_seconds, "the hypnogram")
-    night = rows if epoch_seconds == rows.epoch_seconds else Hypnogram(rows.stages, epoch_seconds)
+    hypnogram = (
+        rows if epoch_seconds == rows.epoch_seconds else Hypnogram(rows.stages, epoch_seconds)
+    )
     if row_seconds != epoch_seconds:
         notes.assumptions.append(f"One value per {row_seconds:g} s, in {epoch_seconds:g} s epochs.")
-        night = _gathered(night.runs, row_seconds, epoch_seconds, notes)
+        hypnogram = _gathered(hypnogram.runs, row_seconds, epoch_seconds, notes)
     is_set = settings.row_seconds or (settings.epoch_seconds == row_seconds)
-    return Scoring(night, row_seconds=None if is_set else row_seconds)
+    return Scoring(hypnogram, row_seconds=None if is_set else row_seconds)
 
 
 def _gathered(runs: list[Run], row_seconds: float, epoch_seconds: float, notes: Notes) -> Hypnogram:
     """A last epoch that is nearly whole counts."""
-    marks = [Mark(start * row_seconds, stop * row_seconds, stage) for stage, start, stop in runs]
+    marks = [
+        TimedStage(start * row_seconds, stop * row_seconds, stage) for stage, start, stop in runs
+    ]
     rest = marks[-1].stop % epoch_seconds
     if rest >= NEARLY_ALL * epoch_seconds:
         marks[-1] = marks[-1]._replace(stop=marks[-1].stop + epoch_seconds - rest)
@@ -92,15 +96,18 @@ def _epoch_shown(rows: Hypnogram, row_seconds: float) -> float | None:
     return next((epoch for epoch in USUAL_EPOCHS if seconds and seconds % epoch == 0), None)
 
 
-def _question_usual_epochs(night: Hypnogram, hours: float, notes: Notes) -> None:
-    sleep, rows = night.minutes(night.count(SLEEP)) / 60, _rows_between_changes(night.runs)
-    is_like_a_night = len(night.runs) > FEW
+def _question_usual_epochs(hypnogram: Hypnogram, hours: float, notes: Notes) -> None:
+    sleep, rows = (
+        hypnogram.minutes(hypnogram.count(SLEEP)) / 60,
+        _rows_between_changes(hypnogram.runs),
+    )
+    is_like_a_night = len(hypnogram.runs) > FEW
     is_absurd = sleep > _LONGEST_NIGHT_HOURS or (hours > _LONGEST_NIGHT_HOURS and rows > 1)
     if hours > _LONGEST_RECORDING_HOURS or (is_absurd and is_like_a_night):
         raise UltradianError(
-            f"its {len(night):,} rows would last {hours:.0f} h at 30 s each, with {sleep:.1f} h of "
-            "sleep. Give their length with --epoch-seconds N (30 if that is right), or "
-            "--set row_seconds=N if several make an epoch."
+            f"its {len(hypnogram):,} rows would last {hours:.0f} h at 30 s each, with "
+            f"{sleep:.1f} h of sleep. Give their length with --epoch-seconds N (30 if that is "
+            "right), or --set row_seconds=N if several make an epoch."
         )
     if sleep > _LONGEST_NIGHT_HOURS:
         notes.warnings.append(

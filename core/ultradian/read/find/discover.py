@@ -13,6 +13,8 @@ from ultradian.read.formats.registry import companions_of, recording_format
 
 @dataclass(frozen=True)
 class Discovery:
+    """The nights under some paths, and the files that are none."""
+
     nights: list[NightFiles] = field(default_factory=list)
     strays: Strays = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -13,6 +13,8 @@ HEADER = "group\tname\tstart_sec\tduration_sec\tchannels\ttime elapsed(HH:MM:SS)
 
 
 class Timed(NamedTuple):
+    """One of Snooz's events, in seconds."""
+
     name: str
     onset: float
     duration: float

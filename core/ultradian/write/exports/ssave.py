@@ -31,7 +31,7 @@ def ssave_labels(analysis: Analysis) -> list[str]:
 def _rows_kept(analysis: Analysis) -> list[int]:
     """SSAVE drops unscored and rejected epochs, and numbers the rest from 1."""
     night = analysis.night
-    epochs = enumerate(zip(night.hypnogram.stages, analysis.findings.rejected, strict=True))
+    epochs = enumerate(zip(night.hypnogram.stages, analysis.measured.rejected, strict=True))
     return [
         row
         for row, (stage, is_rejected) in epochs

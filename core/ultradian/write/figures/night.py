@@ -36,7 +36,7 @@ _LEVELS: dict[Stage, int] = {"W": 4, "R": 3, "N1": 2, "N2": 1, "N3": 0}
 def draw_night(analysis: Analysis) -> Drawing:
     night, has_signal = analysis.night, analysis.bands is not None
     lanes = ["periods", "stages"] * (night.has_stages or not has_signal)
-    lanes += ["artefact"] * (has_signal or any(analysis.findings.rejected))
+    lanes += ["artefact"] * (has_signal or any(analysis.measured.rejected))
     lanes += ["swa", "spectrogram"] * has_signal
     drawing = Drawing(_TOP + sum(_HEIGHTS[lane] + _GAP for lane in lanes) - _GAP + _BOTTOM)
     top = _TOP
@@ -91,7 +91,7 @@ def _draw_stages(panel: Panel, analysis: Analysis) -> None:
 
 def _left_out(analysis: Analysis) -> dict[str, tuple[str, np.ndarray]]:
     """By its label in the legend: the colour, and a flag for each epoch."""
-    kinds = {"Rejected": ("REMP", np.array(analysis.findings.rejected))}
+    kinds = {"Rejected": ("REMP", np.array(analysis.measured.rejected))}
     if artefacts := analysis.artefacts:
         in_all = artefacts.flags[:, artefacts.averaged].all(axis=1) & artefacts.in_mean
         kinds["Artefact"] = ("black", in_all)
@@ -131,7 +131,7 @@ def _draw_slow_waves(panel: Panel, analysis: Analysis) -> None:
 
 
 def _draw_spectrogram(panel: Panel, analysis: Analysis) -> None:
-    measurement, lights = analysis.findings.measurement, analysis.night.lights
+    measurement, lights = analysis.measured.measurement, analysis.night.lights
     assert measurement and analysis.artefacts
     shown = picture(coarse(measurement.spectrogram, _MOST_BINS), analysis.artefacts)
     low, high = analysis.settings.db_limits or shown.limits()

@@ -20,6 +20,8 @@ Ticks = Iterable[tuple[float, str]]
 
 @dataclass(frozen=True)
 class Panel:
+    """A box of a drawing, with a scale from data to inches."""
+
     drawing: Drawing
     place: Box
     x_range: tuple[float, float]
