@@ -2,11 +2,14 @@ import edfio
 import mne
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from support import batch, expand, noise, power_uv2, rows, shared, sine, summary, write_edf
 from ultradian import analyse
 from ultradian.spectrum.multitaper import tapers
 from ultradian.spectrum.picture import picture
+from ultradian.spectrum.waveform import flat_samples
 
 
 def mne_spectra(volts, rate, seconds=30, half_bandwidth=2, low=0, high=30):
@@ -202,3 +205,11 @@ def test_bands_are_settings_and_a_dead_channel_does_not_dilute_them(tmp_path):
     assert row["swa_uv2"] == pytest.approx(200, rel=0.01)
     assert row["beta_uv2"] is None
     assert "beta_hz is not within" in result.warnings[-1]
+
+
+@given(st.lists(st.integers(0, 3), min_size=1, max_size=40), st.integers(2, 9))
+def test_flat_samples_are_those_in_a_whole_flat_window(values, window):
+    expected = np.zeros(len(values), bool)
+    for start in range(len(values) - window + 1):
+        expected[start : start + window] |= np.ptp(values[start : start + window]) < 2.5
+    assert flat_samples(np.array(values, float), window, 2.5).tolist() == expected.tolist()

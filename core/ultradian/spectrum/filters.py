@@ -35,20 +35,19 @@ def filtered(samples: np.ndarray, taps: np.ndarray, before: int, after: int) -> 
     Where the context is short of half the kernel, the signal has ended, and is mirrored
     through its last point as MNE does.
     """
+    from scipy.fft import next_fast_len
+
     reach = len(taps) // 2
     kept = samples[max(0, before - reach) : len(samples) - max(0, after - reach)]
     missing = (max(0, reach - before), max(0, reach - after))
     padded = np.pad(kept.astype(np.float64), missing, mode="reflect", reflect_type="odd")
-    size = _fast_length(len(padded))
+    size = next_fast_len(len(padded), real=True)
     spectrum = np.fft.rfft(padded, size)
     spectrum *= _response(taps.tobytes(), size)
     return np.fft.irfft(spectrum, size)[2 * reach : len(padded)]
 
 
-def _fast_length(least: int) -> int:
-    return min(odd << ((least - 1) // odd).bit_length() for odd in (1, 3, 5, 9, 15))
-
-
 @lru_cache(maxsize=8)
 def _response(taps: bytes, size: int) -> np.ndarray:
+    """Kept between batches. With scipy's fftconvolve, a filtered night takes a third longer."""
     return np.fft.rfft(np.frombuffer(taps), size)

@@ -12,16 +12,14 @@ def flat_samples(samples: np.ndarray, window: int, limit: float) -> np.ndarray:
     # A flat window holds a whole flat block, which most signals lack.
     if len(samples) < window or not (np.ptp(blocks, axis=1) < limit).any():
         return np.zeros(len(samples), bool)
-    high, low, covered = samples, samples, 1
-    while covered < window:
-        step = min(covered, window - covered)
-        high, low = np.maximum(high[step:], high[:-step]), np.minimum(low[step:], low[:-step])
-        covered += step
-    starts = np.flatnonzero(high - low < limit)
-    depth = np.zeros(len(samples) + 1, np.int32)
-    depth[starts] += 1
-    depth[starts + window] -= 1
-    return np.cumsum(depth[:-1]) > 0
+    from scipy import ndimage
+
+    # Beyond the ends lies infinity, so that only whole windows count.
+    high = ndimage.maximum_filter1d(samples, window, mode="constant", cval=np.inf)
+    is_flat = high - ndimage.minimum_filter1d(samples, window) < limit
+    return np.asarray(
+        ndimage.maximum_filter1d(is_flat, window, mode="constant", origin=window % 2 - 1)
+    )
 
 
 def flat_and_clipped(epochs: np.ndarray, clipped_share: float) -> tuple[np.ndarray, np.ndarray]:

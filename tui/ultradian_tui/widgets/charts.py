@@ -12,6 +12,7 @@ from ultradian.hypnogram import Hypnogram
 from ultradian.rules.periods import Period, label_of
 from ultradian.spectrum.bands import finite_mean, power_rows
 from ultradian.spectrum.picture import Picture
+from ultradian.write.figures.panel import round_ticks
 from ultradian_tui.look import BOLD, FAINT, KEY, NREM, PLAIN, QUADRANTS
 from ultradian_tui.review.cursor import period_at
 from ultradian_tui.review.state import Review
@@ -44,9 +45,7 @@ def _lines(figure: Any) -> list[Line]:
 
 
 def _round_ticks(ruler: Any, low: float, high: float, most: int) -> None:
-    steps = (factor * 10.0**power for power in range(-3, 12) for factor in (1, 2, 5))
-    step = next(step for step in steps if (high - low) / step <= max(most, 1))
-    values = [n * step for n in range(int(np.ceil(low / step)), int(high / step + 1e-9) + 1)]
+    values = [value for value, _ in round_ticks(low, high, max(most, 1))]
     ruler.lim(low, high)
     ruler.ticks(values, [f"{value:g}" for value in values])
 

@@ -64,6 +64,8 @@ class Panel:
 
 def round_ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:
     """Steps of 1, 2 or 5 times a power of ten."""
+    if high <= low:
+        return []
     power = 10 ** math.floor(math.log10((high - low) / most))
     step = next(power * n for n in (1, 2, 5, 10) if (high - low) / (power * n) <= most)
     values = (n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1))
