@@ -152,7 +152,8 @@ def test_frequency_ticks_are_round(lanes, step):
 async def test_without_signal_the_tables_get_the_rows(tmp_path, out):
     night = write_stages(tmp_path / "n.txt", f"{PLAIN} {PLAIN}")
     async with running([night], out) as app:
-        assert " REMP 4 " in app.text and "Nights" not in app.text
+        await app.until(lambda: " REMP 4 " in app.text)  # once the screen is laid out again
+        assert "Nights" not in app.text
         await app.pilot.resize_terminal(160, 40)
         await app.press("enter")
         assert "no signal to show" in app.text and "cycle" not in app.text
