@@ -14,7 +14,7 @@ from ultradian.analysis import Analysis, MeasuredNight
 from ultradian.analysis.decisions import Saved
 from ultradian.analysis.statistics import night_statistics
 from ultradian.batch.job import write_night
-from ultradian.batch.plan import find_nights, gone_nights, plan_night
+from ultradian.batch.plan import claim_study, gone_nights, plan_night
 from ultradian.batch.workers import available_cores
 from ultradian.errors import UltradianError, UsageError, describe, quoted
 from ultradian.read.epochs.parts import EACH
@@ -29,11 +29,10 @@ from ultradian.settings import Settings
 from ultradian.settings.file import load_settings
 from ultradian.spectrum.measure import measure
 from ultradian.spectrum.spectrogram import Spectrogram
-from ultradian.study.claim import Claim
 from ultradian.study.cohort import write_cohort
 from ultradian.study.folder import OutputFolder
 from ultradian.study.memory import is_study, load_memory
-from ultradian.study.records import load_record
+from ultradian.study.records import all_records, analysed_by, load_record
 from ultradian.study.register import load_register
 from ultradian.study.reviews import load_saved
 from ultradian.write.annotations import RawClock, period_annotations
@@ -103,6 +102,11 @@ class Result:
         output.prepare()
         night = replace(self._analysis.night, name=self._name_in(output))
         analysis = replace(self._analysis, measured=replace(self._analysis.measured, night=night))
+        if load_saved(output, night.name) not in (Saved(), analysis.saved):
+            _LOG.warning(
+                f"Night {night.name} has a review in {folder}, which these outputs lack. "
+                "Run ultradian --no-tui on the folder to apply it, or use open_study."
+            )
         record = write_night(analysis, output, None, load_record(output, night.name))
         for warning in write_cohort(output, analysis.settings):
             _LOG.warning(warning)
@@ -205,9 +209,15 @@ def open_study(folder: FilePath, **settings: object) -> Iterator[Result]:
     if not is_study(output.path):
         raise UsageError(f"{folder}: this is no output folder of ultradian. Give the one after -o.")
     memory = load_memory(output)
+    as_stored = memory.settings
     memory = memory.with_settings(memory.settings.changed(settings), for_all=settings)
-    found = find_nights([given for given in memory.inputs if given.path.exists()], memory.settings)
-    claim = Claim(output, found.nights, memory.settings)
+    claim = claim_study(output, memory)[0]
+    written_by = {record.analysed_by for record in all_records(output) if record.periods}
+    if written_by - {"", analysed_by(as_stored)}:
+        claim.warnings.append(
+            "Some of the folder's tables were written with other settings than the study's, which "
+            "are used here. Run ultradian --no-tui on the folder to make them alike."
+        )
     for warning in claim.warnings:
         _LOG.warning(warning)
     return _reviewed(

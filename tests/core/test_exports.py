@@ -159,3 +159,19 @@ def test_a_cohort_file_of_neither_is_left_alone(tmp_path, out, capsys, content):
     assert "no cohort file of Snooz or ultradian" in capsys.readouterr().err
     assert (out / "snooz_cohort.tsv").read_bytes() == content
     assert (out / "n_stage_cycle.tsv").exists()
+
+
+def test_other_events_are_no_rows_of_a_sleepcycles_table(tmp_path, out):
+    events = "".join(
+        f"{30 * n},30,N2\n" + f"{30 * n + 4},3,Arousal\n" * (n == 9) for n in range(60)
+    )
+    (path := tmp_path / "n.csv").write_text("onset,duration,event\n" + events + "1830,30,N2\n")
+    assert batch(path, "-o", out, "--method=sleepcycles", "--export=sleepcycles") == 0
+    assert [row.split()[1] for row in lines(out / "n_SCycles.txt")[1:]] == ["30"] * 61
+
+
+def test_a_recording_that_snooz_listed_under_another_path_is_pointed_out(tmp_path, out, capsys):
+    out.mkdir()
+    (out / "snooz_cohort.tsv").write_text(HEADER + FOREIGN_ROW)
+    assert batch(write_stages(tmp_path / "x.txt", PLAIN), "-o", out, *SNOOZ) == 0
+    assert "named like this study's: C:\\data\\x.edf" in capsys.readouterr().out

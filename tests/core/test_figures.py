@@ -143,3 +143,8 @@ def test_a_batch_draws_its_cohort_from_sleep_onset_and_keeps_it_true(tmp_path, o
     assert (out / "cohort_figure.png").exists()
     assert batch(out, "--include", "a") == 0
     assert not (out / "cohort_figure.png").exists()
+
+
+def test_long_names_keep_what_tells_them_apart():
+    names = [f"sub-0{n}_ses-1_task-sleep_acq-PSG_site-Basel_hypnogram" for n in (1, 2)]
+    assert {"sub-01", "sub-02"} <= texts(draw_cohort([night(0)._replace(name=n) for n in names]))

@@ -276,3 +276,76 @@ def test_the_migration_survives_being_interrupted(old, monkeypatch, writes):
         batch(old)
     assert batch(old) == 0
     assert_whole(old, expected)
+
+
+def test_a_renamed_night_is_still_read_as_it_was_given_and_its_successor_is_not(study, out, capsys):
+    assert batch(study, "-o", out) == 0
+    assert batch(study / "a.txt", "-o", out, "--lights-on=300") == 0
+    (study / "a.txt").rename(study / "z.txt")
+    write_stages(study / "a.txt", OTHER)
+    expected = {"a": 150, "b": 140, "study/a": 231}
+    assert {n.name: n.statistics["time_in_bed_min"] for n in open_study(out)} == expected
+    for _ in range(2):
+        assert batch(out) == 0
+        assert cohort_of(out, "time_in_bed_min") == {n: str(v) for n, v in expected.items()}
+    assert "keep their names: a is z.txt" in capsys.readouterr().out
+    assert cohort_of(out, "file")["a"] == str(study / "z.txt")
+
+
+@pytest.mark.parametrize("removed", [None, "study", "backup"])
+def test_a_run_on_a_backup_neither_doubles_nights_nor_drops_their_folder(study, out, removed):
+    review_of(out, "a", [study]).flag("look")
+    backup = shutil.copytree(study, study.with_name("backup"))
+    assert batch(backup, "-o", out) == 0
+    if removed:
+        shutil.rmtree(study.with_name(removed))
+    in_use = backup if removed == "study" else study
+    write_stages(in_use / "c.txt", OTHER)
+    if removed != "study":
+        write_stages(study / "b.txt", PLAIN + " W*2")
+    for _ in range(2):
+        assert batch(out) == 0
+        assert cohort_of(out, "state") == {"a": "flagged", "b": "clear", "c": "needs_review"}
+    assert cohort_of(out, "epochs")["b"] == ("280" if removed == "study" else "282")
+
+
+def test_a_copy_of_the_whole_project_is_its_own_study(study, out, tmp_path_factory):
+    assert batch(study, "-o", out) == 0
+    copy = shutil.copytree(study.parent, tmp_path_factory.mktemp("elsewhere") / "all")
+    assert batch(copy / "out") == 0
+    write_stages(copy / "study/b.txt", PLAIN + " W*2")
+    assert batch(copy / "out") == 0
+    assert cohort_of(copy / "out", "epochs") == {"a": "480", "b": "282"}
+
+
+def test_named_inputs_say_which_of_the_studys_settings_they_drop(study, out, capsys):
+    assert batch(study, "-o", out, "--method=luna", "--lights-on=200") == 0
+    assert "study's settings" not in capsys.readouterr().out
+    assert batch(study, "-o", out) == 0
+    assert "method was luna and is ssave, lights_on was 200 and" in capsys.readouterr().out
+
+
+def test_reviews_follow_corrected_ids_within_a_table(tmp_path, out):
+    table = write_long_table(tmp_path / "all.csv", {"a": LONG, "b": PLAIN})
+    assert batch(table, "-o", out, "--pick-night=each", "--exclude", "all/a", "bad") == 0
+    write_long_table(table, {"b": LONG, "a": PLAIN})
+    assert batch(out) == 0
+    assert cohort_of(out, "state", "epochs") == {"all/a": "excluded 480", "all/b": "clear 280"}
+
+
+def test_a_new_night_with_the_stages_of_a_gone_excluded_one_is_pointed_out(study, out, capsys):
+    assert batch(study, "-o", out) == batch(out, "--exclude", "b", "bad") == 0
+    (study / "z.txt").write_bytes((study / "b.txt").read_bytes().replace(b"\n", b"\r\n"))
+    (study / "b.txt").unlink()
+    assert batch(out) == 0
+    assert "new night z has the stages of b" in capsys.readouterr().out
+
+
+def test_the_library_says_when_a_folders_tables_differ_from_its_study(study, out, caplog):
+    split(review_of(out, "a", [study], figure=False), 135)
+    next(open_study(out)).save(out)
+    assert not caplog.text
+    analyse(study / "a.txt", method="luna", figure=False).save(out)
+    assert "Night a has a review" in caplog.text
+    assert next(open_study(out)).splits == (135,)
+    assert "other settings than the study's" in caplog.text

@@ -1,6 +1,6 @@
 """From the paths a user gives, or those a study remembers, to named nights in a ready folder."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
@@ -14,6 +14,7 @@ from ultradian.settings import Settings
 from ultradian.study.claim import Claim
 from ultradian.study.folder import OutputFolder
 from ultradian.study.memory import Input, Memory, load_memory, save_memory
+from ultradian.study.notices import changed_settings
 from ultradian.study.register import Register
 
 
@@ -35,7 +36,12 @@ def plan(
     _refuse_overwriting_inputs(found, folder)
     folder.prepare()
     with folder.lock("names"):
-        return _enter(found, load_memory(folder).with_run(inputs, settings), settings, folder)[0]
+        before = load_memory(folder)
+        memory = before.with_run(inputs, settings)
+        claim = Claim(folder, found.nights, settings, memory)
+        if before.inputs:
+            claim.warnings += changed_settings(before.settings, memory.settings)
+        return _store(claim, found, memory, folder)
 
 
 def plan_again(
@@ -46,11 +52,24 @@ def plan_again(
         raise UsageError("--split with epochs is for one night, not a study. Give one file.")
     folder.prepare()
     with folder.lock("names"):
-        memory = load_memory(folder).with_settings(settings, for_all)
-        found = find_nights([given for given in memory.inputs if given.path.exists()], settings)
+        claim, found, memory = claim_study(
+            folder, load_memory(folder).with_settings(settings, for_all)
+        )
         _refuse_overwriting_inputs(found, folder)
-        found, register = _enter(found, memory, settings, folder)
-    return replace(found, nights=found.nights + gone_nights(register, found.nights))
+        found = _store(claim, found, memory, folder)
+    return replace(found, nights=found.nights + gone_nights(claim.register, found.nights))
+
+
+def claim_study(folder: OutputFolder, memory: Memory) -> tuple[Claim, Discovery, Memory]:
+    """The nights of all the remembered inputs. Nothing is written."""
+
+    def claim_all(memory: Memory) -> tuple[Claim, Discovery, Memory]:
+        found = find_nights([i for i in memory.inputs if i.path.exists()], memory.settings)
+        return Claim(folder, found.nights, memory.settings, memory), found, memory
+
+    claim, found, _ = claim_all(memory)
+    followed = memory.following(claim.moves.values())
+    return (claim, found, memory) if followed == memory else claim_all(followed)
 
 
 def plan_night(
@@ -62,7 +81,8 @@ def plan_night(
         with_night = memory.with_run([Input(files.path, hypnogram)], settings)
         if memory.inputs:
             with_night = with_night.with_run([], memory.settings)
-        return _enter(Discovery([files]), with_night, settings, folder)[0].nights[0].name
+        claim = Claim(folder, [files], settings, with_night)
+        return _store(claim, Discovery([files]), with_night, folder).nights[0].name
 
 
 def find_nights(inputs: Sequence[Input], settings: Settings) -> Discovery:
@@ -92,17 +112,23 @@ def gone_nights(register: Register, found: Sequence[NightFiles]) -> list[NightFi
     return [NightFiles(name, Path(old.file.path), is_gone=True) for name, old in missing]
 
 
-def _enter(
-    found: Discovery, memory: Memory, settings: Settings, folder: OutputFolder
-) -> tuple[Discovery, Register]:
-    claim = Claim(folder, found.nights, settings)
+def _store(claim: Claim, found: Discovery, memory: Memory, folder: OutputFolder) -> Discovery:
+    known = [each for night in claim.register.values() for each in (night, *night.copies)]
+    in_use = _with_folders(file.path for each in known for file in (each.file, *each.hypnograms))
     # An input whose nights have all been taken up elsewhere would bring them in a second time.
-    paths = (Path(f.path) for old in claim.register.values() for f in (old.file, *old.hypnograms))
-    in_use = {place for path in set(paths) for place in (path, *path.parents)}
-    save_memory(folder, replace(memory, inputs=tuple(i for i in memory.inputs if i.path in in_use)))
+    left = _with_folders(old.file.path for old, _ in claim.moves.values() if old.file.exists)
+    kept = (
+        i for i in memory.inputs if i.path in in_use or (i.path.is_dir() and i.path not in left)
+    )
+    save_memory(folder, replace(memory, inputs=tuple(kept)))
     claim.store()
     strays = [stray for stray in found.strays if stray[0] != folder.path]
-    return Discovery(claim.nights, strays, claim.warnings), claim.register
+    return Discovery(claim.nights, strays, claim.warnings)
+
+
+def _with_folders(files: Iterable[str]) -> set[Path]:
+    paths = set(map(Path, files))
+    return paths.union(*({folder, *folder.parents} for folder in {path.parent for path in paths}))
 
 
 def _refuse_overwriting_inputs(found: Discovery, folder: OutputFolder) -> None:

@@ -62,10 +62,8 @@ def with_marks(artefacts: Artefacts, marks: Marks, night: Night) -> Artefacts:
     """Clearing all channels does not bring a dead or loose lead back; clearing that one does."""
     if marks == Marks():
         return artefacts
-    labels, by_reviewer = (
-        [channel.label for channel in night.channels],
-        CAUSES.index("reviewer") + 1,
-    )
+    labels = [channel.label for channel in night.channels]
+    by_reviewer = CAUSES.index("reviewer") + 1
     codes, faulty_lead = artefacts.codes.copy(), artefacts.caused_by(*LEAD_CAUSES)
     for mark in marks.stretches:
         rows = night.rows_between(mark.onset, mark.stop)

@@ -7,15 +7,18 @@ from functools import partial
 from pathlib import Path
 
 from ultradian.analysis.decisions import Saved
-from ultradian.errors import UltradianError, listed
+from ultradian.errors import UltradianError
 from ultradian.read.find.files import NightFiles
 from ultradian.read.night import read_night
 from ultradian.settings import Settings
 from ultradian.study import first_release
+from ultradian.study.copies import is_copy, spare_copies, with_copies
 from ultradian.study.folder import OutputFolder
 from ultradian.study.identity import Identity, identify
 from ultradian.study.matching import Matching, look_like_one_night
+from ultradian.study.memory import Memory
 from ultradian.study.names import new_names
+from ultradian.study.notices import copies_left_out, identical_nights, moved_nights
 from ultradian.study.register import Register, load_register, save_register
 from ultradian.study.reviews import ReviewFile, all_reviews, stages_in, update_review
 
@@ -24,9 +27,9 @@ class Claim:
     """Works everything out without writing. `store` makes it last."""
 
     def __init__(
-        self, folder: OutputFolder, nights: Sequence[NightFiles], settings: Settings
+        self, folder: OutputFolder, nights: Sequence[NightFiles], settings: Settings, memory: Memory
     ) -> None:
-        self._folder, self._files, self._settings = folder, nights, settings
+        self._folder, self._settings, self._memory = folder, settings, memory
         self.warnings: list[str] = []
         self._reviews = dict(all_reviews(folder))
         self._known = self._with_reviews(load_register(folder))
@@ -36,15 +39,54 @@ class Claim:
             for f in (old.file, *old.hypnograms)
             if f.stamp
         }
-        self._now = [identify(files, seen) for files in nights]
+        now = [identify(files, seen) for files in nights]
+        spare = spare_copies(self._known, now, memory)
+        self.warnings += copies_left_out([now[index] for index in sorted(spare)])
+        self._files = [files for index, files in enumerate(nights) if index not in spare]
+        self._now = [identity for index, identity in enumerate(now) if index not in spare]
         self._known |= first_release.recognised(folder, self._known, self._now)
         self._adopt_bare_reviews()
         names = Matching(self._known, self._now).run(self._is_rescored)
         self._copied_from: dict[str, str] = {}
         self._name_the_rest(names)
-        self.nights = [replace(files, name=names[index]) for index, files in enumerate(nights)]
+        self.nights = [replace(files, name=names[i]) for i, files in enumerate(self._files)]
         self.register = self._left_over(set(names.values()))
-        self.register |= {names[index]: identity for index, identity in enumerate(self._now)}
+        self._look_for_the_missing(
+            [i for i, name in names.items() if name not in self._known], names
+        )
+        self.moves: dict[str, tuple[Identity, Identity]] = {}  # by name: as it was, as it is
+        for files, identity in zip(self.nights, self._now, strict=True):
+            self._enter(files, identity)
+        self.warnings += [*moved_nights(self.moves), *identical_nights(self._counted())]
+
+    def _enter(self, files: NightFiles, now: Identity) -> None:
+        old = self._known.get(files.name, now)
+        if is_copy(old, now) and self._memory.reading_of(old) == files.reading:
+            self.register[files.name] = with_copies(old, [*old.copies, now])
+            return
+        self.register[files.name] = with_copies(now, old.copies)
+        if old.place != now.place:
+            self.moves[files.name] = (old, now)
+
+    def _counted(self) -> Register:
+        excluded = {n for n, review in self._reviews.items() if review.saved.excluded is not None}
+        return {name: known for name, known in self.register.items() if name not in excluded}
+
+    def _look_for_the_missing(self, new: list[int], names: dict[int, str]) -> None:
+        """A file that was both renamed and saved anew shows only in its stages."""
+        reviewed = (name for name in self._reviews if new and name in self.register)
+        missing = {
+            tuple(self._stages_before(name, self._reviews[name])): name
+            for name in reviewed
+            if self.register[name].is_missing
+        }
+        missing.pop((), None)
+        for index in new if missing else ():
+            if name := missing.get(tuple(self._stages_now(index, Saved()))):
+                self.warnings.append(
+                    f"The new night {names[index]} has the stages of {name}, whose files are gone. "
+                    f"The review or exclusion of {name} is not applied to it."
+                )
 
     def store(self) -> None:
         """Reviews first: should this be cut short, they overrule the register, and it goes on."""
@@ -129,7 +171,6 @@ class Claim:
         )
         holders = {name.casefold(): old.file.path for name, old in self._known.items()}
         twins = {old.contents: name for name, old in self._known.items() if old.file.content}
-        alike = []
         for index, name in zip(new, given, strict=True):
             names[index], files, now = name, self._files[index], self._now[index]
             if (holder := holders.get(files.name.casefold())) and name != files.name:
@@ -137,17 +178,9 @@ class Claim:
                 self.warnings.append(
                     f"{files.path} is named {name}, since {files.name} is {other}."
                 )
-            if now.file.content and (twin := twins.setdefault(now.contents, name)) != name:
-                alike.append(f"{name} and {twin}")
-                if (
-                    twin in self._known
-                    and Path(self._known[twin].file.path).name == files.path.name
-                ):
-                    self._copied_from[name] = twin
-        if alike:
-            self.warnings.append(
-                f"These nights' files are identical, and each counts: {listed(alike, 5)}."
-            )
+            twin = twins.get(now.contents)
+            if twin and Path(self._known[twin].file.path).name == files.path.name:
+                self._copied_from[name] = twin
 
     def _left_over(self, claimed: set[str]) -> Register:
         """The known nights that are not in this run. One whose file now holds another is gone,

@@ -45,7 +45,7 @@ def write_cohort(
         warnings.insert(
             0,
             f"The files of these nights are gone, and their rows are as last written: "
-            f"{listed(missing, 10)}. Give their new place as an input, or --exclude them.",
+            f"{listed(missing, 10)}. Run their new place with the same options, or --exclude them.",
         )
     return warnings
 
@@ -85,6 +85,7 @@ def _as_they_stand(
             continue  # the register has forgotten it
         if identity and identity.is_missing and identity.file.content:
             row = row | {"state": "missing", "error": f"its files are gone: {identity.file.path}"}
+        row = row | {"file": identity and identity.file.path}
         if name in reviews:
             row = with_review(row, reviews[name].saved)
         if "state" in row:

@@ -36,6 +36,7 @@ class Identity:
     hypnograms: tuple[KnownFile, ...] = ()
     part: str | None = None  # which night of a file that has several; `file.content` is of that
     is_gone: bool = field(default=False, compare=False)  # its file now holds something else
+    copies: tuple["Identity", ...] = field(default=(), compare=False)  # that have been run
 
     @property
     def contents(self) -> tuple[str, frozenset[str]]:
@@ -51,7 +52,8 @@ class Identity:
 
     def as_json(self) -> dict[str, Any]:
         files = [file._asdict() for file in (self.file, *self.hypnograms)]
-        return {"files": files, "part": self.part, "gone": self.is_gone}
+        copies = [copy.as_json() for copy in self.copies]
+        return {"files": files, "part": self.part, "gone": self.is_gone, "copies": copies}
 
     @classmethod
     def from_json(cls, document: dict[str, Any]) -> "Identity":
@@ -59,7 +61,8 @@ class Identity:
             KnownFile(str(f["path"]), str(f["content"]), tuple(f["stamp"]))
             for f in document["files"]
         )
-        return cls(file, tuple(hypnograms), document["part"], bool(document["gone"]))
+        copies = tuple(map(cls.from_json, document["copies"]))
+        return cls(file, tuple(hypnograms), document["part"], bool(document["gone"]), copies)
 
 
 def identify(files: NightFiles, earlier: dict[str, KnownFile] | None = None) -> Identity:

@@ -2,17 +2,19 @@
 
 import json
 import os
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from ultradian.errors import UltradianError, about
+from ultradian.read.epochs.parts import EACH
 from ultradian.read.find.discover import absolute
 from ultradian.read.find.pairing import Pairing
 from ultradian.settings import READING_GROUPS, Settings, names_in
 from ultradian.study import first_release
 from ultradian.study.folder import OutputFolder
+from ultradian.study.identity import Identity
 from ultradian.study.register import load_register
 from ultradian.study.reviews import all_reviews
 
@@ -48,6 +50,26 @@ class Memory:
             if not covered & {_key(replace(i, path=p)) for p in (i.path, *i.path.parents)}
         )
         return Memory((*kept, *latest), general)
+
+    def input_of(self, identity: Identity) -> Input | None:
+        """The latest that covers the night."""
+        path, picks = Path(identity.file.path), (EACH, identity.part)
+        places = {path, *path.parents}
+        covering = (given for given in reversed(self.inputs) if given.path in places)
+        return next((i for i in covering if i.reading.get("pick_night", EACH) in picks), None)
+
+    def reading_of(self, identity: Identity) -> Mapping[str, Any] | None:
+        return given.reading if (given := self.input_of(identity)) else None
+
+    def following(self, moves: Iterable[tuple[Identity, Identity]]) -> "Memory":
+        """Nights that have moved are still read as they were at their old place."""
+        left, added = set(), []
+        for old, new in moves:
+            reading = None if old.part else self.reading_of(old)
+            if reading is not None and reading != self.reading_of(new):
+                left.add(Path(old.file.path))
+                added.append(Input(Path(new.file.path), None, reading))
+        return replace(self, inputs=(*(i for i in self.inputs if i.path not in left), *added))
 
     def with_settings(self, settings: Settings, for_all: Collection[str] = ()) -> "Memory":
         """The settings named in `for_all` also replace an input's own."""

@@ -10,7 +10,7 @@ NIGHT_COLUMNS = (
     *("night", "state", "method", "candidates", "splits", "epochs", "rejected_epochs"),
     *STATISTICS,
     *("warnings", "note", "error", "channels_averaged", "artefact_pct", "signal_doubtful"),
-    *("estimates", "estimate_confidence", "split_by", "excluded_reason"),
+    *("estimates", "estimate_confidence", "split_by", "excluded_reason", "file"),
 )
 
 

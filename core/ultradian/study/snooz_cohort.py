@@ -3,9 +3,9 @@
 import csv
 import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from ultradian.errors import UltradianError, about, listed
 from ultradian.study.folder import OutputFolder
@@ -52,12 +52,22 @@ def update_snooz_cohort(
     content = "".join(line + newline for line in lines).encode(errors="surrogateescape")
     document = {"format_version": FORMAT_VERSION, "groups": groups}
     folder.write({path: content, state: json.dumps(document)})
-    if left := sorted(first_release - owner.keys()):
-        return [
-            f"snooz_cohort.tsv has rows from ultradian 0.1.0, which lack Snooz's periods of 0 s: "
-            f"{listed(left, 5)}. Run those nights again with --export snooz."
-        ]
-    return []
+    foreign = {group for group, _ in rows} - owner.keys() - first_release
+    return list(_remarks(first_release - owner.keys(), foreign, groups.values()))
+
+
+def _remarks(unconverted: set[str], foreign: set[str], ours: Iterable[str]) -> Iterator[str]:
+    if unconverted:
+        yield (
+            "snooz_cohort.tsv has rows from ultradian 0.1.0, which lack Snooz's periods of 0 s: "
+            f"{listed(sorted(unconverted), 5)}. Run those nights again with --export snooz."
+        )
+    stems = {PureWindowsPath(group).stem for group in ours}  # it splits at either slash
+    if twice := sorted(group for group in foreign if PureWindowsPath(group).stem in stems):
+        yield (
+            "snooz_cohort.tsv has rows under other paths for recordings named like this study's: "
+            f"{listed(twice, 5)}. If they are the same nights, delete those rows."
+        )
 
 
 def _groups(names: Sequence[str], register: Register) -> dict[str, str]:

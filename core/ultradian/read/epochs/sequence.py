@@ -97,10 +97,8 @@ def _epoch_shown(rows: Hypnogram, row_seconds: float) -> float | None:
 
 
 def _question_usual_epochs(hypnogram: Hypnogram, hours: float, notes: Notes) -> None:
-    sleep, rows = (
-        hypnogram.minutes(hypnogram.count(SLEEP)) / 60,
-        _rows_between_changes(hypnogram.runs),
-    )
+    sleep = hypnogram.minutes(hypnogram.count(SLEEP)) / 60
+    rows = _rows_between_changes(hypnogram.runs)
     is_like_a_night = len(hypnogram.runs) > FEW
     is_absurd = sleep > _LONGEST_NIGHT_HOURS or (hours > _LONGEST_NIGHT_HOURS and rows > 1)
     if hours > _LONGEST_RECORDING_HOURS or (is_absurd and is_like_a_night):

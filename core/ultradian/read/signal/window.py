@@ -14,10 +14,8 @@ def read_window(
     """Volts, each channel at its own rate; NaN in gaps and beyond the recording's ends."""
     windows = [np.full(max(1, round(seconds * channel.rate)), np.nan) for channel in channels]
     for segment in recording.segments:
-        start, stop = (
-            max(onset, segment.onset),
-            min(onset + seconds, segment.onset + segment.duration),
-        )
+        start = max(onset, segment.onset)
+        stop = min(onset + seconds, segment.onset + segment.duration)
         if stop <= start:
             continue
         shift = segment.stored - segment.onset

@@ -94,10 +94,11 @@ def score_by_time(
         zero -= _seconds_before(table, columns, times.onsets)
         events, start = [e._replace(onset=e.onset - zero) for e in events], start.later(zero)
     scoring = score_events(events, declared, settings, notes, all_are_stages=only_stages)
-    source = SourceRows(
-        table.header, table.columns, stage, [e.onset - scoring.onset for e in events]
-    )
-    one_row_an_epoch = NEARLY_ALL * len(scoring.hypnogram) <= len(events) <= len(scoring.hypnogram)
+    rows = [row for row, e in enumerate(events) if only_stages or vocabulary.is_stage(e.label)]
+    staged = table if len(rows) == len(events) else table.only(rows)
+    onsets = [events[row].onset - scoring.onset for row in rows]
+    source = SourceRows(table.header, staged.columns, stage, onsets)
+    one_row_an_epoch = NEARLY_ALL * len(scoring.hypnogram) <= len(rows) <= len(scoring.hypnogram)
     return replace(scoring, start=start, source=source if one_row_an_epoch else None)
 
 

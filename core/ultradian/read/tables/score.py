@@ -52,7 +52,14 @@ def score_table(cells: Cells, layout: Layout, settings: Settings, notes: Notes) 
     if len(nights) <= 1 or (settings.pick_night == "all" and "all" not in nights):
         return score(table, settings, notes)
     tables = {name: table.only(rows) for name, rows in nights.items()}
-    parts = {name: Part(partial(score, own), own.columns) for name, own in tables.items()}
+    # Less what is the same in every row, so that a night is known again under a corrected ID.
+    parts = {
+        name: Part(
+            partial(score, own),
+            [c for n, c in enumerate(own.columns) if n == stage or len(set(c)) > 1],
+        )
+        for name, own in tables.items()
+    }
     return pick_part(parts, settings, notes)
 
 

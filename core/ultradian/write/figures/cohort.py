@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
+from os.path import commonprefix
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from ultradian.write.figures.drawing import (
     Line,
     Text,
     outline,
+    shortened,
     width_of,
 )
 from ultradian.write.figures.panel import Panel, legend, round_ticks
@@ -30,6 +32,7 @@ _MOST_COLUMNS = 4  # of rows a pixel high. Beyond that the figure grows.
 # So that a recording of days does not squeeze all others, the axis ends at the longer of these.
 _HOURS_OF_A_NIGHT, _LONGEST_OVER_MEDIAN = 10, 1.5
 _MOST_PERIODS = 8  # hardly a night has more
+_MOST_LETTERS = 30  # of a name, which then take a quarter of the width
 _MOST_DOTS = 30  # more hide each other and the box
 
 
@@ -110,7 +113,10 @@ def _draw_rows(
         title += f" ({counted(cut, 'night')} cut off)"
     names = [printable(night.name) for night in nights]
     if is_named := row_height >= _LOWEST_NAMED_ROW:
-        names = [name if len(name) <= 28 else "…" + name[-27:] for name in names]
+        if max(map(len, names)) > _MOST_LETTERS:
+            ending = commonprefix([name[::-1] for name in names])[::-1]  # noqa: RUF071
+            ending = "".join(ending.partition("_")[1:])
+            names = [shortened(name.removesuffix(ending), _MOST_LETTERS) for name in names]
         left = max(left, *(0.15 + width_of(name, SMALL_POINTS) for name in names))
     else:
         nights = sorted(nights, key=_first_rem_or_split)

@@ -76,6 +76,11 @@ def width_of(text: str, points: float) -> float:
     return len(text) * points * 0.66 / 72
 
 
+def shortened(name: str, most: int) -> str:
+    """In the middle, since a subject's number is at one end or the other."""
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
+
+
 def colour_scale(steps: int) -> np.ndarray:
     """(step, red green blue) in bytes. Its lightness rises throughout."""
     stops = np.array([list(bytes.fromhex(stop)) for stop in _VIRIDIS.split()])

@@ -22,6 +22,7 @@ from ultradian.write.figures.drawing import (
     Line,
     Text,
     outline,
+    shortened,
     width_of,
 )
 from ultradian.write.figures.panel import Panel, dashes, hatching, legend, round_ticks
@@ -90,8 +91,8 @@ def _draw_stages(panel: Panel, analysis: Analysis) -> None:
 
 
 def _left_out(analysis: Analysis) -> dict[str, tuple[str, np.ndarray]]:
-    """By its label in the legend: the colour, and a flag for each epoch."""
-    kinds = {"Rejected": ("REMP", np.array(analysis.measured.rejected))}
+    """By its label in the legend: its look, and a flag for each epoch."""
+    kinds = {"Rejected": ("half", np.array(analysis.measured.rejected))}
     if artefacts := analysis.artefacts:
         in_all = artefacts.flags[:, artefacts.averaged].all(axis=1) & artefacts.in_mean
         kinds["Artefact"] = ("black", in_all)
@@ -102,10 +103,11 @@ def _left_out(analysis: Analysis) -> dict[str, tuple[str, np.ndarray]]:
 
 def _draw_artefacts(panel: Panel, analysis: Analysis) -> None:
     left, top, right, bottom, _ = panel.place
-    for colour, flags in _left_out(analysis).values():
+    for look, flags in _left_out(analysis).values():
+        low, colour = (0.55, "black") if look == "half" else (0, look)
         for row in np.flatnonzero(flags).tolist():
             if row in analysis.night.lights:
-                panel.box(row, row + 1, 0, 1, colour)
+                panel.box(row, row + 1, low, 1, colour)
     panel.drawing.add(Line([(left, bottom), (right, bottom)], "grey", 0.3 / 72))
     panel.drawing.add(Text(left - 0.07, (top + bottom) / 2, "Left out", 1, SMALL_POINTS))
 
@@ -158,8 +160,7 @@ _LANES = {
 
 def _heading(analysis: Analysis) -> str:
     night, quality = analysis.night, analysis.quality
-    name = printable(night.name)
-    parts = [name if len(name) <= 44 else "…" + name[-43:]]
+    parts = [shortened(printable(night.name), 44)]
     parts += ["synthetic"] * night.is_synthetic
     parts += [f"{analysis.settings.method} rules"] * night.has_stages
     if quality:
@@ -177,4 +178,4 @@ def _keys(analysis: Analysis) -> dict[str, str]:
         keys["Split"] = "dashed"
     if analysis.periods and analysis.bands:
         keys |= {"N2, N3": "SWA", "Mean": "line"}
-    return keys | {label: colour for label, (colour, _) in _left_out(analysis).items()}
+    return keys | {label: look for label, (look, _) in _left_out(analysis).items()}

@@ -89,13 +89,15 @@ def hatching(box: Box) -> list[Line]:
 
 
 def legend(drawing: Drawing, left: float, y: float, keys: Mapping[str, str]) -> None:
-    """Each label has a colour, or "hatched", "dashed", "line" or "mark"."""
+    """Each label has a colour, or "hatched", "dashed", "line", "half" or "mark"."""
     for label, look in keys.items():
         swatch = Box(left, y - 0.04, left + 0.14, y + 0.04, "white" if look == "hatched" else look)
         if look == "dashed":
             drawing.add(*dashes(left + 0.1, y - 0.06, y + 0.06))
         elif look == "line":
             drawing.add(Line([(left, y), (swatch.right, y)], width=1 / 72))
+        elif look == "half":
+            drawing.add(swatch._replace(bottom=y, colour="black"), outline(swatch, 0.4 / 72))
         elif look == "mark":
             drawing.add(swatch._replace(left=left + 0.09, right=left + 0.11, colour="black"))
         else:
