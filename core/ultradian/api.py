@@ -14,8 +14,8 @@ from ultradian.analysis import Analysis, MeasuredNight
 from ultradian.analysis.decisions import Saved
 from ultradian.analysis.statistics import night_statistics
 from ultradian.batch.job import write_night
+from ultradian.batch.local import available_cores
 from ultradian.batch.plan import claim_study, gone_nights, plan_night
-from ultradian.batch.workers import available_cores
 from ultradian.errors import UltradianError, UsageError, describe, quoted
 from ultradian.read.epochs.parts import EACH
 from ultradian.read.find.discover import absolute, discover

@@ -1,6 +1,7 @@
 """Times the real app on a 200x50 pseudo-terminal, from a key going in to its frame coming out."""
 
 import fcntl
+import math
 import os
 import pty
 import select
@@ -75,7 +76,7 @@ def report_keys(terminal, name, keys, shows, pause, target):
     times = sorted(ms for ms, _ in frames)
     print(
         f"  {name:22}median {statistics.median(times):5.1f} ms,"
-        f" 90% {times[len(times) * 9 // 10]:5.1f} ms,"
+        f" 90% {times[math.ceil(0.9 * len(times)) - 1]:5.1f} ms,"
         f" {statistics.median(size for _, size in frames) / 1000:5.1f} kB  (target {target} ms)"
     )
 
@@ -97,16 +98,16 @@ def report_app(ultradian, folder):
             print(f"hypnogram {times[1]:.2f} s, spectrogram {times[2]:.2f} s")
             terminal.settle(1.5)
             report_keys(terminal, "cursor", "l" * 30, "epoch", 0.15, 30)
-            report_keys(terminal, "zoom", "++--" * 5, "▀", 0.15, 30)
+            report_keys(terminal, "zoom", "++--" * 10, "▀", 0.15, 30)
             terminal.press("\r", "µV")
             terminal.settle(0.5)
             report_keys(terminal, "signal, next epoch", "l" * 30, "epoch", 0.05, 30)
             terminal.press("\r", "0Hz")
             terminal.press("s", "epoch")
             terminal.settle(0.5)
-            report_keys(terminal, "split, saved to disk", " " * 20, "epoch", 0.15, 30)
+            report_keys(terminal, "split, saved to disk", " " * 40, "epoch", 0.15, 30)
             report_keys(terminal, "prefetched night", "n" * 20, "night ", 1.0, 100)
-            report_keys(terminal, "accept and next", "y" * 8, "night ", 2.0, 100)
+            report_keys(terminal, "accept and next", "y" * 20, "night ", 1.5, 100)
             print(f"  peak memory {terminal.peak_mib():.0f} MiB")
         finally:
             terminal.close()

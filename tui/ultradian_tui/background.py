@@ -25,6 +25,7 @@ _POLL_SECONDS = 5  # for what other reviewers have decided
 
 class Listener(Protocol):
     def update(self) -> None: ...
+    def update_list(self) -> None: ...
     def say(self, remark: str, style: Style = ...) -> None: ...
     def report(self, error: UltradianError) -> None: ...
 
@@ -175,7 +176,10 @@ class Background(Widget):
                 roster.set_overview(index, overview)
                 if overview.unwritten:
                     self.writer.submit(Job(roster.nights[index], review.settings, review.folder))
-        self._listener.update()
+        if self._seeking or any(index == roster.current for index, *_ in message.results):
+            self._listener.update()
+        else:
+            self._listener.update_list()
 
     def on_survey_ended(self) -> None:
         self._surveying = ()

@@ -10,7 +10,7 @@ from ultradian.analysis import AWAITING_REVIEW
 from ultradian.batch.cluster import run_on_cluster
 from ultradian.batch.exclusions import set_exclusions
 from ultradian.batch.job import Job, Outcome
-from ultradian.batch.workers import available_cores, run_locally
+from ultradian.batch.local import available_cores, run_locally
 from ultradian.errors import counted, listed, printable
 from ultradian.study.cohort import write_cohort
 from ultradian.study.snooz_cohort import ForeignCohortFileError

@@ -14,6 +14,7 @@ def main(argv: list[str] | None = None) -> int:
     sys.setswitchinterval(_THREAD_SWITCH_SECONDS)
     for library in ("OPENBLAS", "MKL", "OMP"):  # ultradian divides the cores itself
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    os.environ.setdefault("TEXTUAL_FPS", "120")  # at 60, a key may wait 17 ms for its frame
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a terminal may lack µ, or a file name's letters
             stream.reconfigure(errors="backslashreplace")

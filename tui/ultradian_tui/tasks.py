@@ -11,7 +11,7 @@ from textual.message import Message
 from textual.message_pump import MessagePump
 from textual.worker import get_current_worker
 
-from ultradian.batch.workers import available_cores
+from ultradian.batch.local import available_cores
 from ultradian.errors import UltradianError
 from ultradian.read.find.discover import Discovery
 from ultradian.read.find.files import NightFiles

@@ -16,13 +16,6 @@ from ultradian.batch.job import Job, Outcome, fail, process
 WORKER_DIED = "its worker process died, perhaps for lack of memory. Run again, with fewer --jobs."
 
 
-def available_cores() -> int:
-    """Those this process may use, which under Slurm are fewer than the machine has."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 def new_worker() -> ProcessPoolExecutor:
     """A pool of one: a death breaks a whole pool, and should cost one night."""
     worker = ProcessPoolExecutor(
@@ -50,11 +43,8 @@ def _follow_parent(gc_threshold: int) -> None:
     threading.Thread(target=exit_with_parent, daemon=True).start()
 
 
-def run_locally(jobs: Sequence[Job], cores: int) -> Generator[Outcome, None, None]:
+def run_in_workers(jobs: Sequence[Job], cores: int) -> Generator[Outcome, None, None]:
     """Workers times their threads never exceeds `cores`."""
-    if len(jobs) <= 1:
-        yield from (process(replace(job, threads=cores)) for job in jobs)
-        return
     count = min(cores, len(jobs))
     waiting = deque(replace(job, threads=cores // count) for job in jobs)
     # Each worker has its next job at hand, so it never idles while we wake up.

@@ -27,13 +27,13 @@ def flat_and_clipped(epochs: np.ndarray, clipped_share: float) -> tuple[np.ndarr
 
     A header's range is no guide: an amplifier may clip well inside it, and MNE does not keep it.
     """
-    low, high = epochs.min(axis=1, keepdims=True), epochs.max(axis=1, keepdims=True)
-    flat = (low == high)[:, 0]
-    some = epochs[:, ::_GLANCE_STEP]
-    suspect = ((some == low) | (some == high)).sum(axis=1) > clipped_share * some.shape[1] / 2
-    clipped = np.zeros(len(epochs), bool)
-    for row in np.flatnonzero(suspect & ~flat):
+    some = np.ascontiguousarray(epochs[:, ::_GLANCE_STEP])
+    at_extremes = (some == some.min(axis=1)[:, None]) | (some == some.max(axis=1)[:, None])
+    counts = np.count_nonzero(at_extremes, axis=1)
+    flat, clipped = np.zeros((2, len(epochs)), bool)
+    for row in np.flatnonzero(counts > min(clipped_share, 1) * some.shape[1] / 2):
         epoch = epochs[row]
-        at_limit = (epoch == low[row]) | (epoch == high[row])
-        clipped[row] = np.mean(at_limit[1:] & (epoch[1:] == epoch[:-1])) > clipped_share
+        low, high = epoch.min(), epoch.max()
+        dwells = ((epoch[1:] == low) | (epoch[1:] == high)) & (epoch[1:] == epoch[:-1])
+        flat[row], clipped[row] = low == high, low != high and dwells.mean() > clipped_share
     return flat, clipped

@@ -1,5 +1,6 @@
 """The review screen: its layout, and what each key asks of the review."""
 
+import gc
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -102,9 +103,20 @@ class ReviewScreen(Screen[None]):
         # The chart waits for the cursor to rest, so that a held key stays quick.
         if self._chart_timer:
             self._chart_timer.stop()
-        self._chart_timer = self.set_timer(_CHART_DELAY_SECONDS, self.chart.redraw)
+        self._chart_timer = self.set_timer(_CHART_DELAY_SECONDS, self._at_rest)
         if isinstance(self.app.screen, SettingsScreen) and self.app.screen.is_mounted:
             self.app.screen.show()
+
+    def _at_rest(self) -> None:
+        self.chart.redraw()
+        gc.collect(1)  # a little now, instead of 50 ms of it in the middle of some key
+
+    def update_list(self) -> None:
+        """For news of other nights, which comes often and must not hold up a key."""
+        self.work.keep_up()
+        self.status.activity = self.work.activity
+        self.status.redraw()
+        self.nights.redraw()
 
     def _lay_out(self) -> None:
         review, is_open = self.review, self.window.is_open

@@ -64,6 +64,22 @@ class SpectrumChart(Lines):
     def __init__(self, review: Review, picture: Callable[[], Picture | None]) -> None:
         super().__init__()
         self.review, self._picture = review, picture
+        self._drawn_for: tuple[object, ...] = ()
+
+    def redraw(self) -> None:
+        """Only for a change, since a chart takes longer than a key may."""
+        analysis, view = self.review.analysis, self.review.view
+        period = analysis and view and period_at(analysis, view.cursor)
+        state = (
+            analysis and analysis.measured,
+            view and view.cursor,
+            period,
+            self._picture(),
+            self.size,
+        )
+        if state != self._drawn_for:
+            self._drawn_for = state
+            super().redraw()
 
     def draw(self, width: int, height: int) -> Sequence[Line]:
         analysis, view, shown = self.review.analysis, self.review.view, self._picture()

@@ -15,6 +15,7 @@ from ultradian.read.tables.table import Table
 from ultradian.read.tables.time_columns import TimeColumns, unreadable
 from ultradian.settings import Settings
 
+_USUAL_NUMBERS = tuple(map(str, range(1, 2881)))  # a day's epochs, which then need no parsing
 _MOST_SPACER_LINES = 2  # more empty lines together are epochs that have no stage
 
 
@@ -70,6 +71,8 @@ def _without_footer(table: Table, epoch: int, stage: int) -> Table:
 
 
 def _positions_by_number(table: Table, column: int, stage: int) -> list[int]:
+    if table.columns[column] == _USUAL_NUMBERS[: len(table.lines)]:
+        return list(range(len(table.lines)))
     numbers = [number for number in map(code_of, table.columns[column]) if number is not None]
     if len(numbers) < len(table.lines):
         raise unreadable(
