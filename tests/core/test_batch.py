@@ -247,6 +247,20 @@ def test_a_run_survives_being_hit_in_the_middle(cohort, out, tmp_path, victim):
 
 
 @posix
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /proc")
+def test_a_worker_that_dies_with_several_nights_in_hand_costs_only_the_one(tmp_path, out):
+    nights = [write_stages(tmp_path / f"in/n{n}.txt", f"W*{n} N2*40") for n in range(1, 101)]
+    os.mkfifo(pipe := tmp_path / "stuck.txt")
+    command = [*COMMAND, pipe, *nights, "-o", out, "--jobs=1", "--no-figure"]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL, stdout=subprocess.DEVNULL) as run:
+        for _ in ("with its neighbour", "alone"):
+            worker, handle = blocked_worker(pipe, run.pid)
+            worker.kill()
+            wait_until(lambda w=worker: not w.is_running())
+            os.close(handle)
+    assert states(out) == {"stuck": "failed"} | {night.stem: "clear" for night in nights}
+
+
 def test_a_cluster_that_loses_a_worker_gives_the_same_outputs(tmp_path, out):
     for number in range(24):
         write_edf(

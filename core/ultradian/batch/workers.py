@@ -14,6 +14,9 @@ from dataclasses import replace
 from ultradian.batch.job import Job, Outcome, fail, process
 
 WORKER_DIED = "its worker process died, perhaps for lack of memory. Run again, with fewer --jobs."
+# Sending a night by itself costs a sixth of a hypnogram's time. With this many parcels each,
+# workers still end within 2% of each other.
+_LARGEST_PARCEL, _PARCELS_A_WORKER = 10, 50
 
 
 def new_worker() -> ProcessPoolExecutor:
@@ -46,28 +49,31 @@ def _follow_parent(gc_threshold: int) -> None:
 def run_in_workers(jobs: Sequence[Job], cores: int) -> Generator[Outcome, None, None]:
     """Workers times their threads never exceeds `cores`."""
     count = min(cores, len(jobs))
-    waiting = deque(replace(job, threads=cores // count) for job in jobs)
-    # Each worker has its next job at hand, so it never idles while we wake up.
-    given: dict[ProcessPoolExecutor, deque[tuple[Job, Future[Outcome]]]] = {
+    waiting = deque(_parcels([replace(job, threads=cores // count) for job in jobs], count))
+    # Each worker has its next parcel at hand, so it never idles while we wake up.
+    given: dict[ProcessPoolExecutor, deque[tuple[list[Job], Future[list[Outcome]]]]] = {
         new_worker(): deque() for _ in range(count)
     }
     try:
         while waiting or any(given.values()):
             for worker, own in sorted(given.items(), key=lambda item: len(item[1])):
                 while waiting and len(own) < (2 if len(waiting) > count else 1):
-                    job = waiting.popleft()
-                    own.append((job, _submit(worker, job)))
+                    parcel = waiting.popleft()
+                    own.append((parcel, _submit(worker, parcel)))
             wait([own[0][1] for own in given.values() if own], return_when=FIRST_COMPLETED)
             for worker, own in list(given.items()):
                 while own and own[0][1].done():
-                    job, future = own.popleft()
+                    parcel, future = own.popleft()
                     if future.exception() is None:
-                        yield future.result()
+                        yield from future.result()
                         continue
                     waiting.extendleft(unstarted for unstarted, _ in given.pop(worker))
                     worker.shutdown()
                     given[new_worker()] = deque()
-                    yield fail(job, f"{job.files.path}: {WORKER_DIED}")
+                    if len(parcel) == 1:
+                        yield fail(parcel[0], f"{parcel[0].files.path}: {WORKER_DIED}")
+                    else:  # one at a time, to find the night that it died of
+                        waiting.extendleft([job] for job in parcel)
                     break
     finally:
         if any(given.values()):  # interrupted; files are renamed whole, so this is safe
@@ -77,10 +83,19 @@ def run_in_workers(jobs: Sequence[Job], cores: int) -> Generator[Outcome, None, 
             worker.shutdown(cancel_futures=True)
 
 
-def _submit(worker: ProcessPoolExecutor, job: Job) -> Future[Outcome]:
+def _parcels(jobs: list[Job], workers: int) -> list[list[Job]]:
+    size = min(max(len(jobs) // (workers * _PARCELS_A_WORKER), 1), _LARGEST_PARCEL)
+    return [jobs[start : start + size] for start in range(0, len(jobs), size)]
+
+
+def _process_all(parcel: list[Job]) -> list[Outcome]:
+    return [process(job) for job in parcel]
+
+
+def _submit(worker: ProcessPoolExecutor, parcel: list[Job]) -> Future[list[Outcome]]:
     try:
-        return worker.submit(process, job)
+        return worker.submit(_process_all, parcel)
     except BrokenProcessPool as error:
-        failed: Future[Outcome] = Future()
+        failed: Future[list[Outcome]] = Future()
         failed.set_exception(error)
         return failed

@@ -7,6 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
+_SAMPLES_AT_ONCE = 450_000  # they stay in the processor's cache; four times as many take 12% longer
+
 
 @lru_cache(maxsize=16)
 def tapers(samples: int, half_bandwidth: float) -> tuple[np.ndarray, np.ndarray]:
@@ -62,10 +64,16 @@ class Multitaper:
     def power(self, epochs: np.ndarray) -> np.ndarray:
         """(epoch, bin). Bins above the Nyquist frequency are left off."""
         centred = (epochs - epochs.mean(axis=1, keepdims=True)).astype(np.float32, copy=False)
-        # With the default norm, numpy 2.4 takes a path seven times slower for float32.
-        spectra = np.fft.rfft(centred[:, None, :] * self._tapers, norm="forward")
-        parts = spectra[:, :, self._bins.start : self._bins.stop].view(np.float32)
-        squares = np.einsum("etb,etb->eb", parts, parts)
+        step = max(1, _SAMPLES_AT_ONCE // self._tapers.size)
+        parts = (centred[start : start + step] for start in range(0, len(centred), step))
+        squares = np.concatenate([self._squares(part) for part in parts])
         power: np.ndarray = squares[:, ::2] + squares[:, 1::2]
         power[:, self._halved] /= 2
         return power
+
+    def _squares(self, epochs: np.ndarray) -> np.ndarray:
+        """Summed over the tapers; real and imaginary parts alternate."""
+        # With the default norm, numpy 2.4 takes a path seven times slower for float32.
+        spectra = np.fft.rfft(epochs[:, None, :] * self._tapers, norm="forward")
+        parts = spectra[:, :, self._bins.start : self._bins.stop].view(np.float32)
+        return np.asarray(np.einsum("etb,etb->eb", parts, parts))

@@ -6,6 +6,7 @@ edfio maps or loads a whole file, gives no record times and refuses Latin-1 anno
 import math
 import re
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -113,9 +114,13 @@ def _annotation_bytes(path: Path, header: Header, records: int) -> np.ndarray:
     check_size(records * width, 4 * MAX_TEXT_BYTES, "bytes of annotations")
     rows = np.zeros((records if width else 0, width + 1), np.uint8)
     step = max(1, _BLOCK_BYTES // header.record_bytes)
-    for start in range(0, len(rows), step):
+
+    def gather(start: int) -> None:
         block = _read_records(path, header, start, min(records, start + step))
         rows[start : start + step, :-1] = np.hstack([block[:, place] for place in places])
+
+    with ThreadPoolExecutor(2) as pool:  # they are strewn over the whole file
+        list(pool.map(gather, range(0, len(rows), step)))
     return rows
 
 
