@@ -246,7 +246,6 @@ def test_a_run_survives_being_hit_in_the_middle(cohort, out, tmp_path, victim):
     assert outputs(out) == outputs(tmp_path / "undisturbed")
 
 
-@posix
 @pytest.mark.skipif(sys.platform != "linux", reason="needs /proc")
 def test_a_worker_that_dies_with_several_nights_in_hand_costs_only_the_one(tmp_path, out):
     nights = [write_stages(tmp_path / f"in/n{n}.txt", f"W*{n} N2*40") for n in range(1, 101)]
@@ -261,6 +260,7 @@ def test_a_worker_that_dies_with_several_nights_in_hand_costs_only_the_one(tmp_p
     assert states(out) == {"stuck": "failed"} | {night.stem: "clear" for night in nights}
 
 
+@posix
 def test_a_cluster_that_loses_a_worker_gives_the_same_outputs(tmp_path, out):
     for number in range(24):
         write_edf(
