@@ -14,8 +14,8 @@ from dataclasses import replace
 from ultradian.batch.job import Job, Outcome, fail, process
 
 WORKER_DIED = "its worker process died, perhaps for lack of memory. Run again, with fewer --jobs."
-# Sending a night by itself costs a sixth of a hypnogram's time. With this many parcels each,
-# workers still end within 2% of each other.
+# Beside a hypnogram's few milliseconds, sending each night by itself is slow. With many parcels
+# each, the workers still end at about the same time.
 _LARGEST_PARCEL, _PARCELS_A_WORKER = 10, 50
 
 

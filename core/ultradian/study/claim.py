@@ -149,10 +149,10 @@ class Claim:
     def _stages_before(self, name: str, review: ReviewFile) -> list[str]:
         with suppress(OSError, IndexError, ValueError):
             if not review.stages:
-                header, *rows = (
-                    (self._folder.path / f"{name}_listing.tsv").read_text("utf-8").splitlines()
-                )
-                return [row.split("\t")[header.split("\t").index("stage")] for row in rows]
+                listing = self._folder.file_of(name, "_listing.tsv")
+                header, *rows = listing.read_text("utf-8").splitlines()
+                column = header.split("\t").index("stage")
+                return [row.split("\t")[column] for row in rows]
         return stages_in(review.stages)
 
     def _stages_now(self, index: int, saved: Saved) -> Sequence[str]:

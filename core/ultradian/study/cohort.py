@@ -63,11 +63,11 @@ def _figure(folder: OutputFolder, records: list[Record], settings: Settings) -> 
 def _remove_outdated_figures(folder: OutputFolder, periods: str) -> None:
     """They would contradict the new table."""
     figures = [folder.path / f"cohort_figure.{file_type}" for file_type in FIGURE_FORMATS]
+    if not any(map(Path.exists, figures)):
+        return
     with suppress(OSError):
-        written = (folder.path / "cohort_periods.tsv").read_bytes
-        if any(map(Path.exists, figures)) and written() != periods.encode(
-            errors="backslashreplace"
-        ):
+        written = (folder.path / "cohort_periods.tsv").read_bytes()
+        if written != periods.encode(errors="backslashreplace"):
             for figure in figures:
                 figure.unlink(missing_ok=True)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from ultradian.study.identity import Identity
 from ultradian.study.memory import Memory
@@ -27,9 +26,7 @@ def is_copy(old: Identity, new: Identity) -> bool:
     """Of an original that is still in its place."""
     if old.place == new.place or old.contents != new.contents or old.is_missing:
         return False
-    return Path(old.file.path).name == Path(new.file.path).name and (
-        old.part == new.part if old.part else old.file.is_in_place
-    )
+    return old.is_named_like(new) and (bool(old.part) or old.file.is_in_place)
 
 
 def with_copies(identity: Identity, copies: Sequence[Identity]) -> Identity:

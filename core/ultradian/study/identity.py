@@ -50,6 +50,9 @@ class Identity:
     def is_missing(self) -> bool:
         return self.is_gone or not self.file.exists
 
+    def is_named_like(self, other: "Identity") -> bool:
+        return (Path(self.file.path).name, self.part) == (Path(other.file.path).name, other.part)
+
     def as_json(self) -> dict[str, Any]:
         files = [file._asdict() for file in (self.file, *self.hypnograms)]
         copies = [copy.as_json() for copy in self.copies]

@@ -57,8 +57,7 @@ class Matching:
 
     def _is_moved_or_copied(self, old: Identity, new: Identity) -> bool:
         """Beside its original, a file under another name may be another night that is alike."""
-        same_name = Path(old.file.path).name == Path(new.file.path).name and old.part == new.part
-        return same_name or self._has_left(old)
+        return old.is_named_like(new) or self._has_left(old)
 
     def _has_other_hypnograms(self, old: Identity, new: Identity) -> bool:
         """One signal. If its earlier hypnogram is still there, this is a second scorer's night."""
