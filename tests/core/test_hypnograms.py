@@ -435,3 +435,10 @@ def test_lights_outside_the_night_or_without_a_clock_are_refused(read):
         read(LAYOUTS["over midnight"], lights_off="11:30")
     with pytest.raises(UltradianError, match="no clock times"):
         read(LAYOUTS["one column"], lights_off="23:30")
+
+
+@pytest.mark.parametrize("unscored_runs", [1, 2, 3])
+def test_runs_of_unscored_epochs_are_stages_and_no_row_type(read, unscored_runs):
+    stages = STAGES + ["?", "W"] * unscored_runs
+    runs = "".join(f"{t},{d},Sleep stage {s}\n" for t, d, s in timed_runs(stages))
+    assert list(read("onset,duration,description\n" + runs).stages) == stages

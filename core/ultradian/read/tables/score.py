@@ -6,7 +6,7 @@ from functools import partial
 from itertools import groupby
 
 from ultradian.clock import Start
-from ultradian.labels import Vocabulary, number_of, simplified
+from ultradian.labels import Vocabulary, number_of, simplified, stage_of
 from ultradian.read.epochs.moments import parse_moment
 from ultradian.read.epochs.parts import Part, pick_part
 from ultradian.read.epochs.scoring import DEFAULT_EPOCH_SECONDS, LONGEST_EPOCH, Declared, Scoring
@@ -112,7 +112,8 @@ def _rows_typed_as_stages(table: Table) -> Table | None:
     """Where a column gives each row's type. One such cell among many is a repeated header."""
     for column in table.columns if len(table.columns) > 1 else ():
         values = () if is_serial(column) else set(column)
-        types = {value for value in values if simplified(value) in _STAGE_TYPES}
+        # "Sleep stage ?" has the letters of a type, but it is a stage.
+        types = {v for v in values if simplified(v) in _STAGE_TYPES and not stage_of(v)}
         rows = [row for row, value in enumerate(column) if value in types] if types else []
         if rows and (len(rows) == len(column) or _differ(table, rows)):
             return table.only(rows)
