@@ -166,8 +166,8 @@ def _result(night: Night, settings: Settings, saved: Saved, files: NightFiles | 
         splits=analysis.splits,
         spectrogram=measurement.spectrogram if measurement and settings.spectrogram else None,
         statistics=night_statistics(analysis),
-        assumptions=tuple(night.notes.assumptions),
-        warnings=tuple(analysis.warnings),
+        assumptions=tuple(map(str, night.notes.assumptions)),
+        warnings=tuple(map(str, analysis.warnings)),
         _analysis=analysis,
         _files=files,
     )

@@ -137,7 +137,7 @@ def test_a_dead_or_loose_lead_is_named_and_left_out_for_that_time(name, kind, fi
     bad = from_epoch(second_lead(name), first, BAD_LEADS[kind](len(eeg(name))))
     result = analyse_signals(name, {"C3": bad, "C4": eeg(name)})
     assert swa(result) == as_clean(name)
-    (doubt,) = quality(result).doubts
+    (doubt,) = map(str, quality(result).doubts)
     assert doubt.startswith("Channel C3 is ") and doubt in result.warnings
     assert quality(result).averaged == (("C3", "C4") if first else ("C4",))
     assert result.artefacts[385:445, 0].mean() == pytest.approx(0 if first else 1, abs=0.1)
@@ -178,7 +178,7 @@ def test_with_no_sound_channel_the_power_is_na_or_doubted(kind, first):
         "ucddb018", {"C3": from_epoch(signal, first, BAD_LEADS[kind](len(signal)))}
     )
     assert quality(result).is_doubtful
-    assert swa(result)[1] is None or quality(result).doubts[0].startswith("Do not trust")
+    assert swa(result)[1] is None or quality(result).doubts[0].kind == "unlike_sleep"
     assert not first or swa(result)[0] == FIRST_RELEASE["ucddb018"][0]
 
 

@@ -252,7 +252,7 @@ def test_twenty_second_epochs_come_from_the_file(read, text):
 def test_events_are_placed_by_time_and_holes_are_reported(read, text, expected, warning):
     result = read(text)
     assert list(result.stages) == expand(expected)
-    of_reading = result._analysis.night.notes.warnings
+    of_reading = list(map(str, result._analysis.night.notes.warnings))
     assert warning in " ".join(of_reading) if warning else of_reading == []
 
 

@@ -157,7 +157,7 @@ def outcome(path, **settings):
         result = analyse(path, **settings)
     except UltradianError as error:
         return f"error: {error}"
-    told = " ".join(result._analysis.night.notes.warnings)
+    told = " ".join(list(map(str, result._analysis.night.notes.warnings)))
     return f"warning: {told}" if told else f"{len(result.stages)} x {result.epoch_seconds:g}"
 
 

@@ -5,8 +5,11 @@ from functools import cached_property
 from typing import Literal
 
 from ultradian.analysis.decisions import Basis, Decision, Saved, basis_of
-from ultradian.errors import about, counted, listed
+from ultradian.errors import about
 from ultradian.hypnogram import UNSCORED, Hypnogram, Stage
+from ultradian.notices import periods as about_periods
+from ultradian.notices import signal as about_signal
+from ultradian.notices.notice import Notice
 from ultradian.read.night import Night
 from ultradian.rules.detection import Detection, detect
 from ultradian.rules.estimates import Proposal, propose
@@ -166,28 +169,27 @@ class Analysis:
         return "needs_review" if self.detection.over_long or self.decision.splits else "clear"
 
     @property
-    def urgent_warnings(self) -> list[str]:
+    def urgent_warnings(self) -> list[Notice]:
         """Those of `warnings` that matter most to whoever is about to decide."""
         quality, reason = self.quality, self.stale_reason
-        stale = [f"A saved decision is stale and not applied: it was made with {reason}."]
-        return [*(stale if reason else ()), *(quality.doubts if quality else ())]
+        stale = [about_periods.stale_decision(reason)] if reason else []
+        return [*stale, *(quality.doubts if quality else ())]
 
     @cached_property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Notice]:
         measured = self.measured
         warnings = list(self.night.notes.warnings)
         if self.night.has_stages:
             warnings += [*self.detection.warnings, *split_warnings(self.detection, self.periods)]
         if isinstance(self.settings.split, tuple) and self.settings.split != self.splits:
-            warnings.append("The saved decision is applied instead of the epochs given in --split.")
+            warnings.append(about_periods.decision_wins())
         if total := (counts := measured.rejected_counts).pop("total"):
-            causes = listed(f"{count} {cause}" for cause, count in counts.items() if count)
-            warnings.append(f"{counted(total, 'epoch')} rejected ({causes}).")
+            warnings.append(about_signal.rejected_epochs(total, list(counts.items())))
         warnings += self.urgent_warnings
         marks, analysed = self.saved.marks, {None, *(c.label for c in self.night.channels)}
         marked = {*marks.channels_left_out, *(mark.channel for mark in marks.stretches)}
         if self.artefacts and (unused := sorted(map(str, marked - analysed))):
-            warnings.append(f"The reviewer's marks on {listed(unused)} fit no analysed channel.")
+            warnings.append(about_signal.marks_without_channel(unused))
         for part in (measured.measurement, self.bands):
             warnings += part.warnings if part else ()
         return warnings

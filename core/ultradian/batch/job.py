@@ -8,6 +8,7 @@ from ultradian.analysis import Analysis, MeasuredNight, State
 from ultradian.analysis.decisions import Saved
 from ultradian.analysis.statistics import sleep_onset_sec
 from ultradian.errors import UltradianError, describe
+from ultradian.notices import periods as about_periods
 from ultradian.read.find.files import NightFiles
 from ultradian.read.night import read_night
 from ultradian.settings import Settings
@@ -111,15 +112,15 @@ def write_night(
             with suppress(OSError):
                 path.unlink()
         else:
-            outputs.warnings.append(f"{path.name} is out of date, but is kept since it was edited.")
+            outputs.warnings.append(about_periods.edited_file_kept(path.name))
     row = night_row(analysis, outputs.statistics) | {"warnings": len(outputs.warnings)}
-    assumptions = analysis.night.notes.assumptions
+    assumptions = list(map(str, analysis.night.notes.assumptions))
     record = Record(
         row,
         outputs.periods,
         keys,
         files,
-        outputs.warnings,
+        list(map(str, outputs.warnings)),
         assumptions,
         analysed_by(analysis.settings),
         sleep_onset_sec(analysis),

@@ -9,6 +9,8 @@ from typing import Any
 from ultradian.clock import DAY, format_time, parse_time
 from ultradian.errors import NoStagesError, UltradianError, about, listed
 from ultradian.hypnogram import UNSCORED, Hypnogram
+from ultradian.notices import signal as about_signal
+from ultradian.notices import stages as about_stages
 from ultradian.read.epochs.align import align
 from ultradian.read.epochs.annotations import score_annotations
 from ultradian.read.epochs.plausibility import doubts_about
@@ -93,8 +95,8 @@ def read_night(
                 scoring = _score_list(stages, settings, notes)
             elif trust_embedded and (scoring := _embedded(recording, settings, notes)):
                 inputs["hypnogram"] = path
-                if unused := listed(file.name for file in files.hypnograms):
-                    notes.assumptions.append(f"Not read, since the recording has stages: {unused}.")
+                if unused := [file.name for file in files.hypnograms]:
+                    notes.assumptions.append(about_stages.files_not_read(unused))
         if scoring is None and (paired := _paired(files, settings, notes)):
             inputs["hypnogram"], scoring = paired
     elif files.chosen or stages is not None:
@@ -135,7 +137,7 @@ def _score_list(stages: Sequence[object], settings: Settings, notes: Notes) -> S
 
 
 def _embedded(recording: Recording, settings: Settings, notes: Notes) -> Scoring | None:
-    own = Notes(["Stages from the recording's annotations."])
+    own = Notes([about_stages.from_annotations()])
     try:
         scoring = score_annotations(recording.events, settings, own, recording.duration)
     except NoStagesError:
@@ -148,13 +150,13 @@ def _embedded(recording: Recording, settings: Settings, notes: Notes) -> Scoring
 def _paired(files: NightFiles, settings: Settings, notes: Notes) -> tuple[Path, Scoring] | None:
     found: list[tuple[Path, Scoring]] = []
     for path in files.hypnograms:
-        own = Notes([f"Stages from {path.name}."])
+        own = Notes([about_stages.from_file(path.name)])
         try:
             found.append((path, read_hypnogram(path, settings, own)))
         except NoStagesError:
             if files.chosen:
                 raise
-            notes.assumptions.append(f"{path.name} holds no stages.")
+            notes.assumptions.append(about_stages.file_without_stages(path.name))
             continue
         if len(found) == 1:
             notes.extend(own)
@@ -195,7 +197,7 @@ def _assemble(
 ) -> Night:
     has_stages = scoring is not None
     channels: tuple[Channel, ...] = ()
-    notes.assumptions += (f"The {role} is read as {name}." for role, name in notes.read_as.items())
+    notes.assumptions += (about_stages.read_as(role, name) for role, name in notes.read_as.items())
     notes.warnings += doubts_about(scoring.hypnogram) if scoring else ()
     if recording is not None:
         channels = _channels(recording, has_stages, settings, notes)
@@ -207,7 +209,7 @@ def _assemble(
     whole = range(len(scoring.hypnogram))
     night = Night(name, scoring, has_stages, recording, channels, whole, inputs, notes)
     if night.is_synthetic:
-        notes.warnings.insert(0, f"{SYNTHETIC_MARK}: not a real recording.")
+        notes.warnings.insert(0, about_stages.synthetic(SYNTHETIC_MARK))
     return replace(night, lights=_lights(night, settings))
 
 
@@ -218,11 +220,13 @@ def _channels(
         return ()
     channels = choose_channels(recording.channels, settings.channels, settings.reference, notes)
     if not channels:
-        present = listed(channel.label for channel in recording.channels)
-        cause = f"no usable channel is named as EEG. Give --channels some of: {present}."
+        present = [channel.label for channel in recording.channels]
         if not has_stages:
-            raise UltradianError(f"it has no stages, and {cause}")
-        notes.warnings.append(f"No spectrogram: {cause}")
+            raise UltradianError(
+                "it has no stages, and no usable channel is named as EEG. Give --channels some "
+                f"of: {listed(present)}."
+            )
+        notes.warnings.append(about_signal.no_eeg_channel(present))
     return channels
 
 
@@ -233,10 +237,8 @@ def _unscored(recording: Recording, settings: Settings, notes: Notes) -> Scoring
             f"it lasts {recording.duration:g} s, less than one {seconds:g} s epoch. Use a longer "
             "recording, or a smaller --epoch-seconds."
         )
-    notes.assumptions.append(f"Epochs of {seconds:g} s.")
-    notes.warnings.append(
-        "No stages in or beside the recording, so no periods. Name a file with --hypnogram."
-    )
+    notes.assumptions.append(about_stages.epoch_length(seconds))
+    notes.warnings.append(about_stages.no_stages())
     return Scoring(Hypnogram((UNSCORED,) * count, seconds), start=recording.start)
 
 
@@ -264,6 +266,6 @@ def _lights(night: Night, settings: Settings) -> range:
             f"the night (epochs 1 to {count}{times}). Correct --lights-off and --lights-on."
         )
     if start < 0 or stop > count:
-        night.notes.warnings.append("Lights-off to lights-on reaches beyond the night's epochs.")
-    night.notes.assumptions.append(f"Analysed epochs {lights.start + 1} to {lights.stop} only.")
+        night.notes.warnings.append(about_stages.lights_beyond_night())
+    night.notes.assumptions.append(about_stages.analysed_epochs(lights.start + 1, lights.stop))
     return lights

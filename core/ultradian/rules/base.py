@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from ultradian.hypnogram import UNSCORED, Hypnogram
+from ultradian.notices.notice import Notice
 from ultradian.options import minutes, one_of, option
 
 Kind = Literal["NREMP", "REMP"]
@@ -64,7 +65,7 @@ class Span(NamedTuple):
         return self.stop - self.start
 
 
-SpansAndWarnings = tuple[list[Span], list[str]]
+SpansAndWarnings = tuple[list[Span], list[Notice]]
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ultradian.hypnogram import SLEEP, Hypnogram
+from ultradian.notices import periods as about_periods
+from ultradian.notices.notice import Notice
 from ultradian.rules.base import Method, Rules, Span
 from ultradian.rules.candidates import offers
 from ultradian.rules.estimates import Proposal, propose
@@ -29,7 +31,7 @@ class Detection:
     rules: Rules
     spans: tuple[Span, ...]
     over_long: dict[Span, tuple[Candidate, ...]]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     @property
     def candidates(self) -> tuple[Candidate, ...]:
@@ -48,11 +50,11 @@ class Detection:
 def detect(hypnogram: Hypnogram, method: Method, rules: Rules) -> Detection:
     spans, warnings = method.find(hypnogram, rules)
     if not hypnogram.count(SLEEP):
-        warnings = ["The night has no sleep, so it has no periods."]
+        warnings = [about_periods.no_sleep()]
     elif not spans:
-        warnings.append("No stretch of sleep meets the method's rules for a period.")
+        warnings.append(about_periods.no_periods())
     elif "R" not in hypnogram.stages:
-        warnings.append("The night has no REM sleep.")
+        warnings.append(about_periods.no_rem())
     over_long = _over_long(hypnogram, spans, rules)
     return Detection(hypnogram, rules, tuple(spans), over_long, tuple(warnings))
 

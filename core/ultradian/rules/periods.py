@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from ultradian.errors import UltradianError, listed
+from ultradian.notices import periods as about_periods
+from ultradian.notices.notice import Notice
 from ultradian.rules.base import Kind
 from ultradian.rules.detection import Detection
 
@@ -103,16 +105,14 @@ def split_periods(detection: Detection, splits: Iterable[int] = ()) -> tuple[Per
     return tuple(periods)
 
 
-def split_warnings(detection: Detection, periods: Iterable[Period]) -> list[str]:
+def split_warnings(detection: Detection, periods: Iterable[Period]) -> list[Notice]:
     rules = detection.rules
     no_candidate = {span.start + 1 for span, group in detection.over_long.items() if not group}
     warnings = []
     for period in periods:
-        name = f"{label_of(period)} ({period.duration_min:.4g} min)"
-        if period.from_split and period.duration_min < rules.short_part_minutes:
-            warnings.append(f"A split leaves {name} under {rules.short_part_minutes:g} min.")
+        name, minutes = label_of(period), period.duration_min
+        if period.from_split and minutes < rules.short_part_minutes:
+            warnings.append(about_periods.short_part(name, minutes, rules.short_part_minutes))
         elif not period.from_split and period.first_epoch in no_candidate:
-            warnings.append(
-                f"{name} is over {rules.max_nrem_minutes:g} min but has no split candidate."
-            )
+            warnings.append(about_periods.no_split_candidate(name, minutes, rules.max_nrem_minutes))
     return warnings

@@ -4,6 +4,7 @@ from bisect import bisect
 from dataclasses import dataclass
 
 from ultradian.hypnogram import NREM, SLEEP, UNSCORED, Hypnogram
+from ultradian.notices import periods as about_periods
 from ultradian.options import boolean, minutes, one_of, option
 from ultradian.rules.base import Kind, Method, Rules, Span, SpansAndWarnings, split_rule_option
 
@@ -34,9 +35,9 @@ def find(hypnogram: Hypnogram, rules: SleepCyclesRules) -> SpansAndWarnings:
             spans.pop()
     warnings = []
     if unscored := hypnogram.count([UNSCORED]):
-        warnings.append(f"{hypnogram.minutes(unscored):g} min of unscored epochs count as wake.")
+        warnings.append(about_periods.unscored_as_wake(hypnogram.minutes(unscored)))
     if spans and spans[0].kind == "REMP":
-        warnings.append("Sleep-onset REM: the first REM period belongs to no cycle.")
+        warnings.append(about_periods.rem_before_first_cycle())
     return spans, warnings
 
 

@@ -5,6 +5,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ultradian.hypnogram import NREM, Hypnogram, Stage
+from ultradian.notices import periods as about_periods
+from ultradian.notices.notice import Notice
 from ultradian.options import boolean, minutes, one_of, option, several
 from ultradian.rules.base import Method, Rules, Span, SpansAndWarnings
 
@@ -78,9 +80,10 @@ def find(hypnogram: Hypnogram, rules: SnoozRules) -> SpansAndWarnings:
     for number, (cycle, complete) in enumerate(_kept_cycles(cycles, hypnogram, rules), 1):
         if cycle.start < cycle.rem:
             spans.append(Span("NREMP", cycle.start, cycle.rem, number, complete))
+        elif cycle is cycles[0]:
+            warnings.append(about_periods.sleep_onset_rem(number))
         else:
-            cause = "Sleep-onset REM" if cycle is cycles[0] else "Two REM periods in a row"
-            warnings.append(f"{cause}: cycle {number} has no NREM period.")
+            warnings.append(about_periods.two_rem_periods(number))
         if not cycle.is_tail:
             spans.append(Span("REMP", cycle.rem, cycle.stop, number, complete))
     return spans, warnings
@@ -99,7 +102,7 @@ def shortfalls(hypnogram: Hypnogram, rules: SnoozRules) -> list[str]:
     return found
 
 
-def _final_cycles(hypnogram: Hypnogram, rules: SnoozRules) -> tuple[list[Cycle], list[str]]:
+def _final_cycles(hypnogram: Hypnogram, rules: SnoozRules) -> tuple[list[Cycle], list[Notice]]:
     cycles = _cycles(hypnogram, rules)
     return _absorb_short_rem(_extended(cycles) if rules.extend_rem else cycles, hypnogram, rules)
 
@@ -143,7 +146,7 @@ def _end_of_night(cycles: list[Cycle], hypnogram: Hypnogram, rules: SnoozRules) 
 
 def _absorb_short_rem(
     cycles: list[Cycle], hypnogram: Hypnogram, rules: SnoozRules
-) -> tuple[list[Cycle], list[str]]:
+) -> tuple[list[Cycle], list[Notice]]:
     last = _end_of_night(cycles, hypnogram, rules)
     kept: list[Cycle] = []
     warnings = []
@@ -155,10 +158,7 @@ def _absorb_short_rem(
         if cycle.is_tail or cycle.stop - cycle.rem >= hypnogram.epochs(least):
             kept.append(cycle)
             continue
-        fate = "absorbed by the REM period before it" if kept else "dropped"
-        warnings.append(
-            f"The REM period at epoch {cycle.rem + 1} is under {least:g} min; its cycle is {fate}."
-        )
+        warnings.append(about_periods.short_rem_period(cycle.rem + 1, least, bool(kept)))
         if kept:
             kept[-1] = kept[-1]._replace(stop=cycle.stop)
     return kept, warnings

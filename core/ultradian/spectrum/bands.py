@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ultradian.hypnogram import Hypnogram
+from ultradian.notices import signal as about_signal
+from ultradian.notices.notice import Notice
 from ultradian.rules.periods import Period
 from ultradian.settings import BANDS, Settings
 from ultradian.spectrum.artefacts import Artefacts
@@ -25,7 +27,7 @@ class BandPower:
     by_epoch: np.ndarray  # (epoch, band, channel) in µV², BANDS and then the total; NaN: left out
     averaged: list[int]
     channels_first: bool
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     def without(self, artefacts: Artefacts) -> "BandPower":
         by_epoch = np.where(artefacts.flags[:, None], np.nan, self.by_epoch)
@@ -67,7 +69,7 @@ def band_power(measurement: Measurement, epoch_seconds: float, settings: Setting
         low, high = settings.band(name)
         start, stop = np.searchsorted(hz, (low - 1e-9, high - 1e-9))
         if low < lowest or high > highest or start == stop:
-            warnings.append(f"{name}_hz is not within frequency_range_hz, so its power is NA.")
+            warnings.append(about_signal.band_out_of_range(name))
             continue
         # A product with ones is several times quicker than a sum over the middle axis.
         summed = np.ones(stop - start, np.float32) @ power[:, start:stop]

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultradian.errors import UltradianError, counted, listed
+from ultradian.errors import UltradianError
 from ultradian.limits import MAX_SPECTROGRAM_BYTES
+from ultradian.notices import signal as about_signal
+from ultradian.notices.notice import Notice
 from ultradian.read.night import Night
 from ultradian.read.signal.derivations import read_samples
 from ultradian.read.signal.recording import Channel, Request, Segment
@@ -183,16 +185,12 @@ class _Pass:
         self.power[without_spectrum] = np.nan
         evidence = self.evidence.finish(self.covered, without_spectrum)
         missing = unmatched(night, patterns)
-        warnings = [f"No annotation matches {listed(missing)}."] if missing else []
-        warnings += (
-            f"Reference {label} never changes. That is right only if it was the recording's own."
-            for label in self.evidence.constant_references
-        )
+        warnings = [about_signal.unmatched_annotations(missing)] if missing else []
+        warnings += map(about_signal.constant_reference, self.evidence.constant_references)
         if settings.reject_annotations and not settings.filter:
-            warnings.append("reject_annotations has no effect without --filter.")
-        for column, channel in enumerate(night.channels):
-            faults = self._faults(column, evidence)
-            warnings += (f"Channel {channel.label} {fault}." for fault in faults)
+            warnings.append(about_signal.rejection_without_filter())
+        for column in range(len(night.channels)):
+            warnings += self._faults(column, evidence)
         frequencies = np.array(self.bins) / self.seconds
         labels = tuple(channel.label for channel in night.channels)
         return Measurement(
@@ -202,22 +200,23 @@ class _Pass:
             tuple(warnings),
         )
 
-    def _faults(self, column: int, evidence: Evidence) -> Iterator[str]:
+    def _faults(self, column: int, evidence: Evidence) -> Iterator[Notice]:
+        label = self.night.channels[column].label
         nyquist = self.night.channels[column].rate / 2
         if nyquist < (self.bins.stop - 1) / self.seconds:
-            yield f"has no power above {nyquist:g} Hz, half its sampling rate"
+            yield about_signal.low_sampling_rate(label, nyquist)
         if flat := int(evidence.flat[:, column].sum()):
-            yield f"is flat in {counted(flat, 'epoch')}, which band power leaves out"
+            yield about_signal.flat_channel(label, flat)
         if clipped := int((evidence.clipped & ~evidence.flat)[:, column].sum()):
-            yield f"is clipped in {counted(clipped, 'epoch')}"
+            yield about_signal.clipped_channel(label, clipped)
         if (self.too_high | self.too_flat)[:, column].sum() > self.covered.sum() / 2:
-            yield "gets most epochs rejected; consider leaving it out of --channels"
+            yield about_signal.channel_rejects_most(label)
         sample = self.power[:: max(1, len(self.power) // 50), :, column]
         volts = np.sqrt(np.nansum(sample, axis=1) / self.seconds)
         if len(volts := np.sort(volts[volts > 0])):
             typical = volts[len(volts) // 2]
             if not _PLAUSIBLE_VOLTS[0] < typical < _PLAUSIBLE_VOLTS[1]:
-                yield f"is typically {typical * 1e6:.2g} µV, unlike EEG; check its unit in the file"
+                yield about_signal.unlikely_unit(label, float(typical * 1e6))
 
 
 def _cut(samples: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ultradian.errors import listed
 from ultradian.hypnogram import SLEEP
+from ultradian.notices import signal as about_signal
+from ultradian.notices.notice import Notice
 from ultradian.read.night import Night
 from ultradian.read.signal.channels import is_scalp_eeg
 from ultradian.settings import Settings
@@ -21,7 +22,7 @@ class Quality:
     averaged: tuple[str, ...]  # the channels that add anything to the mean
     left_out_pct: float | None  # of the epochs with signal, over the channels meant for the mean
     left_out: dict[str, dict[str, int]]  # epochs by channel and cause
-    doubts: tuple[str, ...]
+    doubts: tuple[Notice, ...]
 
     @property
     def is_doubtful(self) -> bool:
@@ -58,30 +59,27 @@ def _counted_epochs(night: Night) -> np.ndarray:
 
 def _doubts_about_the_mean(
     night: Night, artefacts: Artefacts, averaged: tuple[str, ...]
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     if not averaged:
-        yield "No channel is sound, so all band power is NA. Look at the signal, or at --channels."
+        yield about_signal.no_sound_channel()
     elif artefacts.unlike_sleep:
-        yield (
-            "Do not trust the band power: no channel's slow waves follow the sleep stages. Check "
-            "the leads, and that the hypnogram is this recording's."
-        )
+        yield about_signal.unlike_sleep()
     if averaged and not any(map(is_scalp_eeg, night.channels)):
-        yield f"No channel is scalp EEG, so band power is that of {listed(averaged)}."
+        yield about_signal.no_scalp_eeg(averaged)
 
 
 def _doubts_about(
     column: int, night: Night, artefacts: Artefacts, counted: np.ndarray, settings: Settings
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     label, hypnogram = night.channels[column].label, night.hypnogram
     faulty = lasts(artefacts.caused_by(*LEAD_CAUSES)[:, column], counted, settings.lead_epochs)
     share = artefacts.flags[counted, column].sum() / max(1, counted.sum())
     if len(rows := np.flatnonzero(faulty)):
         fault = CAUSES[np.bincount(artefacts.codes[rows, column]).argmax() - 1]
-        when = "all night"
         if len(rows) < counted.sum():
             minutes = hypnogram.minutes(len(rows))
-            when = f"for {minutes:g} min within epochs {rows[0] + 1} to {rows[-1] + 1}"
-        yield f"Channel {label} is {fault} {when}, and is left out of band power for that time."
+            yield about_signal.lead_out(label, fault, minutes, int(rows[0]) + 1, int(rows[-1]) + 1)
+        else:
+            yield about_signal.lead_out_all_night(label, fault)
     elif share > settings.doubtful_pct / 100:
-        yield f"Channel {label} has artefact in {share:.0%} of its epochs, which band power omits."
+        yield about_signal.much_artefact(label, float(share))

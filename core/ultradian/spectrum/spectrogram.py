@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ultradian.notices.notice import Notice
 from ultradian.spectrum.artefacts import Artefacts
 
 REJECTION_CAUSES = ("amplitude", "flat", "annotation")
@@ -25,7 +26,7 @@ class Measurement:
     spectrogram: Spectrogram
     artefacts: Artefacts
     rejected_by: dict[str, np.ndarray]  # for each of REJECTION_CAUSES, a flag per epoch
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     @property
     def rejected(self) -> np.ndarray:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ultradian.analysis import Analysis
 from ultradian.analysis.statistics import Statistics, night_statistics
+from ultradian.notices.notice import Notice
 from ultradian.rules.methods import METHODS
 from ultradian.spectrum.artefacts import Artefacts
 from ultradian.spectrum.spectrogram import Spectrogram
@@ -27,7 +28,7 @@ class Outputs:
     files: dict[str, Content]
     periods: str
     statistics: Statistics
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 def outputs_of(analysis: Analysis) -> Outputs:

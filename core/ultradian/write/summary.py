@@ -4,12 +4,13 @@ import json
 
 from ultradian.analysis import Analysis
 from ultradian.analysis.statistics import Statistics
+from ultradian.notices.notice import Notice
 from ultradian.version import __version__
 
 FORMAT_VERSION = 1
 
 
-def summary(analysis: Analysis, statistics: Statistics, warnings: list[str]) -> str:
+def summary(analysis: Analysis, statistics: Statistics, warnings: list[Notice]) -> str:
     night, quality = analysis.night, analysis.quality
     document = {
         "format_version": FORMAT_VERSION,
@@ -21,8 +22,8 @@ def summary(analysis: Analysis, statistics: Statistics, warnings: list[str]) -> 
         "epoch_seconds": night.hypnogram.epoch_seconds,
         "channels": [channel.label for channel in night.channels],
         "settings": analysis.settings.in_effect,
-        "assumptions": night.notes.assumptions,
-        "warnings": warnings,
+        "assumptions": list(map(str, night.notes.assumptions)),
+        "warnings": list(map(str, warnings)),
         "review": {
             "state": analysis.state,
             "note": analysis.decision.note or None,

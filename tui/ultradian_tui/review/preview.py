@@ -40,7 +40,7 @@ def _of_file(path: Path, settings: Settings) -> list[str]:
         lines.append(f"Stages from {source.name}.")
     if night.channels:
         lines.append(f"EEG: {listed((channel.label for channel in night.channels), 8)}.")
-    return lines + night.notes.warnings[:1]
+    return lines + list(map(str, night.notes.warnings[:1]))
 
 
 def _hours(minutes: float) -> str:

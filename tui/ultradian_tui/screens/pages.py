@@ -68,8 +68,8 @@ def details_page(analysis: Analysis) -> Group:
     return Group(
         _points("Excluded", filter(None, [analysis.saved.excluded])),
         _points("Note", [note] if note else []),
-        _points("Warnings", analysis.warnings),
-        _points("Assumed", night.notes.assumptions),
+        _points("Warnings", map(str, analysis.warnings)),
+        _points("Assumed", map(str, night.notes.assumptions)),
         _section("Set for this night", own),
         _section("Files", ((role.capitalize(), str(path)) for role, path in night.inputs.items())),
         _section("Signal", signal),

@@ -92,7 +92,7 @@ def _position(analysis: Analysis, view: View) -> Line:
 
 
 def _notes(analysis: Analysis, width: int) -> Line:
-    warnings = list(dict.fromkeys([*analysis.urgent_warnings, *analysis.warnings]))
+    warnings = list(dict.fromkeys(map(str, analysis.urgent_warnings + analysis.warnings)))
     note = analysis.decision.note
     if analysis.saved.excluded is not None:
         return [
@@ -101,7 +101,7 @@ def _notes(analysis: Analysis, width: int) -> Line:
         ]
     notes = [f"{'⚑' if analysis.decision.flagged else 'Note:'} {note} ·"] * bool(note) + warnings
     lead = f" {counted(len(warnings), 'warning')}: " if warnings and not note else " "
-    content = " ".join(notes + analysis.night.notes.assumptions)
+    content = " ".join([*notes, *map(str, analysis.night.notes.assumptions)])
     return [text(" i", KEY), text(fit(lead + content, width - 3), NOTICE if notes else FAINT)]
 
 

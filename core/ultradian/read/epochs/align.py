@@ -4,9 +4,10 @@ import math
 from dataclasses import replace
 
 from ultradian.clock import DAY, Start, format_time, nearest_difference
-from ultradian.errors import UltradianError, counted
+from ultradian.errors import UltradianError
 from ultradian.hypnogram import UNSCORED, Hypnogram
 from ultradian.limits import check_duration
+from ultradian.notices import stages as about_stages
 from ultradian.read.epochs.grid import tolerance
 from ultradian.read.epochs.scoring import LONGEST_EPOCH, SHORTEST_EPOCH, Scoring
 from ultradian.read.notes import Notes
@@ -24,7 +25,7 @@ def align(scoring: Scoring, recording: Recording, offset: float | None, notes: N
     if offset is None:
         offset = _clock_offset(scoring, recording, notes)
     else:
-        notes.assumptions.append(f"The hypnogram starts {offset:g} s into the recording, as set.")
+        notes.assumptions.append(about_stages.offset_set(offset))
     hypnogram, seconds = scoring.hypnogram, scoring.hypnogram.epoch_seconds
     first = scoring.onset + offset
     last = first + len(hypnogram) * seconds
@@ -38,21 +39,12 @@ def align(scoring: Scoring, recording: Recording, offset: float | None, notes: N
     before = max(0, math.floor(first / seconds + _ROUNDING))
     after = max(0, math.floor((recording.duration - last) / seconds + _ROUNDING))
     if before:
-        notes.warnings.append(
-            f"The hypnogram starts {first:g} s after the signal: "
-            f"{counted(before, 'unscored epoch')} added, so it begins at epoch {before + 1}."
-        )
+        notes.warnings.append(about_stages.starts_after_signal(first, before))
     if after:
-        notes.warnings.append(
-            f"The hypnogram is shorter than the signal by {recording.duration - last:g} s: "
-            f"{counted(after, 'unscored epoch')} added at the end."
-        )
+        notes.warnings.append(about_stages.shorter_than_signal(recording.duration - last, after))
     for excess, end in ((-first, "start"), (last - recording.duration, "end")):
         if excess > tolerance(seconds):
-            notes.warnings.append(
-                f"The hypnogram is longer than the signal by {excess:g} s at the {end}: its stages "
-                "are kept, with no spectrum there."
-            )
+            notes.warnings.append(about_stages.longer_than_signal(excess, end))
     source = scoring.source
     return replace(
         scoring,
@@ -69,7 +61,7 @@ def _clock_offset(scoring: Scoring, recording: Recording, notes: Notes) -> float
     if ours == theirs and ours is not None:
         return 0.0
     if not scoring.align_by_clock or not ours or not theirs or ours == _PLACEHOLDER:
-        notes.assumptions.append("The hypnogram's times count from the start of the recording.")
+        notes.assumptions.append(about_stages.no_offset())
         return 0.0
     length = len(scoring.hypnogram) * scoring.hypnogram.epoch_seconds
 
@@ -85,10 +77,7 @@ def _clock_offset(scoring: Scoring, recording: Recording, notes: Notes) -> float
         if dates_agree := overlap(dated) > 0:
             offset = dated
         elif overlap(offset) > 0:
-            notes.warnings.append(
-                "The hypnogram and the recording have different dates and are aligned by time of "
-                "day. Check that they belong together."
-            )
+            notes.warnings.append(about_stages.different_dates())
     # A time of day alone overlaps by chance too easily, so it must cover more.
     fits = dates_agree or overlap(offset) >= min(length, recording.duration) / 2
     may_be_elapsed = ours.date is None and ours.time <= LONGEST_EPOCH < abs(offset)
@@ -98,7 +87,7 @@ def _clock_offset(scoring: Scoring, recording: Recording, notes: Notes) -> float
             f"{format_time(theirs.time)}, which does not fit. Check that they belong together, or "
             "give --offset SECONDS (0 if they start together)."
         )
-    notes.assumptions.append(f"By the clock, the hypnogram starts {offset:g} s into the recording.")
+    notes.assumptions.append(about_stages.offset_by_clock(offset))
     return round(offset, 6)
 
 

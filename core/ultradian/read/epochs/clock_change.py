@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from ultradian.clock import DAY, Start
+from ultradian.notices import stages as about_stages
 from ultradian.read.epochs.grid import tolerance
 from ultradian.read.epochs.scoring import DEFAULT_EPOCH_SECONDS, LONGEST_EPOCH
 from ultradian.read.event import Event
@@ -30,10 +31,7 @@ def on_a_steady_clock(
         if length and (jump := _jump(event, later.onset - event.onset - length, length, start)):
             steady[row] = steady[row]._replace(duration=event.duration and length)
             steady[row + 1 :] = (e._replace(onset=e.onset - jump) for e in steady[row + 1 :])
-            notes.warnings.append(
-                f"{later.place.capitalize()}: the clock jumps by {abs(jump) / _HOUR:g} h, as for "
-                "summer time or without AM and PM. The night goes on unbroken, so check its times."
-            )
+            notes.warnings.append(about_stages.clock_jump(later.place, abs(jump) / _HOUR))
     return steady
 
 

@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ultradian.errors import NoStagesError, UltradianError, counted, listed, quoted
+from ultradian.errors import NoStagesError, UltradianError, quoted
 from ultradian.hypnogram import UNSCORED, Hypnogram, Stage
 from ultradian.labels import is_also_an_event
 from ultradian.limits import MAX_SECONDS, check_duration
+from ultradian.notices import stages as about_stages
 from ultradian.read.epochs import look_alikes
 from ultradian.read.epochs.grid import (
     TimedStage,
@@ -85,8 +86,7 @@ def _without_remarks(
 ) -> list[Event]:
     remarks = look_alikes.remarks_among([e for e in staged if meanings[e.label] != UNSCORED])
     if remarks:
-        shown = listed((f"{quoted(e.label)} at {e.onset:g} s" for e in sorted(remarks)), most=3)
-        notes.warnings.append(f"{counted(len(remarks), 'remark')} not taken as a stage: {shown}.")
+        notes.warnings.append(about_stages.remarks([(e.label, e.onset) for e in sorted(remarks)]))
     return [event for event in staged if event not in remarks]
 
 
@@ -135,7 +135,7 @@ def _find_grid(
         seconds, reason = fitting[0], "from the times of the stage changes"
     else:
         seconds, reason = DEFAULT_EPOCH_SECONDS, "assumed"
-    notes.assumptions.append(f"Epochs of {seconds:g} s, {reason}.")
+    notes.assumptions.append(about_stages.epoch_length(seconds, reason))
     return _Grid(seconds, grid_phase(changes, seconds), step)
 
 
@@ -168,7 +168,7 @@ def _marks(
             stop = onset  # it only closes the night
         else:
             stop = onset + grid.epoch_seconds
-            notes.assumptions.append(f"The last stage, {stage}, has no end; it lasts one epoch.")
+            notes.assumptions.append(about_stages.last_stage_open(stage))
         marks.append(TimedStage(onset, stop, stage))
     return marks
 
@@ -183,9 +183,7 @@ def _on_grid(
     hypnogram = place(marks, origin, seconds, notes)
     _question_time_unit(marks, hypnogram, grid, settings)
     if marks[0].onset - origin > seconds / 2:
-        notes.assumptions.append(
-            f"The first stage is at {marks[0].onset:g} s; unscored until then."
-        )
+        notes.assumptions.append(about_stages.first_stage_late(marks[0].onset))
     return hypnogram, origin
 
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ultradian.errors import UltradianError, counted, listed
 from ultradian.hypnogram import STAGES, UNSCORED, Hypnogram, Stage
 from ultradian.limits import check_duration
+from ultradian.notices import stages as about_stages
 from ultradian.read.notes import Notes
 from ultradian.read.patterns import FEW, nearly_all
 
@@ -76,15 +77,10 @@ def place(
     _report_conflicts(conflicts, notes)
     mixed = ~conflicts & ~unscored & (scored - fullest > 2 * slack)  # likewise
     if mixed.any():
-        notes.warnings.append(
-            f"The stage changes inside {counted(int(mixed.sum()), 'epoch')}; each takes the stage "
-            "that fills most of it."
-        )
+        notes.warnings.append(about_stages.mixed_epochs(int(mixed.sum())))
     holes = np.trim_zeros((filled.sum(axis=0) >= 1 / 2).astype(int)) == 0
     if holes.any():
-        notes.warnings.append(
-            f"{counted(int(holes.sum()), 'epoch')} without a stage: read as unscored."
-        )
+        notes.warnings.append(about_stages.epochs_without_stage(int(holes.sum())))
     return Hypnogram(tuple(STAGES[index] for index in indices.tolist()), epoch_seconds)
 
 
@@ -110,4 +106,4 @@ def _report_conflicts(conflicts: np.ndarray, notes: Notes) -> None:
             "or name a column that tells them apart 'night' and use --pick-night."
         )
     if epochs:
-        notes.warnings.append(f"Conflicting {overlap}: read as unscored.")
+        notes.warnings.append(about_stages.overlapping_stages(epochs))

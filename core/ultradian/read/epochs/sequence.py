@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from math import gcd
 
-from ultradian.errors import UltradianError, counted
+from ultradian.errors import UltradianError
 from ultradian.hypnogram import SLEEP, UNSCORED, Hypnogram, Run
 from ultradian.limits import check_duration
+from ultradian.notices import stages as about_stages
 from ultradian.read.epochs.grid import TimedStage, place
 from ultradian.read.epochs.scoring import (
     DEFAULT_EPOCH_SECONDS,
@@ -39,7 +40,7 @@ def score_sequence(
         where = f"line {lines[row]}" if lines else f"value {row + 1}"
         raise unknown_label(unknown[0], where, unknown[1:], declared)
     if empty := labels.count(""):
-        notes.warnings.append(f"{counted(empty, 'epoch')} without a stage: read as unscored.")
+        notes.warnings.append(about_stages.epochs_without_stage(empty))
     rows = Hypnogram(tuple(map(meanings.__getitem__, labels)))
     row_seconds, epoch_seconds = _lengths(rows, declared, settings, notes)
     check_duration(len(rows) * row_seconds, "the hypnogram")
@@ -47,7 +48,7 @@ def score_sequence(
         rows if epoch_seconds == rows.epoch_seconds else Hypnogram(rows.stages, epoch_seconds)
     )
     if row_seconds != epoch_seconds:
-        notes.assumptions.append(f"One value per {row_seconds:g} s, in {epoch_seconds:g} s epochs.")
+        notes.assumptions.append(about_stages.rows_gathered(row_seconds, epoch_seconds))
         hypnogram = _gathered(hypnogram.runs, row_seconds, epoch_seconds, notes)
     is_set = settings.row_seconds or (settings.epoch_seconds == row_seconds)
     return Scoring(hypnogram, row_seconds=None if is_set else row_seconds)
@@ -79,10 +80,13 @@ def _lengths(
         own = row if row >= min(USUAL_EPOCHS) else _epoch_shown(rows, row)
         return row, wanted or own or DEFAULT_EPOCH_SECONDS
     if seconds := wanted or stated:
-        notes.assumptions.append(f"Epochs of {seconds:g} s, as {'set' if wanted else 'stated'}.")
+        notes.assumptions.append(
+            about_stages.epoch_length(seconds, "as set" if wanted else "as stated")
+        )
         return seconds, seconds
     _question_usual_epochs(rows, hours, notes)
-    notes.assumptions.append("Epochs of 30 s, assumed: the file gives no length.")
+    reason = "assumed: the file gives no length"
+    notes.assumptions.append(about_stages.epoch_length(DEFAULT_EPOCH_SECONDS, reason))
     return DEFAULT_EPOCH_SECONDS, DEFAULT_EPOCH_SECONDS
 
 
@@ -108,11 +112,6 @@ def _question_usual_epochs(hypnogram: Hypnogram, hours: float, notes: Notes) -> 
             "right), or --set row_seconds=N if several make an epoch."
         )
     if sleep > _LONGEST_NIGHT_HOURS:
-        notes.warnings.append(
-            f"At 30 s a row this is {sleep:.1f} h of sleep. If its epochs are shorter, give "
-            "--epoch-seconds."
-        )
+        notes.warnings.append(about_stages.much_sleep(sleep))
     elif is_like_a_night and rows in USUAL_EPOCHS:
-        notes.warnings.append(
-            f"The stage changes only every {rows} rows. If a row is a second, --set row_seconds=1."
-        )
+        notes.warnings.append(about_stages.rows_may_be_seconds(rows))

@@ -14,6 +14,7 @@ from ultradian.coding import (
 from ultradian.errors import UltradianError, UnknownLabelError, listed, quoted
 from ultradian.hypnogram import NREM, UNSCORED, Stage
 from ultradian.labels import Vocabulary, code_of, legend_word, stage_described
+from ultradian.notices import stages as about_stages
 from ultradian.read.epochs.scoring import Declared
 from ultradian.read.notes import Notes
 from ultradian.read.patterns import FEW
@@ -44,7 +45,7 @@ def translate(
     }
     unscored = [label for label, stage in stages.items() if stage == UNSCORED and label != "?"]
     if unscored:
-        notes.assumptions.append(f"Read as unscored: {listed(map(quoted, unscored))}.")
+        notes.assumptions.append(about_stages.read_as_unscored(unscored))
     return stages
 
 
@@ -65,22 +66,23 @@ def _code_meanings(
             for code, text in declared.legend.items()
         }
         known = {code: stage for code, stage in legend.items() if stage}
-        notes.assumptions.append(f"Stage numbers by the file's own legend: {spelled_out(known)}.")
+        notes.assumptions.append(about_stages.legend(spelled_out(known)))
         return {**UNSCORED_CODES, **legend}
     free = set(codes) - set(mapped)
     if settings.coding:
         name, reason = settings.coding, "as set"
         # One --coding is easily carried over to a file that it was not meant for.
         if (usual := usual_coding(free)) in likelier_codings(name, codes, mapped):
-            notes.warnings.append(f"The stages look more like coding {usual} than {name}, as set.")
+            notes.warnings.append(about_stages.unlikely_coding(usual, name))
     elif declared.coding:
         name, reason = declared.coding, "as the format defines"
     elif worded & {"W", "R"}:
         name, reason = "rk" if "R" in worded else usual_coding(free), "beside stages in words"
     else:
-        name, reason = usual_coding(free), "assumed from the numbers present"
+        name, reason = usual_coding(free), ""
         _question_usual_coding(name, codes, mapped)
-    notes.assumptions.append(f"Coding {name} ({spelled_out(CODINGS[name])}), {reason}.")
+    assumed = about_stages.coding(name, reason) if reason else about_stages.assumed_coding(name)
+    notes.assumptions.append(assumed)
     return {**UNSCORED_CODES, **CODINGS[name]}
 
 

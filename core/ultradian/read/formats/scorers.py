@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from ultradian.errors import UltradianError, listed, quoted
 from ultradian.hypnogram import UNSCORED
 from ultradian.labels import stage_of
+from ultradian.notices import stages as about_stages
 from ultradian.read.event import Event
 from ultradian.read.notes import Notes
 from ultradian.settings import Settings
@@ -25,7 +26,7 @@ def one_scorer(
     if name is None or name not in scorings:
         cause = f"it has no scorer {quoted(name)}" if name else "it holds several scorers' stages"
         raise UltradianError(f"{cause}. Pick one with --stage-column: {listed(scorings)}.")
-    notes.assumptions.append(f"Stages by {name}.")
+    notes.assumptions.append(about_stages.from_scorer(name))
     return scorings[name]
 
 

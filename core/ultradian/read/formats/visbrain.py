@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ultradian.errors import UltradianError
 from ultradian.labels import code_of, number_of
+from ultradian.notices import stages as about_stages
 from ultradian.read.epochs.scoring import Declared, Scoring
 from ultradian.read.formats.base import Format, Source, score_text
 from ultradian.read.notes import Notes
@@ -40,7 +41,7 @@ def _read_numbers(source: Source, settings: Settings, notes: Notes) -> Scoring:
         if (code := code_of(n)) is not None
     }
     notes.assumptions.append(
-        f"A value lasts {row_seconds:g} s, by {source.path.stem}{_DESCRIPTION}."
+        about_stages.row_length_described(row_seconds, _description_of(source.path).name)
     )
     return score_text(
         source.text, Layout(Declared(legend, row_seconds=row_seconds)), settings, notes

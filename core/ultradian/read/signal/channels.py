@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ultradian.errors import UltradianError, listed, quoted
+from ultradian.notices import signal as about_signal
 from ultradian.read.notes import Notes
 from ultradian.read.signal.derivations import derive, looks_unreferenced, referenced
 from ultradian.read.signal.electrodes import (
@@ -34,15 +35,11 @@ def choose_channels(
         chosen = _with_reference(chosen, reference, eeg)
     usable = [c for c in dict.fromkeys(chosen) if _is_usable(c, bool(wanted), notes)]
     if usable:
-        described = (f"{channel.label} ({channel.rate:g} Hz)" for channel in usable)
-        notes.assumptions.append(f"Channels: {listed(described, 999)}.")
+        notes.assumptions.append(about_signal.channels([(c.label, c.rate) for c in usable]))
     if derived := [channel.label for channel in usable if channel.references]:
-        notes.assumptions.append(f"Derived from the stored electrodes: {listed(derived, 999)}.")
+        notes.assumptions.append(about_signal.derived_channels(derived))
     if bare := [c.label for c in usable if is_scalp_eeg(c) and looks_unreferenced(c, eeg)]:
-        notes.warnings.append(
-            f"The recording looks unreferenced, since it stores the mastoids apart: {listed(bare)} "
-            "analysed as stored. For C3-M2 and the like, give --reference contralateral."
-        )
+        notes.warnings.append(about_signal.unreferenced(bare))
     return tuple(usable)
 
 
@@ -112,8 +109,10 @@ def _is_usable(channel: Channel, asked_for: bool, notes: Notes) -> bool:
         )
     if channel.defect or (channel.marked_bad and not asked_for):
         cause = channel.defect or "is marked bad"
-        notes.warnings.append(f"Channel {channel.label} {cause}; left out.")
+        notes.warnings.append(about_signal.unusable_channel(channel.label, cause))
         return False
-    remarks = (channel.warning, "is marked bad, but was asked for" * channel.marked_bad)
-    notes.warnings += (f"Channel {channel.label} {remark}." for remark in remarks if remark)
+    if channel.warning:
+        notes.warnings.append(about_signal.channel_header(channel.label, channel.warning))
+    if channel.marked_bad:
+        notes.warnings.append(about_signal.bad_channel_used(channel.label))
     return True

@@ -12,9 +12,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ultradian.errors import UltradianError, about, counted, quoted
+from ultradian.errors import UltradianError, about, quoted
 from ultradian.labels import simplified
 from ultradian.limits import MAX_RATE_HZ, MAX_ROWS, MAX_TEXT_BYTES, check_duration, check_size
+from ultradian.notices import signal as about_signal
 from ultradian.read.event import Event
 from ultradian.read.notes import Notes
 from ultradian.read.signal.edf_header import Header, Signal, damaged, read_header
@@ -41,9 +42,9 @@ def read_edf(path: Path, notes: Notes) -> Recording:
     header = read_header(path)
     records = _whole_records(path, header, notes)
     if not header.has_valid_date:
-        notes.warnings.append("The header's start date is invalid; only its time of day is used.")
+        notes.warnings.append(about_signal.invalid_start_date())
     if header.start is None:
-        notes.warnings.append("The header's start time is invalid, so there are no clock times.")
+        notes.warnings.append(about_signal.invalid_start_time())
     signals = [(i, s) for i, s in enumerate(header.signals) if s.samples and not s.is_annotations]
     signals = signals if header.record_seconds else []
     if signals:
@@ -82,15 +83,11 @@ def _whole_records(path: Path, header: Header, notes: Notes) -> int:
     if present < 1:
         raise UltradianError("it has a header but no whole data record. Export or copy it again.")
     if claimed <= 0:
-        notes.warnings.append(
-            f"The header's record count is {claimed}; read the {present} present."
-        )
+        notes.warnings.append(about_signal.no_record_count(claimed, present))
     elif present < claimed:
-        notes.warnings.append(f"The file is truncated: read {present} of {claimed} records.")
+        notes.warnings.append(about_signal.truncated(claimed, present))
     elif present > claimed:
-        notes.warnings.append(
-            f"Ignored {counted(present - claimed, 'record')} past the header's count."
-        )
+        notes.warnings.append(about_signal.extra_records(present - claimed))
     return min(present, claimed) if claimed > 0 else present
 
 
@@ -146,7 +143,7 @@ def _events(rows: np.ndarray, zero: float, notes: Notes) -> tuple[Event, ...]:
         events += (Event(float(onset) - zero, float(duration or 0), label) for label in labels)
         check_size(len(events), MAX_ROWS, "annotations")
     if legacy:
-        notes.warnings.append("The annotations are not UTF-8; read as Latin-1.")
+        notes.warnings.append(about_signal.latin_1_annotations())
     return tuple(events)
 
 
@@ -174,10 +171,7 @@ def _segments(
     end = segments[-1].onset + segments[-1].duration
     check_duration(end, "the recording")
     if gaps := len(segments) - (segments[0].onset == 0):
-        notes.warnings.append(
-            f"The recording has {counted(gaps, 'gap')}, {end - records * seconds:g} s in all; "
-            "epochs that touch one have no spectrum."
-        )
+        notes.warnings.append(about_signal.gaps(gaps, end - records * seconds))
     return tuple(segments)
 
 

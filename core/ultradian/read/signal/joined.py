@@ -9,6 +9,7 @@ import numpy as np
 
 from ultradian.clock import nearest_difference
 from ultradian.errors import UltradianError
+from ultradian.notices import signal as about_signal
 from ultradian.read.notes import Notes
 from ultradian.read.signal.recording import Recording, Request, Segment
 
@@ -46,7 +47,7 @@ def joined(files: Mapping[Path, Recording], notes: Notes) -> Recording:
     def read(requests: Sequence[Request]) -> Iterator[np.ndarray]:
         return map(read_one, requests)
 
-    notes.assumptions.append(f"One recording in {len(parts)} files.")
+    notes.assumptions.append(about_signal.several_files(len(parts)))
     shifted = zip(parts, edges, strict=False)
     events = tuple(
         e._replace(onset=e.onset + onset) for part, onset in shifted for e in part.events

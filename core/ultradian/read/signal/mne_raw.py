@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from ultradian.clock import Start
-from ultradian.errors import UltradianError, counted
+from ultradian.errors import UltradianError
 from ultradian.limits import MAX_RATE_HZ, check_duration
+from ultradian.notices import signal as about_signal
 from ultradian.read.event import Event
 from ultradian.read.notes import Notes
 from ultradian.read.signal.recording import Channel, Recording, Request, Segment
@@ -54,10 +55,7 @@ def from_raw(raw: Any, notes: Notes) -> Recording:
         for a in raw.annotations
     )
     if seams := sum(e.label.lower() in _SEAMS and e.onset > 1 for e in events):
-        notes.warnings.append(
-            f"The recording was paused or joined at {counted(seams, 'place')}; times count "
-            "samples, so clock times after the first are off."
-        )
+        notes.warnings.append(about_signal.seams(seams))
     start = None
     if began := raw.info["meas_date"]:
         time = began.hour * 3600 + began.minute * 60 + began.second + began.microsecond / 1e6

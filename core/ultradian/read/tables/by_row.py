@@ -3,9 +3,10 @@
 from dataclasses import replace
 from itertools import pairwise
 
-from ultradian.errors import NoStagesError, UltradianError, counted, listed
+from ultradian.errors import NoStagesError, UltradianError
 from ultradian.labels import Vocabulary, code_of, number_of
 from ultradian.limits import MAX_ROWS
+from ultradian.notices import stages as about_stages
 from ultradian.read.epochs.scoring import SHORTEST_EPOCH, Declared, Scoring, SourceRows
 from ultradian.read.epochs.sequence import score_sequence
 from ultradian.read.notes import Notes
@@ -53,10 +54,7 @@ def _positions_by_line(table: Table, notes: Notes) -> list[int]:
     if holes := {*table.empty_values, *(() if is_spaced else blank)}:
         return [n for n, line in enumerate(sorted({*table.lines, *holes})) if line not in holes]
     if len(set(gaps)) > 1:  # one after every row is only the file's line end
-        notes.warnings.append(
-            f"{counted(len(blank), 'empty line')} skipped ({listed(sorted(blank), most=5)}). "
-            "If an empty line is an unscored epoch, write ? on it."
-        )
+        notes.warnings.append(about_stages.empty_lines(sorted(blank)))
     return list(range(len(table.lines)))
 
 

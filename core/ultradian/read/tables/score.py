@@ -7,6 +7,7 @@ from itertools import groupby
 
 from ultradian.clock import Start
 from ultradian.labels import Vocabulary, number_of, simplified, stage_of
+from ultradian.notices import stages as about_stages
 from ultradian.read.epochs.moments import parse_moment
 from ultradian.read.epochs.parts import Part, pick_part
 from ultradian.read.epochs.scoring import DEFAULT_EPOCH_SECONDS, LONGEST_EPOCH, Declared, Scoring
@@ -73,7 +74,7 @@ def _score_night(
     notes: Notes,
 ) -> Scoring:
     if len(table.columns) > 1:
-        notes.assumptions.append(f"Stages from column {table.column_name(stage)}.")
+        notes.assumptions.append(about_stages.from_column(table.column_name(stage)))
     declared, times = _declared(table, stage, layout), None
     if settings.row_seconds is None:
         table = _rows_with_time_or_stage(table, columns, stage, Vocabulary(settings.label_map))

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile, zip_longest
 
-from ultradian.errors import NoStagesError, quoted
+from ultradian.errors import NoStagesError
 from ultradian.hypnogram import UNSCORED
 from ultradian.labels import Vocabulary, number_of
 from ultradian.limits import MAX_CELLS, check_size
+from ultradian.notices import stages as about_stages
 from ultradian.read.epochs.moments import parse_moment
 from ultradian.read.notes import Notes
 from ultradian.read.patterns import FEW
@@ -59,8 +60,7 @@ def make_table(cells: Cells, vocabulary: Vocabulary, notes: Notes) -> Table:
         header = ["", *header]  # numbered rows, whose numbers have no heading
     if first and sum(map(any, columns)) == 1 and not any(map(role_of, rows[first - 1])):
         notes.assumptions.append(
-            f"Line {lines[first - 1]} ({quoted(' '.join(rows[first - 1]).strip())}) is taken for "
-            "a heading, not a stage."
+            about_stages.heading(lines[first - 1], " ".join(rows[first - 1]).strip())
         )
     beside = [row[len(cut) :] for row, cut in zip(whole[:SAMPLED_ROWS], rows, strict=False)]
     titles = "\n".join(" ".join(row) for row in cells.comments + whole[:first] + beside if row)

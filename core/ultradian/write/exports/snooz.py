@@ -60,7 +60,7 @@ def snooz_table(analysis: Analysis) -> str:
 
 def snooz_warnings(analysis: Analysis) -> str:
     detection = analysis.detection
-    warnings = list(detection.warnings)
+    warnings = list(map(str, detection.warnings))
     if isinstance(detection.rules, SnoozRules):
         warnings += shortfalls(detection.hypnogram, detection.rules)
     return "".join(f"WARNING : {text}\n" for text in warnings)

@@ -1,0 +1,203 @@
+"""Notices about a night's recording, its channels and its band power."""
+
+from collections.abc import Sequence
+
+from ultradian.errors import counted, listed
+from ultradian.notices.notice import kind
+
+_ALL_CHANNELS = 999
+
+# The file
+
+
+@kind()
+def invalid_start_date() -> str:
+    return "The header's start date is invalid; only its time of day is used."
+
+
+@kind()
+def invalid_start_time() -> str:
+    return "The header's start time is invalid, so there are no clock times."
+
+
+@kind()
+def no_record_count(claimed: int, present: int) -> str:
+    return f"The header's record count is {claimed}; read the {present} present."
+
+
+@kind()
+def truncated(claimed: int, present: int) -> str:
+    return f"The file is truncated: read {present} of {claimed} records."
+
+
+@kind()
+def extra_records(count: int) -> str:
+    return f"Ignored {counted(count, 'record')} past the header's count."
+
+
+@kind()
+def latin_1_annotations() -> str:
+    return "The annotations are not UTF-8; read as Latin-1."
+
+
+@kind()
+def gaps(count: int, seconds: float) -> str:
+    return (
+        f"The recording has {counted(count, 'gap')}, {seconds:g} s in all; epochs that touch one "
+        "have no spectrum."
+    )
+
+
+@kind()
+def seams(count: int) -> str:
+    return (
+        f"The recording was paused or joined at {counted(count, 'place')}; times count samples, "
+        "so clock times after the first are off."
+    )
+
+
+@kind()
+def several_files(count: int) -> str:
+    return f"One recording in {count} files."
+
+
+# Channels
+
+
+@kind()
+def channels(labels_and_rates: Sequence[tuple[str, float]]) -> str:
+    described = (f"{label} ({rate:g} Hz)" for label, rate in labels_and_rates)
+    return f"Channels: {listed(described, _ALL_CHANNELS)}."
+
+
+@kind()
+def derived_channels(labels: Sequence[str]) -> str:
+    return f"Derived from the stored electrodes: {listed(labels, _ALL_CHANNELS)}."
+
+
+@kind(needs_action=True)
+def no_eeg_channel(present: Sequence[str]) -> str:
+    return (
+        "No spectrogram: no usable channel is named as EEG. Give --channels some of: "
+        f"{listed(present)}."
+    )
+
+
+@kind(needs_action=True)
+def unreferenced(labels: Sequence[str]) -> str:
+    return (
+        f"The recording looks unreferenced, since it stores the mastoids apart: {listed(labels)} "
+        "analysed as stored. For C3-M2 and the like, give --reference contralateral."
+    )
+
+
+@kind()
+def unusable_channel(label: str, defect: str) -> str:
+    return f"Channel {label} {defect}; left out."
+
+
+@kind()
+def channel_header(label: str, fault: str) -> str:
+    return f"Channel {label} {fault}."
+
+
+@kind()
+def bad_channel_used(label: str) -> str:
+    return f"Channel {label} is marked bad, but was asked for."
+
+
+@kind()
+def constant_reference(label: str) -> str:
+    return f"Reference {label} never changes. That is right only if it was the recording's own."
+
+
+@kind()
+def low_sampling_rate(label: str, nyquist_hz: float) -> str:
+    return f"Channel {label} has no power above {nyquist_hz:g} Hz, half its sampling rate."
+
+
+@kind()
+def flat_channel(label: str, epochs: int) -> str:
+    return f"Channel {label} is flat in {counted(epochs, 'epoch')}, which band power leaves out."
+
+
+@kind()
+def clipped_channel(label: str, epochs: int) -> str:
+    return f"Channel {label} is clipped in {counted(epochs, 'epoch')}."
+
+
+@kind(needs_action=True)
+def channel_rejects_most(label: str) -> str:
+    return f"Channel {label} gets most epochs rejected; consider leaving it out of --channels."
+
+
+@kind(needs_action=True)
+def unlikely_unit(label: str, microvolts: float) -> str:
+    return (
+        f"Channel {label} is typically {microvolts:.2g} µV, unlike EEG; check its unit in the file."
+    )
+
+
+# Rejection and band power
+
+
+@kind()
+def rejected_epochs(total: int, by_cause: Sequence[tuple[str, int]]) -> str:
+    causes = listed(f"{count} {cause}" for cause, count in by_cause if count)
+    return f"{counted(total, 'epoch')} rejected ({causes})."
+
+
+@kind()
+def unmatched_annotations(patterns: Sequence[str]) -> str:
+    return f"No annotation matches {listed(patterns)}."
+
+
+@kind()
+def rejection_without_filter() -> str:
+    return "reject_annotations has no effect without --filter."
+
+
+@kind()
+def band_out_of_range(band: str) -> str:
+    return f"{band}_hz is not within frequency_range_hz, so its power is NA."
+
+
+@kind()
+def no_sound_channel() -> str:
+    return "No channel is sound, so all band power is NA. Look at the signal, or at --channels."
+
+
+@kind()
+def unlike_sleep() -> str:
+    return (
+        "Do not trust the band power: no channel's slow waves follow the sleep stages. Check the "
+        "leads, and that the hypnogram is this recording's."
+    )
+
+
+@kind()
+def no_scalp_eeg(averaged: Sequence[str]) -> str:
+    return f"No channel is scalp EEG, so band power is that of {listed(averaged)}."
+
+
+@kind()
+def lead_out_all_night(label: str, fault: str) -> str:
+    return f"Channel {label} is {fault} all night, and is left out of band power for that time."
+
+
+@kind()
+def lead_out(label: str, fault: str, minutes: float, first_epoch: int, last_epoch: int) -> str:
+    return (
+        f"Channel {label} is {fault} for {minutes:g} min within epochs {first_epoch} to "
+        f"{last_epoch}, and is left out of band power for that time."
+    )
+
+
+@kind()
+def much_artefact(label: str, share: float) -> str:
+    return f"Channel {label} has artefact in {share:.0%} of its epochs, which band power omits."
+
+
+@kind()
+def marks_without_channel(labels: Sequence[str]) -> str:
+    return f"The reviewer's marks on {listed(labels)} fit no analysed channel."

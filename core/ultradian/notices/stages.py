@@ -1,0 +1,250 @@
+"""Notices about how a night's stages were read."""
+
+from collections.abc import Sequence
+
+from ultradian.coding import CODINGS, spelled_out
+from ultradian.errors import counted, listed, quoted
+from ultradian.notices.notice import kind
+
+# Which file, and which part of it
+
+
+@kind(values_matter=True)
+def read_as(role: str, format_name: str) -> str:
+    return f"The {role} is read as {format_name}."
+
+
+@kind()
+def from_file(name: str) -> str:
+    return f"Stages from {name}."
+
+
+@kind()
+def from_annotations() -> str:
+    return "Stages from the recording's annotations."
+
+
+@kind(values_matter=True)
+def from_column(name: str) -> str:
+    return f"Stages from column {name}."
+
+
+@kind(values_matter=True)
+def from_scorer(name: str) -> str:
+    return f"Stages by {name}."
+
+
+@kind()
+def files_not_read(names: Sequence[str]) -> str:
+    return f"Not read, since the recording has stages: {listed(names)}."
+
+
+@kind()
+def file_without_stages(name: str) -> str:
+    return f"{name} holds no stages."
+
+
+@kind(needs_action=True)
+def no_stages() -> str:
+    return "No stages in or beside the recording, so no periods. Name a file with --hypnogram."
+
+
+@kind()
+def synthetic(mark: str) -> str:
+    return f"{mark}: not a real recording."
+
+
+# Rows
+
+
+@kind()
+def heading(line: int, text: str) -> str:
+    return f"Line {line} ({quoted(text)}) is taken for a heading, not a stage."
+
+
+@kind()
+def empty_lines(lines: Sequence[int]) -> str:
+    return (
+        f"{counted(len(lines), 'empty line')} skipped ({listed(lines, most=5)}). "
+        "If an empty line is an unscored epoch, write ? on it."
+    )
+
+
+@kind()
+def remarks(remarks: Sequence[tuple[str, float]]) -> str:
+    shown = listed((f"{quoted(label)} at {onset:g} s" for label, onset in remarks), most=3)
+    return f"{counted(len(remarks), 'remark')} not taken as a stage: {shown}."
+
+
+@kind()
+def epochs_without_stage(count: int) -> str:
+    return f"{counted(count, 'epoch')} without a stage: read as unscored."
+
+
+@kind()
+def mixed_epochs(count: int) -> str:
+    return (
+        f"The stage changes inside {counted(count, 'epoch')}; each takes the stage that fills "
+        "most of it."
+    )
+
+
+@kind()
+def overlapping_stages(epochs: Sequence[int]) -> str:
+    return (
+        f"Conflicting stages overlap in {counted(len(epochs), 'epoch')} "
+        f"({listed(epochs, most=8)}): read as unscored."
+    )
+
+
+# Labels and numbers
+
+
+@kind()
+def read_as_unscored(labels: Sequence[str]) -> str:
+    return f"Read as unscored: {listed(map(quoted, labels))}."
+
+
+@kind(values_matter=True)
+def legend(meanings: str) -> str:
+    return f"Stage numbers by the file's own legend: {meanings}."
+
+
+@kind(values_matter=True)
+def coding(name: str, reason: str) -> str:
+    return f"Coding {name} ({spelled_out(CODINGS[name])}), {reason}."
+
+
+@kind(values_matter=True)
+def assumed_coding(name: str) -> str:
+    return f"Coding {name} ({spelled_out(CODINGS[name])}), assumed from the numbers present."
+
+
+@kind(needs_action=True)
+def unlikely_coding(usual: str, given: str) -> str:
+    return f"The stages look more like coding {usual} than {given}, as set."
+
+
+# Times
+
+
+@kind(values_matter=True)
+def epoch_length(seconds: float, reason: str = "") -> str:
+    return f"Epochs of {seconds:g} s, {reason}." if reason else f"Epochs of {seconds:g} s."
+
+
+@kind(values_matter=True)
+def rows_gathered(row_seconds: float, epoch_seconds: float) -> str:
+    return f"One value per {row_seconds:g} s, in {epoch_seconds:g} s epochs."
+
+
+@kind()
+def row_length_described(seconds: float, file_name: str) -> str:
+    return f"A value lasts {seconds:g} s, by {file_name}."
+
+
+@kind()
+def first_stage_late(onset: float) -> str:
+    return f"The first stage is at {onset:g} s; unscored until then."
+
+
+@kind()
+def last_stage_open(stage: str) -> str:
+    return f"The last stage, {stage}, has no end; it lasts one epoch."
+
+
+@kind()
+def clock_jump(place: str, hours: float) -> str:
+    return (
+        f"{place.capitalize()}: the clock jumps by {hours:g} h, as for summer time or without AM "
+        "and PM. The night goes on unbroken, so check its times."
+    )
+
+
+@kind()
+def analysed_epochs(first: int, last: int) -> str:
+    return f"Analysed epochs {first} to {last} only."
+
+
+@kind()
+def lights_beyond_night() -> str:
+    return "Lights-off to lights-on reaches beyond the night's epochs."
+
+
+# Signs of a misread
+
+
+@kind(needs_action=True)
+def much_sleep(hours: float) -> str:
+    return (
+        f"At 30 s a row this is {hours:.1f} h of sleep. If its epochs are shorter, give "
+        "--epoch-seconds."
+    )
+
+
+@kind(needs_action=True)
+def rows_may_be_seconds(rows: int) -> str:
+    return f"The stage changes only every {rows} rows. If a row is a second, --set row_seconds=1."
+
+
+@kind(needs_action=True)
+def much_unscored(share: float) -> str:
+    return (
+        f"{share:.0%} of the time from first to last sleep is unscored. Check the file's labels "
+        "and times."
+    )
+
+
+@kind(needs_action=True)
+def long_run(stage: str, hours: float) -> str:
+    return f"{stage} lasts {hours:.1f} h without a break. Check the epoch length."
+
+
+# The stages beside the signal
+
+
+@kind()
+def offset_set(seconds: float) -> str:
+    return f"The hypnogram starts {seconds:g} s into the recording, as set."
+
+
+@kind()
+def offset_by_clock(seconds: float) -> str:
+    return f"By the clock, the hypnogram starts {seconds:g} s into the recording."
+
+
+@kind()
+def no_offset() -> str:
+    return "The hypnogram's times count from the start of the recording."
+
+
+@kind(needs_action=True)
+def different_dates() -> str:
+    return (
+        "The hypnogram and the recording have different dates and are aligned by time of day. "
+        "Check that they belong together."
+    )
+
+
+@kind()
+def starts_after_signal(seconds: float, epochs: int) -> str:
+    return (
+        f"The hypnogram starts {seconds:g} s after the signal: "
+        f"{counted(epochs, 'unscored epoch')} added, so it begins at epoch {epochs + 1}."
+    )
+
+
+@kind()
+def shorter_than_signal(seconds: float, epochs: int) -> str:
+    return (
+        f"The hypnogram is shorter than the signal by {seconds:g} s: "
+        f"{counted(epochs, 'unscored epoch')} added at the end."
+    )
+
+
+@kind()
+def longer_than_signal(seconds: float, end: str) -> str:
+    return (
+        f"The hypnogram is longer than the signal by {seconds:g} s at the {end}: its stages are "
+        "kept, with no spectrum there."
+    )
