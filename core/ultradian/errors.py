@@ -1,12 +1,16 @@
 """The one error family. Every message gives the cause and, where there is one, the remedy."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 
 class UltradianError(Exception):
-    """A problem with an input, a setting or the output folder, told in one line."""
+    """A problem with an input, a setting or the output folder, told in one line.
+
+    Its class is its kind, by which the report of a run groups failures.
+    """
 
 
 class UsageError(UltradianError):
@@ -22,7 +26,58 @@ class UnreadFormatError(NoStagesError):
 
 
 class UnknownLabelError(UltradianError):
+    """A label stands where a stage should, and is none that we know."""
+
     labels: tuple[str, ...] = ()  # so that the app can offer to map them
+
+
+class UnclearCodingError(UltradianError):
+    """The stage numbers may mean something else than they usually do."""
+
+    likeliest: str | None = None  # the coding that fits best, if another one does
+
+
+class UnclearTimesError(UltradianError):
+    """The file does not show what its times count, or what they mark."""
+
+
+class UnclearEpochsError(UltradianError):
+    """The stages make no sense as a night at the epoch length that was taken."""
+
+
+class SeveralScorersError(UltradianError):
+    """The file holds more than one scoring, or not the one that was asked for."""
+
+
+class PairingError(UltradianError):
+    """It is open which hypnogram is the recording's."""
+
+
+class AlignmentError(UltradianError):
+    """The stages and the signal do not fit together in time."""
+
+
+class ChannelError(UltradianError):
+    """The channels that are needed are not there, or cannot be used."""
+
+
+class DamagedFileError(UltradianError):
+    """The file breaks the rules of its own format."""
+
+
+class OverLimitError(UltradianError):
+    """The input is larger or longer than any real night."""
+
+
+class FileAccessError(UltradianError):
+    """The operating system refuses to read or write a file."""
+
+
+def kind_of(error: BaseException) -> str:
+    """Return the name that reports give this kind of failure, such as "unknown_label"."""
+    if type(error) is UltradianError or not isinstance(error, UltradianError):
+        return "other"
+    return re.sub("(?<=.)(?=[A-Z])", "_", type(error).__name__.removesuffix("Error")).lower()
 
 
 @contextmanager
@@ -34,7 +89,7 @@ def about(path: Path | str) -> Iterator[None]:
         error.args = (f"{path}: {error}",)
         raise
     except OSError as error:
-        raise UltradianError(
+        raise FileAccessError(
             f"{path}: cannot be read ({error.strerror or error}). Check the path and its "
             "permissions."
         ) from None

@@ -1,7 +1,7 @@
 """Bounds on input, well above real use. Each is checked before the memory is asked for."""
 
 from ultradian.clock import DAY
-from ultradian.errors import UltradianError
+from ultradian.errors import OverLimitError
 
 MAX_SECONDS = 8 * DAY
 MAX_TEXT_BYTES = 50_000_000
@@ -15,7 +15,7 @@ MAX_SPECTROGRAM_BYTES = 4 * 2**30
 
 def check_duration(seconds: float, what: str) -> None:
     if not seconds <= MAX_SECONDS:
-        raise UltradianError(
+        raise OverLimitError(
             f"{what} would span {seconds / DAY:.4g} days, over the limit of {MAX_SECONDS // DAY}. "
             "Check its times and their unit, or cut it into nights."
         )
@@ -23,6 +23,6 @@ def check_duration(seconds: float, what: str) -> None:
 
 def check_size(amount: int, limit: int, unit: str) -> None:
     if amount > limit:
-        raise UltradianError(
+        raise OverLimitError(
             f"it has over {limit:,} {unit}, which is the limit. Export one night's stages alone."
         )

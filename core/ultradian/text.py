@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from ultradian.errors import UltradianError
+from ultradian.errors import DamagedFileError
 from ultradian.limits import MAX_TEXT_BYTES, check_size
 
 _MARKS = (
@@ -17,7 +17,7 @@ _OPENING_BYTES = 400
 _BINARY = re.compile("[\x00-\x08\x0e-\x19]")
 
 
-class NotTextError(UltradianError):
+class NotTextError(DamagedFileError):
     pass
 
 

@@ -7,7 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from ultradian.clock import DAY, format_time, parse_time
-from ultradian.errors import NoStagesError, UltradianError, about, listed
+from ultradian.errors import (
+    ChannelError,
+    NoStagesError,
+    PairingError,
+    UltradianError,
+    about,
+    listed,
+)
 from ultradian.hypnogram import UNSCORED, Hypnogram
 from ultradian.notices import signal as about_signal
 from ultradian.notices import stages as about_stages
@@ -163,7 +170,7 @@ def _paired(files: NightFiles, settings: Settings, notes: Notes) -> tuple[Path, 
     scored = {tuple(s for s in scoring.hypnogram.stages if s != UNSCORED) for _, scoring in found}
     if len(scored) > 1:
         names = (p.name if p.parent == files.path.parent else p for p, _ in found)
-        raise UltradianError(
+        raise PairingError(
             f"{files.path}: its hypnograms differ: {listed(names)}. "
             "Pick one with --hypnogram FILE, or move the others away."
         )
@@ -180,7 +187,7 @@ def _ask_about_doubtful(files: NightFiles, settings: Settings) -> None:
             continue
         except UltradianError:
             pass  # a hypnogram all the same
-        raise UltradianError(
+        raise PairingError(
             f"{files.path}: {path} has its name, but the folders do not show that it is this "
             "recording's and no other's. If it is, give --hypnogram FILE or move it beside the "
             "recording. If not, rename or move it."
@@ -222,7 +229,7 @@ def _channels(
     if not channels:
         present = [channel.label for channel in recording.channels]
         if not has_stages:
-            raise UltradianError(
+            raise ChannelError(
                 "it has no stages, and no usable channel is named as EEG. Give --channels some "
                 f"of: {listed(present)}."
             )

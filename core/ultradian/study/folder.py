@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from ultradian.errors import UltradianError
+from ultradian.errors import FileAccessError, UltradianError
 from ultradian.read.find.walk import OUTPUT_MARKER
 from ultradian.write.outputs import Content
 
@@ -91,7 +91,9 @@ class OutputFolder:
             # Open to all, since colleagues review one folder under different accounts.
             held = FileLock(path, mode=0o666).acquire(_LOCK_SECONDS, poll_interval=0.005)
         except Timeout:
-            raise UltradianError(f"{path}: another ultradian holds this lock. Try again.") from None
+            raise FileAccessError(
+                f"{path}: another ultradian holds this lock. Try again."
+            ) from None
         except (OSError, NotImplementedError) as error:
             raise self._unwritable(path, error) from None
         with held:
@@ -99,7 +101,7 @@ class OutputFolder:
 
     def _unwritable(self, target: Path, error: Exception) -> UltradianError:
         shown = self.path if self.state in target.parents else target
-        return UltradianError(
+        return FileAccessError(
             f"{shown}: cannot be written ({getattr(error, 'strerror', None) or error}). Check free "
             "space and permissions, or choose another folder with -o."
         )
@@ -116,7 +118,7 @@ def _refuse_without_locks(path: Path) -> None:
             fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except OSError as error:
             if error.errno in _UNSUPPORTED:
-                raise UltradianError(
+                raise FileAccessError(
                     f"{path.parent.parent}: its file system has no file locks, which keep reviews "
                     "from overwriting each other. Choose another folder with -o, or have it "
                     "mounted with locks (flock)."
@@ -132,7 +134,7 @@ def write_beside(path: Path, content: Content) -> None:
     except (OSError, ValueError) as error:
         with suppress(OSError, ValueError):
             temporary.unlink()
-        raise UltradianError(
+        raise FileAccessError(
             f"{path}: cannot be written ({error}). Choose another place."
         ) from None
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from ultradian.clock import DAY, Start, format_time, nearest_difference
-from ultradian.errors import UltradianError
+from ultradian.errors import AlignmentError, UnclearEpochsError
 from ultradian.hypnogram import UNSCORED, Hypnogram
 from ultradian.limits import check_duration
 from ultradian.notices import stages as about_stages
@@ -31,7 +31,7 @@ def align(scoring: Scoring, recording: Recording, offset: float | None, notes: N
     last = first + len(hypnogram) * seconds
     check_duration(max(last, recording.duration) - min(first, 0), "the night")
     if first >= recording.duration or last <= 0:
-        raise UltradianError(
+        raise AlignmentError(
             f"the stages ({first:g} to {last:g} s) and the signal (0 to {recording.duration:g} s) "
             "do not overlap. Check that the files belong together, or give --offset SECONDS."
         )
@@ -82,7 +82,7 @@ def _clock_offset(scoring: Scoring, recording: Recording, notes: Notes) -> float
     fits = dates_agree or overlap(offset) >= min(length, recording.duration) / 2
     may_be_elapsed = ours.date is None and ours.time <= LONGEST_EPOCH < abs(offset)
     if not fits or may_be_elapsed or (theirs == _PLACEHOLDER and offset < 0):
-        raise UltradianError(
+        raise AlignmentError(
             f"the hypnogram starts at {format_time(ours.time)} and the recording at "
             f"{format_time(theirs.time)}, which does not fit. Check that they belong together, or "
             "give --offset SECONDS (0 if they start together)."
@@ -103,7 +103,7 @@ def _question_epoch_length(scoring: Scoring, recording: Recording) -> None:
         option = (
             "--epoch-seconds {:g}" if fitting[0] >= SHORTEST_EPOCH else "--set row_seconds={:g}"
         )
-        raise UltradianError(
+        raise UnclearEpochsError(
             f"its {rows:.0f} stages fit the signal at {fitting[0]} s each, not at {taken:g} s. Say "
             f"which is right, with {option.format(fitting[0])} or --set row_seconds={taken:g}."
         )

@@ -6,7 +6,12 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ultradian.errors import NoStagesError, UltradianError, quoted
+from ultradian.errors import (
+    NoStagesError,
+    OverLimitError,
+    UnclearTimesError,
+    quoted,
+)
 from ultradian.hypnogram import UNSCORED, Hypnogram, Stage
 from ultradian.labels import is_also_an_event
 from ultradian.limits import MAX_SECONDS, check_duration
@@ -104,7 +109,7 @@ def regular_step(scored: Sequence[Event]) -> float | None:
     if count < len(steps) / 2 or is_chunk:
         return None
     if not 1 <= step <= LONGEST_EPOCH:
-        raise UltradianError(
+        raise UnclearTimesError(
             f"its stages come every {step:g} s, which is no epoch length; its times may be "
             "samples, minutes or milliseconds. To read one stage a row, --set row_seconds=30."
         )
@@ -114,7 +119,7 @@ def regular_step(scored: Sequence[Event]) -> float | None:
 def _refuse_absurd_times(staged: Sequence[Event], step: float | None) -> None:
     longest = max(staged, key=lambda event: event.duration)
     if longest.duration > MAX_SECONDS or (step and longest.duration > _LONGEST_RUN_AMONG_EPOCHS):
-        raise UltradianError(
+        raise OverLimitError(
             f"{longest.place}: {quoted(longest.label)} would last {longest.duration / 3600:.4g} h, "
             "over the limit for one stage in such a file. Correct its duration."
         )
@@ -198,7 +203,7 @@ def _question_time_unit(
     if (lengths and hypnogram.count([UNSCORED]) == len(hypnogram)) or (
         many_brief and len(whole) > FEW
     ):
-        raise UltradianError(
+        raise UnclearTimesError(
             "many of its stages last less than an epoch, so its times may not be seconds. Head its "
             "columns 'onset' and 'duration', in seconds or with (min), or give --epoch-seconds."
         )

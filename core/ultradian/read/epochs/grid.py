@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ultradian.errors import UltradianError, counted, listed
+from ultradian.errors import SeveralScorersError, UnclearTimesError, counted, listed
 from ultradian.hypnogram import STAGES, UNSCORED, Hypnogram, Stage
 from ultradian.limits import check_duration
 from ultradian.notices import stages as about_stages
@@ -64,7 +64,7 @@ def place(
     slack = tolerance(epoch_seconds) / epoch_seconds
     count = math.floor(span / epoch_seconds + slack)
     if count < 1:
-        raise UltradianError(
+        raise UnclearTimesError(
             f"its stages last under one {epoch_seconds:g} s epoch. Check the unit of its times."
         )
     edges = origin + np.arange(count + 1) * epoch_seconds
@@ -101,7 +101,7 @@ def _report_conflicts(conflicts: np.ndarray, notes: Notes) -> None:
     epochs = (np.flatnonzero(conflicts) + 1).tolist()
     overlap = f"stages overlap in {counted(len(epochs), 'epoch')} ({listed(epochs, most=8)})"
     if len(epochs) > FEW and conflicts.mean() > _MOST_CONFLICTS:
-        raise UltradianError(
+        raise SeveralScorersError(
             f"different {overlap}, as if it held several scorers or nights. Keep one in the file, "
             "or name a column that tells them apart 'night' and use --pick-night."
         )

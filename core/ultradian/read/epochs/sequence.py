@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from math import gcd
 
-from ultradian.errors import UltradianError
+from ultradian.errors import DamagedFileError, UnclearEpochsError
 from ultradian.hypnogram import SLEEP, UNSCORED, Hypnogram, Run
 from ultradian.limits import check_duration
 from ultradian.notices import stages as about_stages
@@ -33,7 +33,7 @@ def score_sequence(
 ) -> Scoring:
     """`lines` has the line of each label, or is None where the file has no lines."""
     if not labels:
-        raise UltradianError("the list of stages is empty.")
+        raise DamagedFileError("the list of stages is empty.")
     meanings = translate(labels, declared, settings, notes) | {"": UNSCORED}
     if unknown := [label for label in dict.fromkeys(labels) if label not in meanings]:
         row = labels.index(unknown[0])
@@ -106,7 +106,7 @@ def _question_usual_epochs(hypnogram: Hypnogram, hours: float, notes: Notes) -> 
     is_like_a_night = len(hypnogram.runs) > FEW
     is_absurd = sleep > _LONGEST_NIGHT_HOURS or (hours > _LONGEST_NIGHT_HOURS and rows > 1)
     if hours > _LONGEST_RECORDING_HOURS or (is_absurd and is_like_a_night):
-        raise UltradianError(
+        raise UnclearEpochsError(
             f"its {len(hypnogram):,} rows would last {hours:.0f} h at 30 s each, with "
             f"{sleep:.1f} h of sleep. Give their length with --epoch-seconds N (30 if that is "
             "right), or --set row_seconds=N if several make an epoch."

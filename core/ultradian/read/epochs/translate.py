@@ -11,7 +11,7 @@ from ultradian.coding import (
     spelled_out,
     usual_coding,
 )
-from ultradian.errors import UltradianError, UnknownLabelError, listed, quoted
+from ultradian.errors import UnclearCodingError, UnknownLabelError, listed, quoted
 from ultradian.hypnogram import NREM, UNSCORED, Stage
 from ultradian.labels import Vocabulary, code_of, legend_word, stage_described
 from ultradian.notices import stages as about_stages
@@ -89,7 +89,7 @@ def _code_meanings(
 def _question_usual_coding(name: str, codes: list[int], mapped: Coding) -> None:
     if rivals := likelier_codings(name, codes, mapped):
         options = listed(f"{n} ({spelled_out(CODINGS[n])})" for n in [*rivals[:2], name])
-        raise UltradianError(
+        raise UnclearCodingError(
             f"the stage numbers do not look like sleep under the usual coding, {name}. Say what "
             f"they mean with --coding NAME or --map NUMBER=STAGE. To check: {options}."
         )
@@ -98,7 +98,7 @@ def _question_usual_coding(name: str, codes: list[int], mapped: Coding) -> None:
         sum(map(stages.count, NREM)) >= _REM_IS_DUE_EPOCHS and len(list(groupby(codes))) > FEW
     )
     if is_a_night and "R" not in stages:
-        raise UltradianError(
+        raise UnclearCodingError(
             f"under the usual coding ({spelled_out(CODINGS[name])}) the night has no REM sleep, so "
             "the numbers may mean something else, such as 1=light 2=deep 3=REM. Say what they mean "
             f"with --map NUMBER=STAGE, or give --coding {name} if it really has none."

@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ultradian.errors import UltradianError, quoted
+from ultradian.errors import DamagedFileError, quoted
 from ultradian.labels import Vocabulary, number_of
 from ultradian.limits import MAX_CELLS, MAX_NUMBER, MAX_ROWS, check_size
 from ultradian.read.epochs.scoring import Scoring
@@ -45,7 +45,7 @@ class Source:
     @cached_property
     def text(self) -> str:
         if not (text := decode(self.data)).strip():
-            raise UltradianError("the file is empty. Export or copy it again.")
+            raise DamagedFileError("the file is empty. Export or copy it again.")
         return text
 
     @cached_property
@@ -63,11 +63,11 @@ class Source:
         try:
             root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", self.text))
         except DefusedXmlException:
-            raise UltradianError(
+            raise DamagedFileError(
                 "it defines XML entities, which are not expanded. Remove them."
             ) from None
         except ElementTree.ParseError as error:
-            raise UltradianError(f"its XML is damaged ({error}). Export it again.") from None
+            raise DamagedFileError(f"its XML is damaged ({error}). Export it again.") from None
         for element in root.iter():
             element.tag = element.tag.rpartition("}")[2]
         return root
@@ -88,7 +88,7 @@ class Source:
             return json.loads(self.text)
         except (ValueError, RecursionError) as error:
             if self.name.endswith(".json"):
-                raise UltradianError(f"its JSON is damaged ({error}). Export it again.") from None
+                raise DamagedFileError(f"its JSON is damaged ({error}). Export it again.") from None
             return None
 
 
@@ -128,5 +128,5 @@ def field(element: "Element", path: str) -> str:
 def seconds(value: object) -> float:
     number = number_of(str(value or 0))
     if number is None or not abs(number) < MAX_NUMBER:
-        raise UltradianError(f"{quoted(value)} is no number of seconds. Correct it.")
+        raise DamagedFileError(f"{quoted(value)} is no number of seconds. Correct it.")
     return number

@@ -5,7 +5,7 @@ import json
 import re
 from pathlib import Path
 
-from ultradian.errors import UltradianError
+from ultradian.errors import DamagedFileError, UltradianError
 from ultradian.labels import code_of
 from ultradian.read.epochs.scoring import Scoring
 from ultradian.read.folders import names_in
@@ -54,7 +54,7 @@ def bad_channels(recording: Path) -> set[str]:
                 if cells.get("status") == "bad":
                     bad.add(cells["name"])
         except (UltradianError, OSError, csv.Error, KeyError):
-            raise UltradianError(
+            raise DamagedFileError(
                 f"{table.name}, which says which channels are bad, is no readable table with a "
                 "column 'name'. Repair or remove it."
             ) from None
@@ -74,7 +74,7 @@ def _legends(events: Path) -> dict[str, dict[int, str]]:
                 }
                 legends[column] = legends.get(column) or legend
         except (ValueError, AttributeError, RecursionError, UltradianError):
-            raise UltradianError(
+            raise DamagedFileError(
                 f"its sidecar {sidecar.name}, which may define the stage numbers, is not valid. "
                 "Repair or remove it."
             ) from None

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from ultradian.errors import NoStagesError, UltradianError
+from ultradian.errors import DamagedFileError, NoStagesError, UltradianError
 from ultradian.labels import number_of, stage_of
 from ultradian.limits import MAX_ROWS, check_size
 from ultradian.read.epochs.annotations import score_annotations
@@ -81,7 +81,7 @@ def _read_markers(source: Source, settings: Settings, notes: Notes) -> Scoring:
     ]
     typed = [e for e, m in zip(events, markers, strict=True) if role_of(m[0]) == "stage"]
     if not interval and (typed or any(stage_of(event.label) for event in events if event.label)):
-        raise UltradianError(
+        raise DamagedFileError(
             f"its markers count samples, and the sampling rate is in {header.name}, which is "
             "missing or does not give it. Put that file beside it."
         )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ultradian.clock import DAY, Start
-from ultradian.errors import NoStagesError, UltradianError, quoted
+from ultradian.errors import DamagedFileError, NoStagesError, quoted
 from ultradian.labels import Vocabulary
 from ultradian.read.epochs.clock_change import on_a_steady_clock
 from ultradian.read.epochs.events import NO_STAGE_EVENTS, score_events
@@ -17,7 +17,7 @@ from ultradian.settings import Settings
 
 def moment(text: object) -> Moment:
     if (found := parse_moment(str(text).strip())) is None:
-        raise UltradianError(f"{quoted(text)} is no date and time. Correct it.")
+        raise DamagedFileError(f"{quoted(text)} is no date and time. Correct it.")
     return found
 
 

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable
 from functools import partial
 
-from ultradian.errors import NoStagesError, UltradianError
+from ultradian.errors import DamagedFileError, NoStagesError, UltradianError
 from ultradian.limits import MAX_CELLS, MAX_TEXT_BYTES, check_size
 from ultradian.read.epochs.parts import Part, SeveralNightsError, pick_part
 from ultradian.read.epochs.scoring import Scoring
@@ -68,7 +68,7 @@ def _sheets(data: bytes) -> dict[str, Cells]:
     except UltradianError:
         raise
     except Exception as error:  # openpyxl passes on whatever zip or XML error it meets
-        raise UltradianError(
+        raise DamagedFileError(
             f"it is not a readable xlsx workbook ({error}). Save it again as xlsx or CSV."
         ) from None
 

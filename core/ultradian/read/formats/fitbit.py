@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from ultradian.errors import UltradianError
+from ultradian.errors import DamagedFileError
 from ultradian.read.epochs.parts import Part, pick_part
 from ultradian.read.epochs.scoring import Scoring
 from ultradian.read.event import Event
@@ -35,7 +35,7 @@ def _score_log(levels: dict[str, Any], settings: Settings, notes: Notes) -> Scor
         long, brief = levels["data"], levels.get("shortData", [])
         rows = [(e["dateTime"], seconds(e["seconds"]), str(e["level"])) for e in long + brief]
     except (KeyError, TypeError):
-        raise UltradianError(
+        raise DamagedFileError(
             "its levels lack dateTime, level or seconds. Export it again."
         ) from None
     events, start = dated_events(rows)

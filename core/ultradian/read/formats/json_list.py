@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from ultradian.errors import UltradianError, UnreadFormatError, listed
+from ultradian.errors import SeveralScorersError, UnreadFormatError, listed
 from ultradian.labels import number_of, simplified
 from ultradian.limits import MAX_CELLS, check_size
 from ultradian.read.epochs.scoring import Declared, Scoring
@@ -57,7 +57,7 @@ def _stages_in(document: dict[str, Any], wanted: str | None) -> object:
     lists = {key: value for key, value in document.items() if isinstance(value, list)}
     keys = [key for key in lists if role_of(key) == "stage"]
     if len(keys) > 1:
-        raise UltradianError(
+        raise SeveralScorersError(
             f"it has several lists of stages. Pick one with --stage-column: {listed(keys)}."
         )
     if keys and any(role_of(key) in ("onset", "duration", "end") for key in lists):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ultradian.errors import UltradianError, listed, quoted
+from ultradian.errors import SeveralScorersError, listed, quoted
 from ultradian.hypnogram import UNSCORED
 from ultradian.labels import stage_of
 from ultradian.notices import stages as about_stages
@@ -25,7 +25,7 @@ def one_scorer(
             name = next(iter(pool))
     if name is None or name not in scorings:
         cause = f"it has no scorer {quoted(name)}" if name else "it holds several scorers' stages"
-        raise UltradianError(f"{cause}. Pick one with --stage-column: {listed(scorings)}.")
+        raise SeveralScorersError(f"{cause}. Pick one with --stage-column: {listed(scorings)}.")
     notes.assumptions.append(about_stages.from_scorer(name))
     return scorings[name]
 

@@ -1,6 +1,6 @@
 """Stanford-STAGES: X.hypnogram.txt has a number every 15 s, or every 30 s if it was so set."""
 
-from ultradian.errors import UltradianError
+from ultradian.errors import UnclearEpochsError
 from ultradian.read.epochs.scoring import Scoring
 from ultradian.read.formats.base import Format, Source, score_text
 from ultradian.read.notes import Notes
@@ -14,7 +14,7 @@ def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
     rows = len(source.text.split())
     is_set = settings.epoch_seconds or settings.row_seconds or source.name.endswith(".sta")
     if rows > _MOST_ROWS_UNQUESTIONED and not is_set:
-        raise UltradianError(
+        raise UnclearEpochsError(
             f"its {rows:,} rows do not say how long they last, and Stanford-STAGES writes one "
             "every 15 s by default. Give --epoch-seconds 15 or --epoch-seconds 30."
         )

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from ultradian.errors import UltradianError, quoted
+from ultradian.errors import DamagedFileError, quoted
 from ultradian.read.epochs.scoring import Declared, Scoring
 from ultradian.read.epochs.sequence import score_sequence
 from ultradian.read.formats.base import Format, Source
@@ -25,7 +25,7 @@ def _recognises(source: Source) -> bool:
 def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
     frequency = str(source.json["freq"])
     if not (match := re.fullmatch(r"(?i)([1-9]\d{0,2}(?:\.\d+)?)? ?(?:s|sec|(min|t))", frequency)):
-        raise UltradianError(
+        raise DamagedFileError(
             f"its freq, {quoted(frequency)}, is no epoch length such as 30s. Correct it."
         )
     declared = Declared(epoch_seconds=float(match[1] or 1) * (60 if match[2] else 1))

@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from ultradian.errors import UltradianError
+from ultradian.errors import DamagedFileError
 from ultradian.limits import MAX_ROWS, check_size
 from ultradian.read.epochs.scoring import Declared, Scoring
 from ultradian.read.epochs.sequence import score_sequence
@@ -32,7 +32,7 @@ def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
         if row[2] == _END:
             break
     if not (offset.strip().isdecimal() and changes):
-        raise UltradianError(
+        raise DamagedFileError(
             "it is not laid out as a Zurich .vis is: an offset, then rows of epoch and stage. "
             "Export the stages as text, one a row."
         )

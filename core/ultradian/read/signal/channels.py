@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ultradian.errors import UltradianError, listed, quoted
+from ultradian.errors import ChannelError, listed, quoted
 from ultradian.notices import signal as about_signal
 from ultradian.read.notes import Notes
 from ultradian.read.signal.derivations import derive, looks_unreferenced, referenced
@@ -76,7 +76,7 @@ def _matching(name: str, present: list[Channel]) -> list[Channel]:
             found = [derived]
     if not found:
         nor = ", nor its electrodes recorded against one reference" if asked.reference else ""
-        raise UltradianError(
+        raise ChannelError(
             f"it has no channel {quoted(name)}{nor}. Give --channels some of: "
             f"{listed((channel.label for channel in present), 99)}."
         )
@@ -104,7 +104,7 @@ def _with_reference(chosen: list[Channel], reference: str, eeg: list[Channel]) -
 
 def _is_usable(channel: Channel, asked_for: bool, notes: Notes) -> bool:
     if channel.defect and asked_for:
-        raise UltradianError(
+        raise ChannelError(
             f"channel {quoted(channel.label)} {channel.defect}. Leave it out of --channels."
         )
     if channel.defect or (channel.marked_bad and not asked_for):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultradian.errors import UltradianError, listed, quoted
+from ultradian.errors import ChannelError, listed, quoted
 from ultradian.read.signal.electrodes import (
     LINKED,
     MASTOIDS,
@@ -52,7 +52,7 @@ def referenced(channel: Channel, reference: str, present: Sequence[Channel]) -> 
     for other in present:
         if other.label.casefold() == reference.casefold() and _share_a_reference(channel, other):
             return None if other == channel else _against(channel, (other,), other.label)
-    raise UltradianError(
+    raise ChannelError(
         f"channel {quoted(channel.label)} cannot be taken against {quoted(target or reference)}: "
         "the file does not hold both, recorded against one reference. Change --reference or "
         f"--channels. It has: {listed((c.label for c in present), 99)}."
@@ -94,7 +94,7 @@ def _against(channel: Channel, references: tuple[Channel, ...], name: str) -> Ch
     for other in references:
         if other.defect or other.rate != channel.rate:
             cause = other.defect or f"has {other.rate:g} Hz, not {channel.rate:g} Hz"
-            raise UltradianError(
+            raise ChannelError(
                 f"{quoted(other.label)} cannot be taken from {quoted(channel.label)}: it {cause}. "
                 "Choose another reference, or export them alike."
             )

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ultradian.errors import UltradianError, about, quoted
+from ultradian.errors import DamagedFileError, about, quoted
 from ultradian.labels import simplified
 from ultradian.limits import MAX_RATE_HZ, MAX_ROWS, MAX_TEXT_BYTES, check_duration, check_size
 from ultradian.notices import signal as about_signal
@@ -81,7 +81,7 @@ def _whole_records(path: Path, header: Header, notes: Notes) -> int:
     present = (path.stat().st_size - header.size) // header.record_bytes
     claimed = header.records_claimed
     if present < 1:
-        raise UltradianError("it has a header but no whole data record. Export or copy it again.")
+        raise DamagedFileError("it has a header but no whole data record. Export or copy it again.")
     if claimed <= 0:
         notes.warnings.append(about_signal.no_record_count(claimed, present))
     elif present < claimed:
@@ -96,7 +96,7 @@ def _read_records(path: Path, header: Header, start: int, stop: int) -> np.ndarr
     with path.open("rb") as file:
         file.seek(header.size + start * header.record_bytes)
         if file.readinto(records.data) != records.size:
-            raise UltradianError("it shrank while it was read. Run again when it is complete.")
+            raise DamagedFileError("it shrank while it was read. Run again when it is complete.")
     return records
 
 

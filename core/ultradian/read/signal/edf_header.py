@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ultradian.clock import Start, full_year
-from ultradian.errors import UltradianError, quoted
+from ultradian.errors import DamagedFileError, UltradianError, quoted
 from ultradian.limits import MAX_RECORD_BYTES
 from ultradian.text import decode_bytewise
 
@@ -58,7 +58,7 @@ def begins_as_edf(head: bytes) -> bool:
 
 
 def damaged(cause: str) -> UltradianError:
-    return UltradianError(f"not a readable EDF file: {cause}. Export or copy it again.")
+    return DamagedFileError(f"not a readable EDF file: {cause}. Export or copy it again.")
 
 
 def read_header(path: Path) -> Header:

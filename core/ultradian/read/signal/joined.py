@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ultradian.clock import nearest_difference
-from ultradian.errors import UltradianError
+from ultradian.errors import DamagedFileError
 from ultradian.notices import signal as about_signal
 from ultradian.read.notes import Notes
 from ultradian.read.signal.recording import Recording, Request, Segment
@@ -25,7 +25,7 @@ def joined(files: Mapping[Path, Recording], notes: Notes) -> Recording:
         late = part.start.time - first.start.time if part.start and first.start else 0
         follows = not late or abs(nearest_difference(late - onset)) <= _SAME_START_SECONDS
         if part.channels != first.channels or len(part.segments) != 1 or not follows:
-            raise UltradianError(
+            raise DamagedFileError(
                 f"{path.name} does not go on where the part before it ends, with the same "
                 "channels. Export the night as one file."
             )

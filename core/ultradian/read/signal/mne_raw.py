@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ultradian.clock import Start
-from ultradian.errors import UltradianError
+from ultradian.errors import DamagedFileError, UltradianError
 from ultradian.limits import MAX_RATE_HZ, check_duration
 from ultradian.notices import signal as about_signal
 from ultradian.read.event import Event
@@ -31,7 +31,9 @@ def read_with_mne(kind: str, path: Path, notes: Notes) -> Recording:
 
 def _unreadable(error: Exception) -> UltradianError:
     cause = " ".join(str(error).split()) or type(error).__name__
-    return UltradianError(f"MNE cannot read it ({cause}). Keep its files together, or export EDF.")
+    return DamagedFileError(
+        f"MNE cannot read it ({cause}). Keep its files together, or export EDF."
+    )
 
 
 def from_raw(raw: Any, notes: Notes) -> Recording:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import pairwise
 
-from ultradian.errors import NoStagesError, UltradianError
+from ultradian.errors import DamagedFileError, NoStagesError, UnclearTimesError
 from ultradian.labels import Vocabulary, code_of, number_of
 from ultradian.limits import MAX_ROWS
 from ultradian.notices import stages as about_stages
@@ -77,7 +77,7 @@ def _positions_by_number(table: Table, column: int, stage: int) -> list[int]:
             table, column, [*map(code_of, table.columns[column])].index(None), "epoch number"
         )
     if min(numbers) < 0 or max(numbers) > MAX_ROWS:
-        raise UltradianError(
+        raise DamagedFileError(
             f"its epoch numbers must lie between 0 and {MAX_ROWS:,}. Correct them."
         )
     seen: dict[int, int] = {}
@@ -85,11 +85,11 @@ def _positions_by_number(table: Table, column: int, stage: int) -> list[int]:
         zip(numbers, table.lines, strict=True) if len(set(numbers)) < len(numbers) else ()
     ):
         if seen.setdefault(number, line) != line:
-            raise UltradianError(
+            raise DamagedFileError(
                 f"line {line}: epoch {number} is on line {seen[number]} too. Keep one."
             )
     if max(numbers) - min(numbers) > 2 * len(numbers) and lists_changes(table.columns[stage]):
-        raise UltradianError(
+        raise UnclearTimesError(
             "it lists stage changes by epoch number, which does not show how long each lasts. "
             "Give it a row for every epoch, or a column 'onset' in seconds."
         )
@@ -114,7 +114,7 @@ def _refuse_hidden_times(table: Table, stage: int) -> None:
             on_grid = all(value % SHORTEST_EPOCH == 0 for value in values if value)
             is_unclear = (on_grid and (changes or differ)) or (changes and rows > FEW)
         if is_unclear:
-            raise UltradianError(
+            raise UnclearTimesError(
                 "its rows seem to have times, but not which are which. Head the columns 'onset' "
                 "and 'duration' (seconds), or give --set row_seconds=30 if each row is one epoch."
             )

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import pairwise
 
-from ultradian.errors import UltradianError
+from ultradian.errors import UltradianError, UnclearTimesError
 from ultradian.labels import Vocabulary, number_of
 from ultradian.read.epochs.clock_change import on_a_steady_clock
 from ultradian.read.epochs.events import score_events
@@ -60,7 +60,7 @@ def _may_be_ends(times: list[float], labels: tuple[str, ...]) -> bool:
 
 
 def _start_or_end(doubt: str) -> UltradianError:
-    return UltradianError(
+    return UnclearTimesError(
         f"{doubt}. Say which with --set times_mark=start or --set times_mark=end."
     )
 
@@ -78,7 +78,7 @@ def score_by_time(
     labels, start, vocabulary = table.columns[stage], times.start, Vocabulary(settings.label_map)
     counts_up = times.onsets[:3] in ([0, 1, 2], [1, 2, 3])
     if counts_up and len(labels) < _FEWEST_ROWS_OF_SECONDS and not settings.epoch_seconds:
-        raise UltradianError(
+        raise UnclearTimesError(
             "its times rise by 1 a row, which could be seconds, minutes or epochs. Give the length "
             "of a row, for example --set row_seconds=30."
         )

@@ -3,7 +3,7 @@
 from collections import Counter
 from itertools import pairwise
 
-from ultradian.errors import NoStagesError, UltradianError, listed, quoted
+from ultradian.errors import NoStagesError, SeveralScorersError, listed, quoted
 from ultradian.hypnogram import STAGES, UNSCORED
 from ultradian.labels import Vocabulary, code_of
 from ultradian.read.patterns import FEW, NEARLY_ALL, most
@@ -42,7 +42,7 @@ def _wanted_column(table: Table, wanted: str) -> int:
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return int(wanted) - 1
     present = listed(map(table.column_name, range(len(names))))
-    raise UltradianError(
+    raise SeveralScorersError(
         f"it has no column {quoted(wanted)}. Give --stage-column one of: {present}."
     )
 
@@ -145,7 +145,7 @@ def _one_scorer(table: Table, candidates: list[int], vocabulary: Vocabulary) -> 
     best = max(candidates, key=rank) if len(candidates) > 1 else candidates[0]
     for other in candidates:
         if other != best and not _agree(table.columns[best], table.columns[other], vocabulary):
-            raise UltradianError(
+            raise SeveralScorersError(
                 "several columns hold stages and they differ (several scorers or nights). Pick one "
                 f"with --stage-column: {listed(map(table.column_name, candidates))}."
             )

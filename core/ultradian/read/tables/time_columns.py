@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ultradian.errors import UltradianError, quoted
+from ultradian.errors import DamagedFileError, UltradianError, quoted
 from ultradian.labels import code_of, number_of
 from ultradian.read.epochs.moments import is_date, parse_moment
 from ultradian.read.epochs.scoring import SHORTEST_EPOCH
@@ -97,7 +97,7 @@ def _holds_onsets(column: Sequence[str]) -> bool:
 
 
 def unreadable(table: Table, column: int, row: int, what: str) -> UltradianError:
-    return UltradianError(
+    return DamagedFileError(
         f"line {table.lines[row]}: {quoted(table.columns[column][row])} in column "
         f"{table.column_name(column)} is no {what}. Correct it, or remove the row."
     )
