@@ -1,9 +1,10 @@
 """The one error family. Every message gives the cause and, where there is one, the remedy."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 
 class UltradianError(Exception):
@@ -19,6 +20,10 @@ class UsageError(UltradianError):
 
 class NoStagesError(UltradianError):
     """The file is not a hypnogram. In a folder, that makes it a stray file and no failure."""
+
+
+class EmptyFileError(NoStagesError):
+    """The file has nothing in it."""
 
 
 class UnreadFormatError(NoStagesError):
@@ -46,7 +51,21 @@ class UnclearEpochsError(UltradianError):
 
 
 class SeveralScorersError(UltradianError):
-    """The file holds more than one scoring, or not the one that was asked for."""
+    """The file holds more than one scoring of its night."""
+
+
+class NoSuchColumnError(UltradianError):
+    """The file holds stages, but not in the column that was asked for."""
+
+
+class SeveralNightsError(UltradianError):
+    """The file holds more than one night, or not the one that was asked for."""
+
+    parts: Mapping[str, Any] = {}  # by name, for those who read them all
+
+
+class LostRowsError(UltradianError):
+    """Many of the file's stages would not be in the night as it was read."""
 
 
 class PairingError(UltradianError):

@@ -13,7 +13,8 @@ _SPELLINGS: dict[Stage, str] = {
     "N2": "(n|s|nr|nrem|nonrem)?(2|ii)",
     "N3": "(n|s|nr|nrem|nonrem)?(3|4|34|iii|iv)|sws|slowwavesleep",
     "R": "r|rem|paradoxal|rapideyemovement",
-    UNSCORED: "m|mt|mvt|movement|movementtime|mouvement|bewegung|a|art|art[ei]fa[ck]t|l|u|uns|"
+    UNSCORED: "m|mt|mvt|movement|movementtime|mouvement|bewegung|art|art[ei]fa[ck]t|uns|"
+    "[alu](?!sleep)|"
     "unknownstage|unrecognized|inconclusive|unscored|unscorable|unstaged|unknown|undefined|indeterminate|notscored|nostage|noscore|"
     "na|nan|none|null",
 }
@@ -82,6 +83,10 @@ def legend_word(description: str) -> str:
 def stage_described(description: str) -> Stage | None:
     opening = re.sub(r"(?i)\b(n(on)?-?rem) (sleep )?stage", r"\g<1>", legend_word(description))
     return stage_of(opening) if opening.strip() else None
+
+
+def describes_stages(legend: Mapping[int, str]) -> bool:
+    return len(set(map(stage_described, legend.values())) - {None}) > 1
 
 
 class Vocabulary:

@@ -1,6 +1,7 @@
 """Bytes -> text, however the file was saved."""
 
 import codecs
+import datetime
 import re
 from pathlib import Path
 
@@ -76,3 +77,10 @@ def decode_bytewise(data: bytes) -> str:
             if "éveil" in (text := data.decode(encoding, "replace")).lower():
                 return text
     return data.decode("cp1252", "replace")
+
+
+def cell_text(value: object) -> str:
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    return "" if value is None else str(value).strip()

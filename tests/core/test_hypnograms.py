@@ -391,7 +391,7 @@ def test_a_remark_amid_the_scoring_is_reported_and_not_used(read, row):
     text = "onset,event,duration\n" + per_run(row) + "1800,awake\n" + "8400,Sleep stage W\n"
     result = read(text)
     assert list(result.stages) == STAGES
-    assert "'awake' at 1800 s" in result.warnings[0]
+    assert "'awake' (line 15)" in result.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -175,6 +175,7 @@ def test_two_nights_never_share_a_name_and_each_keeps_its_own(tmp_path, out):
         ([], "scorerA/P01.txt", "paired"),
         (["visit1/P02.edf"], "hypnograms/P01.txt", "paired"),
         (["visit1/P01.edf"], "visit1_scoring/P01.txt", "apart"),
+        (["visit1/P01.edf"], "other_scoring/P01.txt", "apart"),
         ([], "hypnotic/P01.txt", "apart"),
         ([], "old_pilot_study_scoring/P01.txt", "apart"),
         ([], "pilot_study_scoring/P01.txt", "asked"),

@@ -49,6 +49,18 @@ def among_events(events):
     return timed(sorted(runs + others), "onset,x,event")
 
 
+def with_remarks(remarks, runs):
+    stages = [(300 * n, 300, ("N2", "R")[n % 2]) for n in range(runs)]
+    return timed(
+        stages + [(300 * n + 77, 0, "awake") for n in range(remarks)], "onset,duration,event"
+    )
+
+
+def with_gap(hours):
+    later = 600 + round(hours * 3600)
+    return timed([(0, 300, "W"), (300, 300, "R"), (later, 300, "W"), (later + 300, 300, "R")])
+
+
 def scores(labels):
     return "score\n" + lines(f"L{n % labels}x" for n in range(60))
 
@@ -104,7 +116,7 @@ CASES = {
     ),
     "a note of 9 s inside a stage": (
         timed([(0, 3000, "R"), (90, 9, "awake")], "onset,duration,event"),
-        "warning: remark",
+        "warning: is not in the night",
     ),
     "a stage of 10 s inside one": (
         timed([(0, 3000, "R"), (90, 10, "awake")], "onset,duration,event"),
@@ -125,8 +137,13 @@ CASES = {
     "blocks of 240 rows": (conditions(240), "error: 2 nights"),
     "2,990 rows that rise by 1": (every(1, 2990), "error: rise by 1"),
     "3,000 rows that rise by 1": (every(1, 3000), "100 x 30"),
-    "stages among 3 times the events": (among_events(2), "120 x 30"),
-    "stages among 5 times the events": (among_events(4), "111 x 30"),
+    "stages among 5 times the events": (among_events(4), "120 x 30"),
+    "4 rows of 17 lost": (with_remarks(4, 13), "warning: 4 rows with a stage"),
+    "5 rows of 18 lost": (with_remarks(5, 13), "error: 5 of its 18 stages"),
+    "5 rows of 50 lost": (with_remarks(5, 45), "warning: 5 rows with a stage"),
+    "5 rows of 49 lost": (with_remarks(5, 44), "error: 5 of its 49 stages"),
+    "5.9 h between stages": (with_gap(5.9), "warning: without a stage"),
+    "6 h between stages": (with_gap(6), "error: 2 nights"),
     "12 unknown labels": (scores(12), "error: no known stage"),
     "13 unknown labels": (scores(13), "error: no sleep stages"),
     "29 min unscored": (lines(expand("R*30 ?*58 R*30")), "118 x 30"),

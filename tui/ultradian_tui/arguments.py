@@ -1,6 +1,8 @@
 """The command line's options, and the settings they stand for."""
 
 import argparse
+import re
+import sys
 from pathlib import Path
 from typing import NoReturn
 
@@ -22,6 +24,9 @@ examples:
   ultradian --print-settings > study.toml
 
 exit status: 0 all nights done, 1 some failed (the rest are written), 2 wrong usage"""
+
+
+_PAIR_WITH_MINUS = r"^(?=-(?:[\d.,]*|-+)=)"  # as in --map -1=R
 
 
 class _Parser(argparse.ArgumentParser):
@@ -91,7 +96,9 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     add("--include", action="append", default=[], metavar="NIGHT", help="take it back")
     add("--force", action="store_true", help="redo nights that are unchanged")
 
-    arguments = parser.parse_intermixed_args(argv)
+    # argparse takes a word that begins with a minus for an option, unless a space comes first.
+    words = sys.argv[1:] if argv is None else argv
+    arguments = parser.parse_intermixed_args([re.sub(_PAIR_WITH_MINUS, " ", w) for w in words])
     arguments.set = _take_pairs(arguments.set, arguments.paths)
     arguments.map = _take_pairs(arguments.map or [], arguments.paths) or None
     return arguments

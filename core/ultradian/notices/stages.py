@@ -30,6 +30,11 @@ def from_column(name: str) -> str:
 
 
 @kind(values_matter=True)
+def from_variable(name: str) -> str:
+    return f"Stages from the variable {name}."
+
+
+@kind(values_matter=True)
 def from_scorer(name: str) -> str:
     return f"Stages by {name}."
 
@@ -71,9 +76,16 @@ def empty_lines(lines: Sequence[int]) -> str:
 
 
 @kind()
-def remarks(remarks: Sequence[tuple[str, float]]) -> str:
-    shown = listed((f"{quoted(label)} at {onset:g} s" for label, onset in remarks), most=3)
-    return f"{counted(len(remarks), 'remark')} not taken as a stage: {shown}."
+def rows_not_used(count: int, examples: str) -> str:
+    return (
+        f"{counted(count, 'row')} with a stage {'is' if count == 1 else 'are'} not in the night: "
+        f"{examples}. That is right for a remark, but check that none is part of the scoring."
+    )
+
+
+@kind()
+def partial_epoch(seconds: float) -> str:
+    return f"The last {seconds:.3g} s of stages are less than an epoch, and are left out."
 
 
 @kind()

@@ -16,14 +16,16 @@ from ultradian.errors import (
     listed,
 )
 from ultradian.hypnogram import UNSCORED, Hypnogram
+from ultradian.notices import refusals
 from ultradian.notices import signal as about_signal
 from ultradian.notices import stages as about_stages
+from ultradian.notices.refusals import MOST_LABELS_SHOWN
 from ultradian.read.epochs.align import align
 from ultradian.read.epochs.annotations import score_annotations
-from ultradian.read.epochs.plausibility import doubts_about
+from ultradian.read.epochs.checks import account_for_rows, look_for_misreads
+from ultradian.read.epochs.parts import ALL, EACH
 from ultradian.read.epochs.scoring import DEFAULT_EPOCH_SECONDS, Declared, Scoring
 from ultradian.read.epochs.sequence import score_sequence
-from ultradian.read.epochs.translate import MOST_LABELS_SHOWN
 from ultradian.read.find.files import NightFiles
 from ultradian.read.find.parts import read_part
 from ultradian.read.formats.base import Format
@@ -33,8 +35,8 @@ from ultradian.read.notes import Notes
 from ultradian.read.signal.channels import choose_channels
 from ultradian.read.signal.mne_raw import from_raw
 from ultradian.read.signal.recording import Channel, Recording
-from ultradian.read.tables.cells import cell_text
 from ultradian.settings import Settings
+from ultradian.text import cell_text
 
 _EARLIEST_LIGHTS_OFF_MINUTES = 6 * 60  # before the recording; earlier is a slip of AM for PM
 SYNTHETIC_MARK = "Synthetic night made by ultradian --demo"
@@ -110,6 +112,7 @@ def read_night(
         raise UltradianError(f"{path}: this is no recording, so it takes no separate hypnogram.")
     else:
         scoring, inputs = read_part(files, settings, notes), {"hypnogram": path}
+    _check(scoring, inputs.get("hypnogram", path), settings, notes)
     with about(path):
         return _assemble(files.name, scoring, recording, inputs, settings, notes)
 
@@ -136,7 +139,19 @@ def night_from_memory(
         scoring = _score_list(stages, settings, notes)
     elif recording:
         scoring = _embedded(recording, settings, notes)
+    _check(scoring, inputs.get("hypnogram", name), settings, notes)
     return _assemble(name, scoring, recording, inputs, settings, notes)
+
+
+def _check(scoring: Scoring | None, source: Path | str, settings: Settings, notes: Notes) -> None:
+    """Every scoring passes here, whichever reader made it."""
+    if scoring is None:
+        return
+    with about(source):
+        if settings.pick_night not in (None, ALL, EACH) and not scoring.is_picked:
+            raise refusals.no_such_night(str(settings.pick_night))
+        account_for_rows(scoring, notes)
+    look_for_misreads(scoring.hypnogram, notes)
 
 
 def _score_list(stages: Sequence[object], settings: Settings, notes: Notes) -> Scoring:
@@ -205,7 +220,6 @@ def _assemble(
     has_stages = scoring is not None
     channels: tuple[Channel, ...] = ()
     notes.assumptions += (about_stages.read_as(role, name) for role, name in notes.read_as.items())
-    notes.warnings += doubts_about(scoring.hypnogram) if scoring else ()
     if recording is not None:
         channels = _channels(recording, has_stages, settings, notes)
         if scoring is None:

@@ -23,3 +23,8 @@ def share(flags: Iterable[object]) -> float:
 def lists_changes(labels: Sequence[str]) -> bool:
     """A row for every epoch mostly repeats the row before; a list of changes hardly ever does."""
     return nearly_all(earlier != later for earlier, later in pairwise(labels))
+
+
+def repeats(labels: Sequence[str]) -> int:
+    """Count the labels that equal the one before them."""
+    return sum(map(str.__eq__, labels, labels[1:]))

@@ -3,10 +3,10 @@
 import math
 from dataclasses import replace
 
-from ultradian.clock import DAY, Start, format_time, nearest_difference
-from ultradian.errors import AlignmentError, UnclearEpochsError
+from ultradian.clock import DAY, Start, nearest_difference
 from ultradian.hypnogram import UNSCORED, Hypnogram
 from ultradian.limits import check_duration
+from ultradian.notices import refusals
 from ultradian.notices import stages as about_stages
 from ultradian.read.epochs.grid import tolerance
 from ultradian.read.epochs.scoring import LONGEST_EPOCH, SHORTEST_EPOCH, Scoring
@@ -31,10 +31,7 @@ def align(scoring: Scoring, recording: Recording, offset: float | None, notes: N
     last = first + len(hypnogram) * seconds
     check_duration(max(last, recording.duration) - min(first, 0), "the night")
     if first >= recording.duration or last <= 0:
-        raise AlignmentError(
-            f"the stages ({first:g} to {last:g} s) and the signal (0 to {recording.duration:g} s) "
-            "do not overlap. Check that the files belong together, or give --offset SECONDS."
-        )
+        raise refusals.no_overlap(first, last, recording.duration)
     _question_epoch_length(scoring, recording)
     before = max(0, math.floor(first / seconds + _ROUNDING))
     after = max(0, math.floor((recording.duration - last) / seconds + _ROUNDING))
@@ -82,11 +79,7 @@ def _clock_offset(scoring: Scoring, recording: Recording, notes: Notes) -> float
     fits = dates_agree or overlap(offset) >= min(length, recording.duration) / 2
     may_be_elapsed = ours.date is None and ours.time <= LONGEST_EPOCH < abs(offset)
     if not fits or may_be_elapsed or (theirs == _PLACEHOLDER and offset < 0):
-        raise AlignmentError(
-            f"the hypnogram starts at {format_time(ours.time)} and the recording at "
-            f"{format_time(theirs.time)}, which does not fit. Check that they belong together, or "
-            "give --offset SECONDS (0 if they start together)."
-        )
+        raise refusals.starts_do_not_fit(ours.time, theirs.time)
     notes.assumptions.append(about_stages.offset_by_clock(offset))
     return round(offset, 6)
 
@@ -100,10 +93,4 @@ def _question_epoch_length(scoring: Scoring, recording: Recording) -> None:
     slack = max(hypnogram.epoch_seconds, _FIT_SHARE * recording.duration)
     fitting = [s for s in _ROW_SECONDS if abs(recording.duration - rows * s) <= slack]
     if fitting and abs(recording.duration - rows * taken) > slack:
-        option = (
-            "--epoch-seconds {:g}" if fitting[0] >= SHORTEST_EPOCH else "--set row_seconds={:g}"
-        )
-        raise UnclearEpochsError(
-            f"its {rows:.0f} stages fit the signal at {fitting[0]} s each, not at {taken:g} s. Say "
-            f"which is right, with {option.format(fitting[0])} or --set row_seconds={taken:g}."
-        )
+        raise refusals.fits_at_another_length(rows, fitting[0], taken, fitting[0] >= SHORTEST_EPOCH)

@@ -4,19 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from ultradian.errors import NoStagesError
-from ultradian.hypnogram import NREM, UNSCORED
-from ultradian.labels import Vocabulary, code_of, says_stage
-from ultradian.read.epochs.events import NO_STAGE_EVENTS, score_events
-from ultradian.read.epochs.grid import lie_on_a_grid, tolerance
-from ultradian.read.epochs.look_alikes import unknown_event
-from ultradian.read.epochs.scoring import (
-    DEFAULT_EPOCH_SECONDS,
-    SHORTEST_EPOCH,
-    USUAL_EPOCHS,
-    Declared,
-    Scoring,
-)
+from ultradian.hypnogram import UNSCORED
+from ultradian.labels import Vocabulary, code_of
+from ultradian.notices import refusals
+from ultradian.read.epochs.events import score_events
+from ultradian.read.epochs.grid import tolerance
+from ultradian.read.epochs.look_alikes import are_only_notes
+from ultradian.read.epochs.scoring import SHORTEST_EPOCH, USUAL_EPOCHS, Declared, Scoring
+from ultradian.read.epochs.translate import unknown_events
 from ultradian.read.event import Event
 from ultradian.read.notes import Notes
 from ultradian.read.patterns import FEW
@@ -39,22 +34,11 @@ def score_annotations(
         )
         (triggers if is_trigger else kept).append(event)
     stages = worded + [event for event in kept if vocabulary.is_code(event.label)]
-    if _are_only_remarks(stages, vocabulary, signal_seconds):
+    if are_only_notes(stages, vocabulary, signal_seconds):
         _refuse_unknown_scoring(events)
-        raise NoStagesError(NO_STAGE_EVENTS)
+        raise refusals.no_stage_events()
     scoring = score_events(kept, Declared(), settings, notes)
     return replace(scoring, events=(*scoring.events, *triggers))
-
-
-def _are_only_remarks(stages: list[Event], vocabulary: Vocabulary, signal_seconds: float) -> bool:
-    """A technician's few notes, such as "awake" and "REM", are no hypnogram."""
-    if len(stages) >= FEW or sum(event.duration for event in stages) > signal_seconds / 2:
-        return False
-    if any(event.duration and says_stage(event.label) for event in stages):
-        return False
-    has_nrem = any(vocabulary.word(event.label) in (*NREM, None) for event in stages)
-    onsets = [event.onset for event in stages]
-    return not (has_nrem and len(onsets) > 1 and lie_on_a_grid(onsets, DEFAULT_EPOCH_SECONDS))
 
 
 def _refuse_unknown_scoring(events: Sequence[Event]) -> None:
@@ -62,4 +46,4 @@ def _refuse_unknown_scoring(events: Sequence[Event]) -> None:
     epochs = [event for event in events if event.duration in USUAL_EPOCHS]
     joined = sum(abs(b.onset - a.end) < tolerance(a.duration) for a, b in pairwise(epochs))
     if joined > FEW and 1 < len({event.label for event in epochs}) < FEW:
-        raise unknown_event(epochs)
+        raise unknown_events(epochs, Declared())

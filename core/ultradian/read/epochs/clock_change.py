@@ -38,9 +38,8 @@ def on_a_steady_clock(
 def _jump(event: Event, surplus: float, length: float, start: Start) -> float:
     """`surplus`, if it is a jump that clocks make during this event. Else 0."""
     ends = start.time + event.onset + length
-    passed = {
-        hour % 24 for hour in range(int((ends - length) // _HOUR) + 1, int(ends // _HOUR) + 1)[:24]
-    }
+    hours_passed = range(int((ends - length) // _HOUR) + 1, int(ends // _HOUR) + 1)
+    passed = {hour % 24 for hour in hours_passed[:24]}
     for size, hours in ((_HOUR, _HOURS_OF_CHANGE), (DAY / 2, (13,))):
         near = min(abs((surplus + sign * size + DAY / 2) % DAY - DAY / 2) for sign in (-1, 1))
         if near <= tolerance(DEFAULT_EPOCH_SECONDS) and passed.intersection(hours):

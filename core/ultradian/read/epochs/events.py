@@ -6,15 +6,10 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ultradian.errors import (
-    NoStagesError,
-    OverLimitError,
-    UnclearTimesError,
-    quoted,
-)
 from ultradian.hypnogram import UNSCORED, Hypnogram, Stage
 from ultradian.labels import is_also_an_event
 from ultradian.limits import MAX_SECONDS, check_duration
+from ultradian.notices import refusals
 from ultradian.notices import stages as about_stages
 from ultradian.read.epochs import look_alikes
 from ultradian.read.epochs.grid import (
@@ -34,13 +29,12 @@ from ultradian.read.epochs.scoring import (
     Declared,
     Scoring,
 )
-from ultradian.read.epochs.translate import translate
+from ultradian.read.epochs.translate import translate, unknown_events
 from ultradian.read.event import Event
 from ultradian.read.notes import Notes
-from ultradian.read.patterns import FEW, lists_changes, nearly_all
+from ultradian.read.patterns import lists_changes, repeats
 from ultradian.settings import Settings
 
-NO_STAGE_EVENTS = "no event in it is a known stage. If some are, name them with --map LABEL=STAGE."
 _GRIDS = (*USUAL_EPOCHS, DEFAULT_EPOCH_SECONDS / 2, SHORTEST_EPOCH)
 _LONGEST_CHUNK = 1800  # seconds; programs cut long runs into pieces, but 3000 is 30 s at 100 Hz
 _LONGEST_RUN_AMONG_EPOCHS = 6 * 3600  # where marks come once an epoch, more is a slip
@@ -63,66 +57,63 @@ def score_events(
     events = sorted(events, key=lambda event: event.onset)
     meanings = translate([event.label for event in events], declared, settings, notes)
     staged = [event for event in events if event.label in meanings]
-    if not all_are_stages:
-        staged = _without_remarks(staged, meanings, notes)
-    scored = [event for event in staged if meanings[event.label] != UNSCORED]
-    if (step := regular_step(scored)) is None:
-        look_alikes.refuse_irregular_events(scored)
+    named = [event for event in staged if meanings[event.label] != UNSCORED]
+    remarks = set() if all_are_stages else look_alikes.remarks_among(named)
+    staged, scored = ([e for e in own if e not in remarks] for own in (staged, named))
+    step = regular_step(scored)
+    look_alikes.refuse_scattered_events(scored, step)
     others = [event for event in events if event.label and event.label not in meanings]
     if all_are_stages and others:
-        raise look_alikes.unknown_event(others, declared)
+        raise unknown_events(others, declared)
     if not (scored := scored or (staged if all_are_stages else [])):
-        raise NoStagesError(NO_STAGE_EVENTS)
+        raise refusals.no_stage_events()
     _refuse_absurd_times(staged, step)
     grid = _find_grid(scored, step, declared, settings, notes)
     if not all_are_stages:
         is_list = step is None and not scored[0].duration
         staged = [e for e in staged if meanings[e.label] != UNSCORED or _is_epoch(e, grid, is_list)]
     marks = _marks(staged, meanings, grid, notes)
-    night, origin = _on_grid(marks, grid, settings, notes)
+    night, origin = _on_grid(marks, grid, notes)
     if missed := [e for e in others if look_alikes.is_missed_stage(e, night, origin, marks, step)]:
-        raise look_alikes.unknown_event(missed, declared)
+        raise unknown_events(missed, declared)
     rest = (event for event in events if meanings.get(event.label, UNSCORED) == UNSCORED)
-    return Scoring(night, origin, events=tuple(rest))
+    lost = tuple(e for e in named if not _is_in(night, origin, e, meanings[e.label], step))
+    used = [event.line for event in set(named).union(staged).difference(lost)]
+    return Scoring(night, origin, events=tuple(rest), used_lines=used, lost_rows=lost)
 
 
-def _without_remarks(
-    staged: list[Event], meanings: Mapping[str, Stage], notes: Notes
-) -> list[Event]:
-    remarks = look_alikes.remarks_among([e for e in staged if meanings[e.label] != UNSCORED])
-    if remarks:
-        notes.warnings.append(about_stages.remarks([(e.label, e.onset) for e in sorted(remarks)]))
-    return [event for event in staged if event not in remarks]
+def _is_in(night: Hypnogram, origin: float, row: Event, stage: Stage, step: float | None) -> bool:
+    """Whether an epoch that the row reaches has its stage."""
+    seconds = night.epoch_seconds
+    if step and step < seconds and row.duration <= seconds:
+        return True  # several rows make an epoch, and epochs in which they differ are reported
+    onset = row.onset - origin + tolerance(seconds)
+    stop = onset + (row.duration if row.duration > 1 else seconds) - 2 * tolerance(seconds)
+    first, last = int(onset // seconds), int(max(onset, stop) // seconds)
+    return first >= len(night) or stage in night.stages[max(first, 0) : last + 1]
 
 
 def regular_step(scored: Sequence[Event]) -> float | None:
     """The spacing of marks that come once an epoch."""
     apart = [*scored[:1], *(b for a, b in pairwise(scored) if b.onset > a.onset)]
-    repeats = sum(a.label == b.label for a, b in pairwise(apart))
-    if repeats <= 1 or lists_changes([event.label for event in apart]):
+    labels = [event.label for event in apart]
+    if repeats(labels) <= 1 or lists_changes(labels):
         return None
     steps = [b.onset - a.onset for a, b in pairwise(apart)]
-    step, count = Counter(round(s) if round(s) == 1 or s > 1 else s for s in steps).most_common(1)[
-        0
-    ]
+    rounded = Counter(round(s) if s > 1 / 2 else s for s in steps)
+    ((step, count),) = rounded.most_common(1)
     is_chunk = LONGEST_EPOCH < step <= _LONGEST_CHUNK and step % DEFAULT_EPOCH_SECONDS == 0
     if count < len(steps) / 2 or is_chunk:
         return None
     if not 1 <= step <= LONGEST_EPOCH:
-        raise UnclearTimesError(
-            f"its stages come every {step:g} s, which is no epoch length; its times may be "
-            "samples, minutes or milliseconds. To read one stage a row, --set row_seconds=30."
-        )
+        raise refusals.odd_spacing(step)
     return float(step)
 
 
 def _refuse_absurd_times(staged: Sequence[Event], step: float | None) -> None:
     longest = max(staged, key=lambda event: event.duration)
     if longest.duration > MAX_SECONDS or (step and longest.duration > _LONGEST_RUN_AMONG_EPOCHS):
-        raise OverLimitError(
-            f"{longest.place}: {quoted(longest.label)} would last {longest.duration / 3600:.4g} h, "
-            "over the limit for one stage in such a file. Correct its duration."
-        )
+        raise refusals.endless_stage(longest.place, longest.label, longest.duration)
     check_duration(max(abs(staged[0].onset), abs(staged[-1].onset)), "the hypnogram")
 
 
@@ -178,32 +169,12 @@ def _marks(
     return marks
 
 
-def _on_grid(
-    marks: list[TimedStage], grid: _Grid, settings: Settings, notes: Notes
-) -> tuple[Hypnogram, float]:
+def _on_grid(marks: list[TimedStage], grid: _Grid, notes: Notes) -> tuple[Hypnogram, float]:
     """The night from time zero on, and the onset of its first epoch."""
     seconds = grid.epoch_seconds
     first = min(0.0, marks[0].onset) - tolerance(seconds) / 2
     origin = grid.phase + math.ceil((first - grid.phase) / seconds) * seconds
     hypnogram = place(marks, origin, seconds, notes)
-    _question_time_unit(marks, hypnogram, grid, settings)
     if marks[0].onset - origin > seconds / 2:
         notes.assumptions.append(about_stages.first_stage_late(marks[0].onset))
     return hypnogram, origin
-
-
-def _question_time_unit(
-    marks: list[TimedStage], hypnogram: Hypnogram, grid: _Grid, settings: Settings
-) -> None:
-    """Minutes or epochs taken for seconds make many runs shorter than an epoch."""
-    lengths = [mark.stop - mark.onset for mark in marks if mark.stage != UNSCORED]
-    epoch = settings.epoch_seconds or min(USUAL_EPOCHS)
-    whole = [length >= epoch - tolerance(epoch) for length in lengths]
-    many_brief = grid.step is None and whole.count(False) > 1 and not nearly_all(whole)
-    if (lengths and hypnogram.count([UNSCORED]) == len(hypnogram)) or (
-        many_brief and len(whole) > FEW
-    ):
-        raise UnclearTimesError(
-            "many of its stages last less than an epoch, so its times may not be seconds. Head its "
-            "columns 'onset' and 'duration', in seconds or with (min), or give --epoch-seconds."
-        )

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ultradian.errors import SeveralScorersError, UnclearTimesError, counted, listed
 from ultradian.hypnogram import STAGES, UNSCORED, Hypnogram, Stage
 from ultradian.limits import check_duration
+from ultradian.notices import refusals
 from ultradian.notices import stages as about_stages
 from ultradian.read.notes import Notes
 from ultradian.read.patterns import FEW, nearly_all
@@ -46,9 +46,7 @@ def grid_phase(onsets: Sequence[float], epoch_seconds: float) -> float:
     """Where in an epoch's length the grid lies: where most onsets do, or else the first."""
     phases, slack = np.asarray(onsets) % epoch_seconds, tolerance(epoch_seconds)
     around = np.sort(np.concatenate([phases + turn * epoch_seconds for turn in (-1, 0, 1)]))
-    near = np.searchsorted(around, phases + slack, "right") - np.searchsorted(
-        around, phases - slack
-    )
+    near = around.searchsorted(phases + slack, "right") - around.searchsorted(phases - slack)
     phase = float(phases[near.argmax() if near.max() >= len(phases) / 2 else 0])
     if epoch_seconds - phase < slack / 2:  # 29.99 s is the end of an epoch that began at 0
         return 0.0
@@ -64,9 +62,9 @@ def place(
     slack = tolerance(epoch_seconds) / epoch_seconds
     count = math.floor(span / epoch_seconds + slack)
     if count < 1:
-        raise UnclearTimesError(
-            f"its stages last under one {epoch_seconds:g} s epoch. Check the unit of its times."
-        )
+        raise refusals.under_one_epoch(epoch_seconds)
+    if (rest := span - count * epoch_seconds) > tolerance(epoch_seconds):
+        notes.assumptions.append(about_stages.partial_epoch(rest))
     edges = origin + np.arange(count + 1) * epoch_seconds
     filled = np.stack([_seconds_filled(marks, stage, edges) for stage in STAGES]) / epoch_seconds
     scored, fullest = filled[:_UNSCORED].sum(axis=0), filled[:_UNSCORED].max(axis=0)
@@ -74,7 +72,10 @@ def place(
     # Movement or artefact marked on top of a stage is an event and leaves the stage standing.
     unscored = 1 - scored > fullest + _EQUAL
     indices = np.where(unscored | conflicts, _UNSCORED, filled[:_UNSCORED].argmax(axis=0))
-    _report_conflicts(conflicts, notes)
+    if overlapping := (np.flatnonzero(conflicts) + 1).tolist():
+        if len(overlapping) > FEW and conflicts.mean() > _MOST_CONFLICTS:
+            raise refusals.overlapping_stages(overlapping)
+        notes.warnings.append(about_stages.overlapping_stages(overlapping))
     mixed = ~conflicts & ~unscored & (scored - fullest > 2 * slack)  # likewise
     if mixed.any():
         notes.warnings.append(about_stages.mixed_epochs(int(mixed.sum())))
@@ -95,15 +96,3 @@ def _seconds_filled(marks: Sequence[TimedStage], stage: Stage, edges: np.ndarray
             so_far[-1] += stop - times[-1]
             times[-1] = stop
     return np.diff(np.interp(edges, times, so_far)) if times else np.zeros(len(edges) - 1)
-
-
-def _report_conflicts(conflicts: np.ndarray, notes: Notes) -> None:
-    epochs = (np.flatnonzero(conflicts) + 1).tolist()
-    overlap = f"stages overlap in {counted(len(epochs), 'epoch')} ({listed(epochs, most=8)})"
-    if len(epochs) > FEW and conflicts.mean() > _MOST_CONFLICTS:
-        raise SeveralScorersError(
-            f"different {overlap}, as if it held several scorers or nights. Keep one in the file, "
-            "or name a column that tells them apart 'night' and use --pick-night."
-        )
-    if epochs:
-        notes.warnings.append(about_stages.overlapping_stages(epochs))

@@ -3,22 +3,16 @@
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
-from ultradian.errors import NoStagesError, UltradianError
-from ultradian.hypnogram import UNSCORED, Hypnogram
-from ultradian.labels import code_of, says_stage, simplified
+from ultradian.hypnogram import NREM, UNSCORED, Hypnogram
+from ultradian.labels import Vocabulary, code_of, says_stage, simplified
 from ultradian.limits import MAX_SECONDS
+from ultradian.notices import refusals
 from ultradian.read.epochs.grid import TimedStage, grid_phase, is_on_grid, lie_on_a_grid, tolerance
-from ultradian.read.epochs.scoring import LONGEST_SAMPLE, SHORTEST_EPOCH, Declared
-from ultradian.read.epochs.translate import unknown_label
+from ultradian.read.epochs.scoring import DEFAULT_EPOCH_SECONDS, LONGEST_SAMPLE, SHORTEST_EPOCH
 from ultradian.read.event import Event
 from ultradian.read.patterns import FEW, most, nearly_all
 
 _SAME_MOMENT = 0.1  # seconds; one program writes a file's stages, so they differ only by rounding
-
-
-def unknown_event(events: Sequence[Event], declared: Declared | None = None) -> UltradianError:
-    first, *rest = dict.fromkeys(event.label for event in events)
-    return unknown_label(first, events[0].place, rest, declared or Declared())
 
 
 def remarks_among(scored: Sequence[Event]) -> set[Event]:
@@ -39,18 +33,31 @@ def remarks_among(scored: Sequence[Event]) -> set[Event]:
     return remarks
 
 
-def refuse_irregular_events(scored: Sequence[Event]) -> None:
-    """A table of apnoeas or spindles may note the stage that each of them fell in."""
+def refuse_scattered_events(scored: Sequence[Event], step: float | None) -> None:
+    """A log of apnoeas, spindles or stimuli may note the stage that each of them fell in."""
     pairs = [(a, b) for a, b in pairwise(scored) if b.onset - a.onset > LONGEST_SAMPLE]
-    if len(pairs) < max(FEW, len(scored) / 2):
+    if step and step < SHORTEST_EPOCH and 2 * len(scored) * step < scored[-1].end - scored[0].end:
+        raise refusals.scattered_events()  # they come in bursts, and leave most of the time empty
+    if step or len(pairs) < max(2, len(scored) / 2):
         return
     leave_holes = most(0 < a.duration < (b.onset - a.onset) / 2 for a, b in pairs)
-    # Marks that come neither once an epoch nor only at changes.
-    repeat = most(a.duration < SHORTEST_EPOCH and a.label == b.label for a, b in pairs)
-    only_numbers = all(code_of(event.label) is not None and not event.duration for event in scored)
+    # Marks without a length come once an epoch, or else only where the stage changes.
+    changes = [a.duration >= SHORTEST_EPOCH or a.label != b.label for a, b in pairs]
     on_grid = lie_on_a_grid([event.onset for event in scored], SHORTEST_EPOCH / 2)
-    if repeat or (not on_grid and (leave_holes or only_numbers)):
-        raise NoStagesError("its rows are events at irregular times, not the stages of a night.")
+    repeat = len(pairs) >= FEW and not (most if on_grid else nearly_all)(changes)
+    if repeat or (leave_holes and not on_grid):
+        raise refusals.scattered_events()
+
+
+def are_only_notes(stages: Sequence[Event], vocabulary: Vocabulary, signal_seconds: float) -> bool:
+    """A technician's few notes, such as "awake" and "REM", are no hypnogram."""
+    if len(stages) >= FEW or sum(event.duration for event in stages) > signal_seconds / 2:
+        return False
+    if any(event.duration and says_stage(event.label) for event in stages):
+        return False
+    has_nrem = any(vocabulary.word(event.label) in (*NREM, None) for event in stages)
+    onsets = [event.onset for event in stages]
+    return not (has_nrem and len(onsets) > 1 and lie_on_a_grid(onsets, DEFAULT_EPOCH_SECONDS))
 
 
 def is_missed_stage(

@@ -1,6 +1,6 @@
 """What a file says about its stages, and what reading them gives."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ultradian.clock import Start
@@ -44,3 +44,6 @@ class Scoring:
     row_seconds: float | None = None  # as taken for a list without times, unless the user set it
     events: tuple[Event, ...] = ()  # those that are no stages
     source: SourceRows | None = None
+    used_lines: Sequence[int] = ()  # of the rows that are in the night; 0 where a file has none
+    lost_rows: tuple[Event, ...] = ()  # those that name a stage and are not in the night
+    is_picked: bool = False  # as the night that --pick-night names

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from math import gcd
 
-from ultradian.errors import DamagedFileError, UnclearEpochsError
+from ultradian.errors import DamagedFileError
 from ultradian.hypnogram import SLEEP, UNSCORED, Hypnogram, Run
 from ultradian.limits import check_duration
+from ultradian.notices import refusals
 from ultradian.notices import stages as about_stages
 from ultradian.read.epochs.grid import TimedStage, place
 from ultradian.read.epochs.scoring import (
@@ -15,7 +16,7 @@ from ultradian.read.epochs.scoring import (
     Declared,
     Scoring,
 )
-from ultradian.read.epochs.translate import translate, unknown_label
+from ultradian.read.epochs.translate import translate, unknown_labels
 from ultradian.read.notes import Notes
 from ultradian.read.patterns import FEW, NEARLY_ALL
 from ultradian.settings import Settings
@@ -36,9 +37,12 @@ def score_sequence(
         raise DamagedFileError("the list of stages is empty.")
     meanings = translate(labels, declared, settings, notes) | {"": UNSCORED}
     if unknown := [label for label in dict.fromkeys(labels) if label not in meanings]:
+        # A scoring repeats its labels, and prose does not.
+        if len(unknown) > max(1, len(labels) / 3):
+            raise refusals.only_notes()
         row = labels.index(unknown[0])
         where = f"line {lines[row]}" if lines else f"value {row + 1}"
-        raise unknown_label(unknown[0], where, unknown[1:], declared)
+        raise unknown_labels(unknown, where, declared)
     if empty := labels.count(""):
         notes.warnings.append(about_stages.epochs_without_stage(empty))
     rows = Hypnogram(tuple(map(meanings.__getitem__, labels)))
@@ -51,14 +55,12 @@ def score_sequence(
         notes.assumptions.append(about_stages.rows_gathered(row_seconds, epoch_seconds))
         hypnogram = _gathered(hypnogram.runs, row_seconds, epoch_seconds, notes)
     is_set = settings.row_seconds or (settings.epoch_seconds == row_seconds)
-    return Scoring(hypnogram, row_seconds=None if is_set else row_seconds)
+    return Scoring(hypnogram, row_seconds=None if is_set else row_seconds, used_lines=lines or ())
 
 
 def _gathered(runs: list[Run], row_seconds: float, epoch_seconds: float, notes: Notes) -> Hypnogram:
     """A last epoch that is nearly whole counts."""
-    marks = [
-        TimedStage(start * row_seconds, stop * row_seconds, stage) for stage, start, stop in runs
-    ]
+    marks = [TimedStage(run.start * row_seconds, run.stop * row_seconds, run.stage) for run in runs]
     rest = marks[-1].stop % epoch_seconds
     if rest >= NEARLY_ALL * epoch_seconds:
         marks[-1] = marks[-1]._replace(stop=marks[-1].stop + epoch_seconds - rest)
@@ -80,9 +82,8 @@ def _lengths(
         own = row if row >= min(USUAL_EPOCHS) else _epoch_shown(rows, row)
         return row, wanted or own or DEFAULT_EPOCH_SECONDS
     if seconds := wanted or stated:
-        notes.assumptions.append(
-            about_stages.epoch_length(seconds, "as set" if wanted else "as stated")
-        )
+        reason = "as set" if wanted else "as stated"
+        notes.assumptions.append(about_stages.epoch_length(seconds, reason))
         return seconds, seconds
     _question_usual_epochs(rows, hours, notes)
     reason = "assumed: the file gives no length"
@@ -106,11 +107,7 @@ def _question_usual_epochs(hypnogram: Hypnogram, hours: float, notes: Notes) -> 
     is_like_a_night = len(hypnogram.runs) > FEW
     is_absurd = sleep > _LONGEST_NIGHT_HOURS or (hours > _LONGEST_NIGHT_HOURS and rows > 1)
     if hours > _LONGEST_RECORDING_HOURS or (is_absurd and is_like_a_night):
-        raise UnclearEpochsError(
-            f"its {len(hypnogram):,} rows would last {hours:.0f} h at 30 s each, with "
-            f"{sleep:.1f} h of sleep. Give their length with --epoch-seconds N (30 if that is "
-            "right), or --set row_seconds=N if several make an epoch."
-        )
+        raise refusals.absurd_length(len(hypnogram), hours, sleep)
     if sleep > _LONGEST_NIGHT_HOURS:
         notes.warnings.append(about_stages.much_sleep(sleep))
     elif is_like_a_night and rows in USUAL_EPOCHS:

@@ -11,16 +11,17 @@ from ultradian.coding import (
     spelled_out,
     usual_coding,
 )
-from ultradian.errors import UnclearCodingError, UnknownLabelError, listed, quoted
+from ultradian.errors import UltradianError
 from ultradian.hypnogram import NREM, UNSCORED, Stage
 from ultradian.labels import Vocabulary, code_of, legend_word, stage_described
+from ultradian.notices import refusals
 from ultradian.notices import stages as about_stages
 from ultradian.read.epochs.scoring import Declared
+from ultradian.read.event import Event
 from ultradian.read.notes import Notes
 from ultradian.read.patterns import FEW
 from ultradian.settings import Settings
 
-MOST_LABELS_SHOWN = 100
 _REM_IS_DUE_EPOCHS = 360  # 3 h of sleep, after which only 1 night in 120 has had no REM
 
 
@@ -41,7 +42,7 @@ def translate(
         if stage := mapped.get(code) or meanings.get(code):
             stages[label] = stage
     notes.labels |= {
-        label: stages.get(label) for label in list(distinct)[:MOST_LABELS_SHOWN] if label
+        label: stages.get(label) for label in list(distinct)[: refusals.MOST_LABELS_SHOWN] if label
     }
     unscored = [label for label, stage in stages.items() if stage == UNSCORED and label != "?"]
     if unscored:
@@ -87,33 +88,22 @@ def _code_meanings(
 
 
 def _question_usual_coding(name: str, codes: list[int], mapped: Coding) -> None:
+    present = {n: UNSCORED_CODES[n] for n in codes if n in UNSCORED_CODES}
+    coding = {**present, **CODINGS[name], **mapped}
     if rivals := likelier_codings(name, codes, mapped):
-        options = listed(f"{n} ({spelled_out(CODINGS[n])})" for n in [*rivals[:2], name])
-        raise UnclearCodingError(
-            f"the stage numbers do not look like sleep under the usual coding, {name}. Say what "
-            f"they mean with --coding NAME or --map NUMBER=STAGE. To check: {options}."
-        )
-    stages = list(map({**CODINGS[name], **mapped}.get, codes))
-    is_a_night = (
-        sum(map(stages.count, NREM)) >= _REM_IS_DUE_EPOCHS and len(list(groupby(codes))) > FEW
-    )
-    if is_a_night and "R" not in stages:
-        raise UnclearCodingError(
-            f"under the usual coding ({spelled_out(CODINGS[name])}) the night has no REM sleep, so "
-            "the numbers may mean something else, such as 1=light 2=deep 3=REM. Say what they mean "
-            f"with --map NUMBER=STAGE, or give --coding {name} if it really has none."
-        )
+        raise refusals.unlikely_coding(name, rivals, present)
+    stages = list(map(coding.get, codes))
+    nrem, changes = sum(map(stages.count, NREM)), len(list(groupby(codes)))
+    if nrem >= _REM_IS_DUE_EPOCHS and changes > FEW and "R" not in stages:
+        raise refusals.no_rem({code: coding[code] for code in set(codes) if code in coding})
 
 
-def unknown_label(
-    label: str, place: str, others: Sequence[str], declared: Declared
-) -> UnknownLabelError:
-    described = next((text for code, text in declared.legend.items() if code == code_of(label)), "")
-    named = quoted(label) + f" ({quoted(described)} in its legend)" * bool(described)
-    also = f" Also unknown: {listed(map(quoted, others), most=6)}." if others else ""
-    error = UnknownLabelError(
-        f"{place}: {named} is no known stage. Say what it means with "
-        f"--map {quoted(label + '=STAGE')} (W, N1, N2, N3, R, or ? for unscored).{also}"
+def unknown_labels(labels: Sequence[str], place: str, declared: Declared) -> UltradianError:
+    code = code_of(labels[0])
+    return refusals.unknown_labels(
+        labels, place, "" if code is None else declared.legend.get(code, "")
     )
-    error.labels = (label, *others[:MOST_LABELS_SHOWN])
-    return error
+
+
+def unknown_events(events: Sequence[Event], declared: Declared) -> UltradianError:
+    return unknown_labels(list(dict.fromkeys(e.label for e in events)), events[0].place, declared)

@@ -7,7 +7,7 @@ from ultradian.read.formats.registry import FORMATS
 
 _SCORING = (
     r"hypnogramm?e?|hypno(?:_\d+s)?|stg|sleep[-_ ]?(?:scoring|stages?|staging|profile)|"
-    r"schlafprofil|stages?|staging|scoring|scorefile|events|annotations?|nsrr|profusion"
+    r"schlafprofil|stages?|staging|scoring|scorefile|events|annot|annotations?|allscore|nsrr|profusion"
 )
 _ROLE_SUFFIX = re.compile(rf"(?:(?:^|[-_. ]+)(?:{_SCORING}|psg|eeg|raw|edf|bdf|rec|fif))+$")
 # Whole words: a folder "hypnotic" or "stage2_patients" holds no scorings by its name.

@@ -4,6 +4,7 @@ A recording is paired by what lies around it on disk, so alike however it was na
 """
 
 import os
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
@@ -17,6 +18,9 @@ from ultradian.read.formats.registry import FORMATS, recording_format
 
 _MOST_WORDS = 2  # a folder whose name has more, beside "scoring", is about something else
 _TWIN_LEVELS = 3  # NSRR's deepest is edfs/visit/site/X.edf
+
+
+_DOTTED_WORD = re.compile(r"\.[^\W\d]\w*(?=\.\w+$)")
 
 
 class Pairs(NamedTuple):
@@ -89,8 +93,10 @@ class Pairing:
         fitting = [
             t for t in claimants if not named or "".join(subject_of(t.name)) == "".join(named)
         ]
+        if not fitting and (len(claimants) > 1 or len(named) > _MOST_WORDS):
+            return False  # the folder is named for something else
         if len(fitting) != 1:
-            return None if len(named) <= _MOST_WORDS else False
+            return None
         return fitting[0] / twin.below == recording.parent
 
 
@@ -114,9 +120,18 @@ def _subfolders(folder: Path) -> list[Path]:
 
 def _contents(folder: Path) -> _Contents:
     found = _Contents(defaultdict(list), defaultdict(list))
+    hypnograms = []
     for path in _entries(folder):
         if may_be_a_night(path) and path.is_file():
-            (found.recordings if recording_format(path) else found.hypnograms)[
-                night_key(path)
-            ].append(path)
+            if recording_format(path):
+                found.recordings[night_key(path)].append(path)
+            else:
+                hypnograms.append(path)
+    for path in hypnograms:
+        # X.anything.txt belongs to X.edf, unless it has a recording of its own name.
+        key = night_key(path)
+        if key not in found.recordings and _DOTTED_WORD.search(path.name):
+            shorter = night_key(path.with_name(_DOTTED_WORD.sub("", path.name)))
+            key = shorter if shorter in found.recordings else key
+        found.hypnograms[key].append(path)
     return _Contents(dict(found.recordings), dict(found.hypnograms))

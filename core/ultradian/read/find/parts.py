@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from ultradian.errors import UltradianError, about
-from ultradian.read.epochs.parts import EACH, SeveralNightsError
+from ultradian.errors import SeveralNightsError, UltradianError, about
+from ultradian.read.epochs.parts import EACH
 from ultradian.read.epochs.scoring import Scoring
 from ultradian.read.find.files import NightFiles, PickedPart
 from ultradian.read.formats.registry import read_hypnogram, recording_format
@@ -41,7 +41,7 @@ def read_part(files: NightFiles, settings: Settings, notes: Notes) -> Scoring:
     with about(files.path):
         if files.part and files.part.read_with == _state(files.path, settings):
             notes.read_as["hypnogram"] = files.part.read_as
-            return files.part.part.score(replace(settings, pick_night="all"), notes)
+            return files.part.part.score(settings, notes)
     return read_hypnogram(files.path, settings, notes)
 
 

@@ -8,14 +8,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ultradian.errors import DamagedFileError, quoted
+from ultradian.errors import DamagedFileError, EmptyFileError, quoted
 from ultradian.labels import Vocabulary, number_of
 from ultradian.limits import MAX_CELLS, MAX_NUMBER, MAX_ROWS, check_size
 from ultradian.read.epochs.scoring import Scoring
+from ultradian.read.formats.side_notes import with_side_notes_as_comments
 from ultradian.read.notes import Notes
 from ultradian.read.signal.recording import Recording
-from ultradian.read.tables.cells import split_text
+from ultradian.read.tables.cells import Cells, split_text
 from ultradian.read.tables.score import Layout, score_table
+from ultradian.read.tables.table import make_table
 from ultradian.settings import Settings
 from ultradian.text import decode, read_bytes
 
@@ -45,7 +47,7 @@ class Source:
     @cached_property
     def text(self) -> str:
         if not (text := decode(self.data)).strip():
-            raise DamagedFileError("the file is empty. Export or copy it again.")
+            raise EmptyFileError("the file is empty. Export or copy it again.")
         return text
 
     @cached_property
@@ -114,7 +116,12 @@ class Format:
 
 
 def score_text(text: str, layout: Layout, settings: Settings, notes: Notes) -> Scoring:
-    return score_table(split_text(text, Vocabulary(settings.label_map)), layout, settings, notes)
+    return score_cells(split_text(text, Vocabulary(settings.label_map)), layout, settings, notes)
+
+
+def score_cells(cells: Cells, layout: Layout, settings: Settings, notes: Notes) -> Scoring:
+    table = make_table(with_side_notes_as_comments(cells), Vocabulary(settings.label_map), notes)
+    return score_table(table, layout, settings, notes)
 
 
 def as_table(layout: Layout) -> Callable[[Source, Settings, Notes], Scoring]:

@@ -3,15 +3,22 @@
 import csv
 import json
 import re
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 
 from ultradian.errors import DamagedFileError, UltradianError
-from ultradian.labels import code_of
+from ultradian.labels import Vocabulary, code_of, stage_described, stage_of
+from ultradian.notices import refusals
 from ultradian.read.epochs.scoring import Scoring
 from ultradian.read.folders import names_in
-from ultradian.read.formats.base import Format, Source, score_text
+from ultradian.read.formats.base import Format, Source, score_cells
 from ultradian.read.notes import Notes
-from ultradian.read.tables.score import Layout
+from ultradian.read.patterns import most
+from ultradian.read.tables.cells import split_text
+from ultradian.read.tables.score import Layout, score_table
+from ultradian.read.tables.table import Table
 from ultradian.settings import Settings
 from ultradian.text import read_text
 
@@ -20,18 +27,21 @@ _ROOT = "dataset_description.json"
 _RECORDING = re.compile(r"(sub-.+)_(eeg|ieeg|meg|psg)\.[\w.]+")
 _ABOUT_THE_DATA = re.compile(
     r"participants\.\w+|dataset_description\.json|(.*_)?(channels|electrodes|scans|sessions)\.tsv"
-    r"|(.*_)?(events|eeg|scans|sessions|coordsystem)\.json"
+    r"|(.*_)?(events|eeg|channels|scans|sessions|coordsystem)\.json"
 )
 _ACQUISITION = re.compile(r"_acq(?:-([^_]*))?")
 
 
 def _inherited(path: Path, entities: str, ending: str) -> list[Path]:
     """Nearest first. A companion covers every file below it that has all of its entities."""
-    own, found = set(entities.split("_")), []
+    # Case should matter, but data sets spell acq-PSG as acq-psg in a sidecar's name.
+    own, found = set(entities.casefold().split("_")), []
     for folder in path.absolute().parents[:_LEVELS]:
         names = names_in(folder, ("events.json", "channels.tsv", _ROOT))
-        parts = (name.split("_") for name in sorted(names, key=len, reverse=True))
-        found += [folder / "_".join(p) for p in parts if p[-1] == ending and own.issuperset(p[:-1])]
+        for name in sorted(names, key=len, reverse=True):
+            *shared, last = name.casefold().split("_")
+            if last == ending and own.issuperset(shared):
+                found.append(folder / name)
         if _ROOT in names:
             break
     return found
@@ -61,28 +71,51 @@ def bad_channels(recording: Path) -> set[str]:
     return bad
 
 
-def _legends(events: Path) -> dict[str, dict[int, str]]:
-    legends: dict[str, dict[int, str]] = {}
+def _levels(events: Path) -> dict[str, dict[str, str]]:
+    """What the sidecars say that each column's values mean. The nearest sidecar wins."""
+    found: dict[str, dict[str, str]] = {}
     for sidecar in _companions(events):
         try:
             for column, entry in json.loads(read_text(sidecar)).items():
                 levels = entry.get("Levels") if isinstance(entry, dict) else None
-                legend = {
-                    code: str(text.get("Description") if isinstance(text, dict) else text)
+                found[column] = found.get(column) or {
+                    key: str(text.get("Description") if isinstance(text, dict) else text)
                     for key, text in (levels.items() if isinstance(levels, dict) else ())
-                    if (code := code_of(key)) is not None
                 }
-                legends[column] = legends.get(column) or legend
         except (ValueError, AttributeError, RecursionError, UltradianError):
             raise DamagedFileError(
                 f"its sidecar {sidecar.name}, which may define the stage numbers, is not valid. "
                 "Repair or remove it."
             ) from None
-    return legends
+    return found
 
 
 def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
-    return score_text(source.text, Layout(legends=_legends(source.path)), settings, notes)
+    """By the specification, the first line is the header, and onset and duration are seconds."""
+    levels = _levels(source.path)
+    legends = {
+        column: {code: text for key, text in own.items() if (code := code_of(key)) is not None}
+        for column, own in levels.items()
+    }
+    cells = split_text(source.text, Vocabulary(settings.label_map))
+    header, *rows = cells.rows or [[]]
+    if not {"onset", "duration"} <= set(header):  # it is named like BIDS events, but is none
+        return score_cells(cells, Layout(legends=legends), settings, notes)
+    if not rows:
+        raise refusals.no_stages()
+    columns = list(zip_longest(header, *rows, fillvalue=""))[: len(header)]
+    values = [_in_words(column[1:], levels.get(column[0], {})) for column in columns]
+    table = Table("", header, values, cells.lines[1:])
+    layout = Layout(legends=legends, onset="onset", times_mark="start")
+    return replace(score_table(table, layout, settings, notes), align_by_clock=False)
+
+
+def _in_words(column: tuple[str, ...], levels: Mapping[str, str]) -> tuple[str, ...]:
+    """Give n/a as an empty cell, and a word that the sidecar defines as the stage that it means."""
+    words = {key: stage_described(text) for key, text in levels.items() if code_of(key) is None}
+    meanings = {key: stage for key, stage in words.items() if stage and stage != stage_of(key)}
+    meanings = meanings if most(words.values()) else {}
+    return tuple(meanings.get(cell, "" if cell == "n/a" else cell) for cell in column)
 
 
 def _acquisition(path: Path) -> str:

@@ -98,9 +98,8 @@ def _read_markers(source: Source, settings: Settings, notes: Notes) -> Scoring:
 
 def _read_export(source: Source, settings: Settings, notes: Notes) -> Scoring:
     rate = float(re.findall(_EXPORT_RATE, source.opening)[0])
-    return score_text(
-        source.text, Layout(samples=("Position", rate) if rate else None), settings, notes
-    )
+    layout = Layout(onset="Position", sample_rate=rate) if rate else Layout()
+    return score_text(source.text, layout, settings, notes)
 
 
 BRAINVISION = Format(

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ultradian.clock import DAY, Start
-from ultradian.errors import DamagedFileError, NoStagesError, quoted
+from ultradian.errors import DamagedFileError, quoted
 from ultradian.labels import Vocabulary
+from ultradian.notices import refusals
 from ultradian.read.epochs.clock_change import on_a_steady_clock
-from ultradian.read.epochs.events import NO_STAGE_EVENTS, score_events
+from ultradian.read.epochs.events import score_events
 from ultradian.read.epochs.moments import Moment, parse_moment, seconds_of
 from ultradian.read.epochs.scoring import Declared, Scoring
 from ultradian.read.event import Event
@@ -29,7 +30,7 @@ def start_at(text: object) -> Start | None:
 def dated_events(rows: Sequence[tuple[object, object, str]]) -> tuple[list[Event], Start]:
     """From rows of a beginning, an end or a number of seconds, and a label."""
     if not rows:
-        raise NoStagesError(NO_STAGE_EVENTS)
+        raise refusals.no_stage_events()
     begins = [moment(row[0]) for row in rows]
     onsets, start = seconds_of(begins)
     lengths = (

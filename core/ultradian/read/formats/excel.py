@@ -5,16 +5,17 @@ import warnings
 from collections.abc import Iterable
 from functools import partial
 
-from ultradian.errors import DamagedFileError, NoStagesError, UltradianError
+from ultradian.errors import DamagedFileError, NoStagesError, SeveralNightsError, UltradianError
 from ultradian.limits import MAX_CELLS, MAX_TEXT_BYTES, check_size
-from ultradian.read.epochs.parts import Part, SeveralNightsError, pick_part
+from ultradian.notices import refusals
+from ultradian.read.epochs.parts import Part, pick_part
 from ultradian.read.epochs.scoring import Scoring
-from ultradian.read.formats.base import Format, Source
+from ultradian.read.formats.base import Format, Source, score_cells
 from ultradian.read.notes import Notes
-from ultradian.read.tables.cells import Cells, cell_text, without_empty
-from ultradian.read.tables.score import Layout, score_table
-from ultradian.read.tables.table import NO_STAGES
+from ultradian.read.tables.cells import Cells, without_empty
+from ultradian.read.tables.score import Layout
 from ultradian.settings import Settings
+from ultradian.text import cell_text
 
 
 def _recognises(source: Source) -> bool:
@@ -25,19 +26,19 @@ def _recognises(source: Source) -> bool:
 def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
     sheets = _sheets(source.data)
     if len(sheets) == 1 and settings.pick_night not in sheets:
-        return score_table(next(iter(sheets.values())), Layout(), settings, notes)
+        return score_cells(next(iter(sheets.values())), Layout(), settings, notes)
     parts: dict[str, Part] = {}
     for name, cells in sheets.items():
         parts |= _nights_of(name, cells, settings)
     if not parts:
-        raise NoStagesError(NO_STAGES)
+        raise refusals.no_stages()
     return pick_part(parts, settings, notes)
 
 
 def _nights_of(sheet: str, cells: Cells, settings: Settings) -> dict[str, Part]:
     """A sheet with stages is a night, unless it holds several: SHEET/NIGHT."""
     try:
-        score_table(cells, Layout(), settings.changed({"pick_night": None}), Notes())
+        score_cells(cells, Layout(), settings.changed({"pick_night": None}), Notes())
     except NoStagesError:
         return {}
     except SeveralNightsError as error:
@@ -45,7 +46,7 @@ def _nights_of(sheet: str, cells: Cells, settings: Settings) -> dict[str, Part]:
             return {f"{sheet}/{name}": part for name, part in error.parts.items()}
     except UltradianError:
         pass  # it is raised again if this sheet is picked
-    return {sheet: Part(partial(score_table, cells, Layout()), cells.rows)}
+    return {sheet: Part(partial(score_cells, cells, Layout()), cells.rows)}
 
 
 def _sheets(data: bytes) -> dict[str, Cells]:

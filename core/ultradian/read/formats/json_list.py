@@ -8,12 +8,13 @@ from ultradian.labels import number_of, simplified
 from ultradian.limits import MAX_CELLS, check_size
 from ultradian.read.epochs.scoring import Declared, Scoring
 from ultradian.read.epochs.sequence import score_sequence
-from ultradian.read.formats.base import Format, Source
+from ultradian.read.formats.base import Format, Source, score_cells
 from ultradian.read.notes import Notes
-from ultradian.read.tables.cells import Cells, cell_text
+from ultradian.read.tables.cells import Cells
 from ultradian.read.tables.headings import role_of, seconds_per_unit
-from ultradian.read.tables.score import Layout, score_table
+from ultradian.read.tables.score import Layout
 from ultradian.settings import Settings
+from ultradian.text import cell_text
 
 _EPOCH_LENGTH = r"epoch(len|dur|size|sec)\w*|epochs|secondsperepoch"
 
@@ -21,7 +22,7 @@ _EPOCH_LENGTH = r"epoch(len|dur|size|sec)\w*|epochs|secondsperepoch"
 def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
     document, declared = source.json, Declared()
     if isinstance(document, dict):
-        declared = Declared(epoch_seconds=_epoch_seconds(document, settings))
+        declared = Declared(epoch_seconds=stated_epoch_seconds(document, settings))
         document = _stages_in(document, settings.stage_column)
     items = document if isinstance(document, list) else []
     if items and all(isinstance(item, dict) for item in items):
@@ -29,7 +30,7 @@ def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
         check_size(len(keys) * len(items), MAX_CELLS, "values")
         rows = [keys, *([cell_text(item.get(key)) for key in keys] for item in items)]
         if keys:
-            return score_table(
+            return score_cells(
                 Cells(rows, list(range(len(rows)))), Layout(declared), settings, notes
             )
     if not items or any(isinstance(item, list | dict) for item in items):
@@ -40,7 +41,7 @@ def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
     return score_sequence(list(map(cell_text, items)), declared, settings, notes)
 
 
-def _epoch_seconds(document: dict[str, Any], settings: Settings) -> float | None:
+def stated_epoch_seconds(document: dict[str, Any], settings: Settings) -> float | None:
     """Beside the stages, or one level down, as under "metadata"."""
     for level in (document, *(value for value in document.values() if isinstance(value, dict))):
         for key, value in level.items():

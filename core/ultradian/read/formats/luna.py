@@ -25,6 +25,8 @@ def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
 
     text = re.sub(r"(?<=\t)e:(\d{1,9})(?:\te:(\d{1,9})|\t\.|(?=\n))(?!\S)", epochs, source.text)
     text = re.sub(r"(?<=\t)(\d)\+(\d\d):(\d\d):(\d\d(?:\.\d+)?)", elapsed, text)
+    # HYPNO writes each epoch again, with the class SleepStage and the stage as its instance.
+    text = re.sub(r"(?m)^SleepStage(?=\t([^\t\n]+))", r"\1", text)
     return score_text(text, Layout(stage="class", times_mark="start"), settings, notes)
 
 

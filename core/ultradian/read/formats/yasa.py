@@ -9,8 +9,8 @@ from ultradian.read.epochs.sequence import score_sequence
 from ultradian.read.formats.base import Format, Source
 from ultradian.read.formats.dated import start_at
 from ultradian.read.notes import Notes
-from ultradian.read.tables.cells import cell_text
 from ultradian.settings import Settings
+from ultradian.text import cell_text
 
 
 def _recognises(source: Source) -> bool:

@@ -1,92 +1,69 @@
 """A table whose rows have times."""
 
 from dataclasses import replace
-from itertools import pairwise
+from itertools import accumulate, groupby, pairwise
 
-from ultradian.errors import UltradianError, UnclearTimesError
 from ultradian.labels import Vocabulary, number_of
+from ultradian.notices import refusals
 from ultradian.read.epochs.clock_change import on_a_steady_clock
 from ultradian.read.epochs.events import score_events
 from ultradian.read.epochs.scoring import USUAL_EPOCHS, Declared, Scoring, SourceRows
 from ultradian.read.event import Event
 from ultradian.read.notes import Notes
 from ultradian.read.patterns import FEW, NEARLY_ALL, lists_changes
-from ultradian.read.tables.headings import role_of
+from ultradian.read.tables.not_nights import refuse_notes
 from ultradian.read.tables.table import Table
-from ultradian.read.tables.time_columns import TimeColumns, mostly
-from ultradian.read.tables.times import (
-    Times,
-    read_times,
-    seconds_in,
-    times_from_durations,
-    times_from_ends,
-)
+from ultradian.read.tables.time_columns import Columns, mostly
+from ultradian.read.tables.times import Times, read_times, seconds_in, times_if_readable
 from ultradian.settings import Settings
 
 _FEWEST_ROWS_OF_SECONDS = 3000  # 50 min; no night has that many epochs or minutes
 
 
-def find_times(table: Table, stage: int, columns: TimeColumns, mark: str | None) -> Times | None:
+def find_times(table: Table, columns: Columns, mark: str | None) -> Times | None:
     """None for rows that are epochs. `mark` says whether a lone time is a start or an end."""
     ends, lengths = (
         [i for i in table.named(r) if mostly(table.columns[i], number_of)]
         for r in ("end", "duration")
     )
     if columns.onset is not None and (table.named("onset") or not ends):
-        times = read_times(table, columns, stage)
+        times = read_times(table, columns)
         if times.start or any(times.durations):
             return times
-        if (
-            mark is None
-            and not table.header[columns.onset]
-            and _may_be_ends(times.onsets, table.columns[stage])
-        ):
-            raise _start_or_end(
-                "its times do not begin at 0, so each could be a stage's start or its end"
-            )
-        return times_from_ends(times.onsets) if mark == "end" else times
+        onsets, labels = times.onsets, table.columns[columns.stage]
+        may_be_ends = min(onsets) > 0 and (lists_changes(labels) or onsets[1:2] == [2 * onsets[0]])
+        if may_be_ends and mark is None and not table.header[columns.onset]:
+            raise refusals.starts_or_ends()
+        return Times.from_ends(times.onsets) if mark == "end" else times
     if columns.epoch is not None or not (ends or lengths):
         return None
     seconds = seconds_in(table, (ends or lengths)[0])
     if ends or mark == "end":
-        return times_from_ends(seconds)
+        return Times.from_ends(seconds)
     if mark is None and len(seconds) > FEW and all(a < b for a, b in pairwise(seconds)):
-        raise _start_or_end("its durations only ever rise, as the times at which stages end would")
-    return times_from_durations(seconds)
-
-
-def _may_be_ends(times: list[float], labels: tuple[str, ...]) -> bool:
-    return min(times) > 0 and (lists_changes(labels) or times[1:2] == [2 * times[0]])
-
-
-def _start_or_end(doubt: str) -> UltradianError:
-    return UnclearTimesError(
-        f"{doubt}. Say which with --set times_mark=start or --set times_mark=end."
-    )
+        raise refusals.starts_or_ends()
+    return Times.from_ends(list(accumulate(seconds)))
 
 
 def score_by_time(
     table: Table,
-    stage: int,
-    columns: TimeColumns,
+    columns: Columns,
     times: Times,
     declared: Declared,
-    only_stages: bool,
     settings: Settings,
     notes: Notes,
 ) -> Scoring:
-    labels, start, vocabulary = table.columns[stage], times.start, Vocabulary(settings.label_map)
+    stage, vocabulary = columns.stage, Vocabulary(settings.label_map)
+    labels, start = table.columns[stage], times.start
     counts_up = times.onsets[:3] in ([0, 1, 2], [1, 2, 3])
     if counts_up and len(labels) < _FEWEST_ROWS_OF_SECONDS and not settings.epoch_seconds:
-        raise UnclearTimesError(
-            "its times rise by 1 a row, which could be seconds, minutes or epochs. Give the length "
-            "of a row, for example --set row_seconds=30."
-        )
-    if (only_stages := only_stages or role_of(table.header[stage]) == "stage") and not table.named(
-        "event"
-    ):
+        raise refusals.times_that_count()
+    only_stages = table.other_types is not None or table.roles[stage] == "stage"
+    if only_stages and not table.named("event"):
         labels = tuple(label or "?" for label in labels)
     events = list(map(Event, times.onsets, times.durations, labels, table.lines))
+    if not columns.are_declared:
+        refuse_notes(table, events, vocabulary)
     if start is not None and columns.seconds is None:
         # With nothing but clock times, the hypnogram begins at its first stage.
         events = on_a_steady_clock(events, start, vocabulary.is_stage, notes)
@@ -99,10 +76,19 @@ def score_by_time(
     onsets = [events[row].onset - scoring.onset for row in rows]
     source = SourceRows(table.header, staged.columns, stage, onsets)
     one_row_an_epoch = NEARLY_ALL * len(scoring.hypnogram) <= len(rows) <= len(scoring.hypnogram)
+    if (rest := table.other_types) and rest.lines and (when := times_if_readable(rest, columns)):
+        others = map(Event, when.onsets, when.durations, rest.columns[stage]) if not start else ()
+        scoring = replace(scoring, events=(*scoring.events, *others))
     return replace(scoring, start=start, source=source if one_row_an_epoch else None)
 
 
-def _seconds_before(table: Table, columns: TimeColumns, onsets: list[float]) -> float:
+def is_to_the_minute(times: Times) -> bool:
+    """A spreadsheet may have cut the seconds off a clock column: two rows to a minute."""
+    inner = [len(list(group)) for _, group in groupby(times.onsets)][1:-1]
+    return len(inner) > 1 and set(inner) == {2} and all(t % 60 == 0 for t in times.onsets)
+
+
+def _seconds_before(table: Table, columns: Columns, onsets: list[float]) -> float:
     """Before the first row of a table that has both clock times and epoch numbers."""
     if columns.epoch is None or columns.epoch not in table.named("epoch") or len(onsets) <= 1:
         return 0

@@ -1,7 +1,6 @@
 """Text -> rows of cells."""
 
 import csv
-import datetime
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -65,7 +64,8 @@ def _separator(sample: list[str], vocabulary: Vocabulary) -> str:
         return sum(any(map(vocabulary.is_stage, row)) for row in rows)
 
     usual = [mark for mark in "\t;,|" if most(mark in line for line in sample)]
-    if usual and usual[0] in "\t;":
+    # A comma that is no separator is a decimal comma, and so has a digit on either side.
+    if usual and (usual[0] in "\t;" or most(re.search(r"\D,|,\D", line) for line in sample)):
         return usual[0]
     candidates: list[str] = [mark for mark in (",", "", "|") if mark in ("", *usual)]
     widths = {len(_split_line(line, "  ")) for line in sample}
@@ -107,10 +107,3 @@ def without_empty(numbered: Iterable[tuple[int, list[str]]], comments: list[list
             cells.rows.append(row)
             cells.lines.append(line)
     return cells
-
-
-def cell_text(value: object) -> str:
-    if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(value.total_seconds(), 60)
-        return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    return "" if value is None else str(value).strip()

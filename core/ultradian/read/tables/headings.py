@@ -22,14 +22,15 @@ _ROLES = {
     "evenement|ereignis",
     "night": "(subject|subj|sub|participant|patient|night|session|recording|record|file)"
     "(id|name|no|nr|number)?|p?id|nsrrid|visit",
+    "date": r"\w*date|dateof\w+|day|datum",
     "other": r"\w*(position|pos|channels?|arousals?|art[ei]facts?|movement|cycle|decile|"
-    "period|date|age|sex|group|lights?)",
+    "period|age|sex|group|lights?)",
 }
 
 
 @lru_cache(maxsize=1024)
 def role_of(name: str) -> str:
-    word = simplified(name) if len(name) <= _LONGEST_HEADING else ""
+    word = simplified(name) if len(name) <= _LONGEST_HEADING and not name.endswith("!") else ""
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, word)), "")
 
 

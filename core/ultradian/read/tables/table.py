@@ -4,24 +4,23 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile, zip_longest
+from functools import cached_property
+from itertools import pairwise, takewhile, zip_longest
 
-from ultradian.errors import NoStagesError
 from ultradian.hypnogram import UNSCORED
-from ultradian.labels import Vocabulary, number_of
+from ultradian.labels import Vocabulary, number_of, simplified
 from ultradian.limits import MAX_CELLS, check_size
+from ultradian.notices import refusals
 from ultradian.notices import stages as about_stages
 from ultradian.read.epochs.moments import parse_moment
 from ultradian.read.notes import Notes
-from ultradian.read.patterns import FEW
+from ultradian.read.patterns import FEW, nearly_all
 from ultradian.read.tables.cells import SAMPLED_ROWS, Cells
 from ultradian.read.tables.headings import role_of
 
 _UNITS_OR_RULE = re.compile(r"[\[(].*[\])]|[-=_ ]*|s|sec|hh:mm:ss")
-NO_STAGES = (
-    "no sleep stages were found in it. It is no hypnogram, or in a layout that ultradian does not "
-    "read: export a column of labels such as W, N1, N2, N3, R."
-)
+_BARE_UNITS = ("sec", "secs", "seconds", "minutes", "hours")
+_PLAIN_COLUMNS = 3  # without headings: a time, the stage and one thing more
 
 
 @dataclass(frozen=True)
@@ -32,9 +31,35 @@ class Table:
     lines: Sequence[int]
     blank_lines: Sequence[int] = ()
     empty_values: Sequence[int] = ()
+    above: Sequence[tuple[int, Sequence[str]]] = ()  # the rows of the titles, with their lines
+    other_types: "Table | None" = None  # the rest, where a column says which rows are stages
+
+    @cached_property
+    def roles(self) -> list[str]:
+        """By the headings. A bare unit, such as "seconds", heads a length unless it rises."""
+        roles = list(map(role_of, self.header))
+        for index, name in enumerate(self.header):
+            if roles[index] != "onset":
+                continue
+            column = self.columns[index]
+            if len(column) > FEW and len(set(column)) == 1 and number_of(column[0]):
+                roles[index] = "duration"  # one number all the way down is the rows' length
+            elif simplified(name) in _BARE_UNITS:
+                values = [number_of(cell) or 0 for cell in column]
+                is_time = roles.count("onset") == 1 and 0 in values
+                if not (is_time or nearly_all(a <= b for a, b in pairwise(values))):
+                    roles[index] = "duration"
+        return roles
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether it has nothing but stages and their number or time."""
+        varied = (role for role, c in zip(self.roles, self.columns, strict=True) if len(set(c)) > 1)
+        others = sum(role not in ("epoch", "onset") for role in varied)
+        return others <= 1 or (not any(self.header) and len(self.columns) <= _PLAIN_COLUMNS)
 
     def named(self, role: str) -> list[int]:
-        return [index for index, name in enumerate(self.header) if role_of(name) == role]
+        return [index for index, own in enumerate(self.roles) if own == role]
 
     def column_name(self, index: int) -> str:
         return self.header[index] or str(index + 1)
@@ -44,44 +69,47 @@ class Table:
         return replace(self, columns=columns, lines=[self.lines[row] for row in rows])
 
 
+def is_serial(column: tuple[str, ...]) -> bool:
+    """Epoch numbers or times, which are not worth searching for words."""
+    opening = column[:SAMPLED_ROWS]
+    return len(set(opening)) == SAMPLED_ROWS and all(cell[:1].isdigit() for cell in opening)
+
+
 def make_table(cells: Cells, vocabulary: Vocabulary, notes: Notes) -> Table:
     rows, lines = cells.rows, cells.lines
     if len(rows) == 1 and sum(map(bool, rows[0])) > FEW:  # a whole night on one line
         rows, lines = [[cell] for cell in rows[0]], lines * len(rows[0])
     if not rows:
-        raise NoStagesError(NO_STAGES)
+        raise refusals.no_stages()
     check_size(len(rows) * max(map(len, rows)), MAX_CELLS, "cells")
-    whole, rows = rows, _without_side_notes(rows)
-    header_row, first = _find_body(rows, vocabulary)
+
+    header_row, first = (
+        (None, 1) if (is_numbered := _numbers_columns(rows)) else _find_body(rows, vocabulary)
+    )
     columns = list(zip_longest(*rows[first:], fillvalue=""))
     commented = (row for row in reversed(cells.comments) if len(row) == len(columns) > 1)
     header = next(filter(_names_columns, commented), []) if header_row is None else rows[header_row]
     if len(header) == len(columns) - 1 and columns[0][:2] == ("1", "2") and all(columns[-1]):
         header = ["", *header]  # numbered rows, whose numbers have no heading
-    if first and sum(map(any, columns)) == 1 and not any(map(role_of, rows[first - 1])):
-        notes.assumptions.append(
-            about_stages.heading(lines[first - 1], " ".join(rows[first - 1]).strip())
-        )
-    beside = [row[len(cut) :] for row, cut in zip(whole[:SAMPLED_ROWS], rows, strict=False)]
-    titles = "\n".join(" ".join(row) for row in cells.comments + whole[:first] + beside if row)
+    last = list(filter(None, rows[first - 1])) if first and not is_numbered else []
+    if last and not (len(last) >= min(len(columns), 2) and any(map(role_of, last))):
+        notes.assumptions.append(about_stages.heading(lines[first - 1], " ".join(last)))
+    titles = "\n".join(" ".join(row) for row in cells.comments + rows[:first])
     header = (header + [""] * len(columns))[: len(columns)]
-    top = (
-        lines[first - 1]
-        if first and _names_columns(rows[first - 1])
-        else lines[min(first, len(lines) - 1)]
-    )
-    empty = [line for line in cells.empty_values if line > top]
-    return Table(titles, header, columns, lines[first:], cells.blank_lines, empty)
+    top = first - 1 if first and _names_columns(rows[first - 1]) else min(first, len(lines) - 1)
+    empty = [line for line in cells.empty_values if line > lines[top]]
+    above = [(lines[row], rows[row]) for row in range(first) if row != header_row]
+    return Table(titles, header, columns, lines[first:], cells.blank_lines, empty, above)
 
 
-def _without_side_notes(rows: list[list[str]]) -> list[list[str]]:
-    """A block such as "DATE: ...", to the right of the columns that go on down the table."""
-    if len(rows) <= SAMPLED_ROWS or not any(c.endswith(":") for r in rows[:FEW] for c in r[1:]):
-        return rows
-    used = max(i + 1 for row in rows[SAMPLED_ROWS:] for i, cell in enumerate(row) if cell)
-    keys = (i for row in rows[:FEW] for i, cell in enumerate(row) if cell.endswith(":"))
-    edge = min((i for i in keys if i >= used), default=None)
-    return rows if edge is None else [row[:edge] or [""] for row in rows]
+def _numbers_columns(rows: list[list[str]]) -> bool:
+    """Whether the first row is the 0, 1, 2 that pandas heads unnamed columns with."""
+    has_index = not rows[0][0]
+    if len(rows) < 2 or rows[0][has_index:] != [str(n) for n in range(len(rows[0]) - has_index)]:
+        return False
+    below = list(zip_longest(*rows[1:SAMPLED_ROWS], fillvalue=""))
+    is_unlike = any(not any(map(str.isdecimal, column)) for column in below)
+    return has_index or is_unlike or (len(below) > 1 and below[0][0] == "0" != below[0][-1])
 
 
 def _kind(cell: str, vocabulary: Vocabulary) -> str:
@@ -118,8 +146,12 @@ def _is_data(row: list[str], shape: dict[int, str], vocabulary: Vocabulary) -> b
     staged = len(row) > max(shape) > 0 and any(
         shape[i] == "stage" and vocabulary.word(row[i]) not in (None, UNSCORED) for i in shape
     )
-    anchored = kinds.get(anchor) == shape[anchor] != "stage"
-    return anchored or staged or sum(map(bool, kinds.values())) > len(shape) / 2
+    if staged or kinds.get(anchor) == shape[anchor] != "stage":
+        return True
+    # Words over several columns of numbers, as in S1 S2 for two scorers, are headings.
+    if len(shape) > 1 and set(shape.values()) == {"number"} and "number" not in kinds.values():
+        return False
+    return sum(map(bool, kinds.values())) > len(shape) / 2
 
 
 def _find_body(rows: list[list[str]], vocabulary: Vocabulary) -> tuple[int | None, int]:
@@ -133,7 +165,7 @@ def _find_body(rows: list[list[str]], vocabulary: Vocabulary) -> tuple[int | Non
         between = rows[header + 1 : first or 0]
         return header, header + 1 + len(list(takewhile(lambda r: _is_remark(r, width), between)))
     if first is None:
-        raise NoStagesError(NO_STAGES)
+        raise refusals.no_stages()
     if width == 1:  # a heading comes once; a word that comes again is an unknown label
         counts = Counter(map(tuple, rows)) if first else Counter()
         first = next((i for i in range(first) if counts[tuple(rows[i])] > 1), first)

@@ -4,48 +4,49 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ultradian.errors import DamagedFileError, UltradianError, quoted
+from ultradian.errors import UltradianError
 from ultradian.labels import code_of, number_of
+from ultradian.notices import refusals
 from ultradian.read.epochs.moments import is_date, parse_moment
 from ultradian.read.epochs.scoring import SHORTEST_EPOCH
-from ultradian.read.patterns import FEW, most, nearly_all
+from ultradian.read.patterns import most, nearly_all
 from ultradian.read.tables.cells import SAMPLED_ROWS
 from ultradian.read.tables.table import Table
 
 
 @dataclass(frozen=True)
-class TimeColumns:
-    """The columns by their use. All None in a bare list of stages."""
+class Columns:
+    """The columns by their use. A bare list of stages has none but `stage`."""
 
+    stage: int
     epoch: int | None = None
     seconds: int | None = None
     clock: int | None = None
     sample_rate: float | None = None  # where `seconds` counts samples, from 1
+    are_declared: bool = False  # the format fixes them, so nothing about them is guessed
 
     @property
     def onset(self) -> int | None:
         return self.clock if self.seconds is None else self.seconds
 
+    @property
+    def position(self) -> int | None:
+        return self.onset if self.epoch is None else self.epoch
 
-def find_time_columns(table: Table, stage: int) -> TimeColumns:
+
+def find_time_columns(table: Table, stage: int) -> Columns:
     unknown, onsets = ([i for i in table.named(role) if i != stage] for role in ("", "onset"))
-    epoch = _epoch_column(table, unknown)
+    headed = (i for i in table.named("epoch") if mostly(table.columns[i], code_of))
+    epoch = next(headed, next((i for i in unknown if _counts_up(table.columns[i])), None))
     clock = next((i for i in onsets + unknown if _is_clock(table.columns[i])), None)
-    seconds = next((i for i in onsets if _is_seconds(table.columns[i])), None)
+    seconds = next((i for i in onsets if mostly(table.columns[i], number_of)), None)
     if seconds is None and clock is None:
         seconds = _unnamed_seconds(table, unknown, epoch)
     if onsets and (epoch, seconds, clock) == (None, None, None):
         cells = table.columns[onsets[0]]
-        if (
-            row := next((r for r, c in enumerate(cells) if not is_time(c)), None)
-        ) is not None and any(cells):
-            raise unreadable(table, onsets[0], row, "time")
-    return TimeColumns(epoch, seconds, clock)
-
-
-def _epoch_column(table: Table, unknown: list[int]) -> int | None:
-    headed = (i for i in table.named("epoch") if mostly(table.columns[i], code_of))
-    return next(headed, next((i for i in unknown if _counts_up(table.columns[i])), None))
+        if any(cells) and not all(readable := list(map(is_time, cells))):
+            raise unreadable(table, onsets[0], readable.index(False), "time")
+    return Columns(stage, epoch, seconds, clock)
 
 
 def _unnamed_seconds(table: Table, unknown: list[int], epoch: int | None) -> int | None:
@@ -72,11 +73,6 @@ def is_time(cell: str) -> bool:
     return number_of(cell) is not None or parse_moment(cell) is not None
 
 
-def _is_seconds(column: Sequence[str]) -> bool:
-    """One number all the way down is the rows' length."""
-    return mostly(column, number_of) and not (len(column) > FEW and is_constant(column))
-
-
 def _is_clock(column: Sequence[str]) -> bool:
     return mostly(column, parse_moment) and not (is_constant(column) or is_date_column(column))
 
@@ -84,7 +80,7 @@ def _is_clock(column: Sequence[str]) -> bool:
 def _counts_up(column: Sequence[str]) -> bool:
     codes = list(map(code_of, column[:SAMPLED_ROWS]))
     steps = [b - a for a, b in pairwise(codes) if a is not None and b is not None]
-    return len(steps) >= len(codes) / 2 and steps.count(1) >= len(steps) / 2 > 0
+    return steps.count(1) >= len(codes) / 3 > 0 and len(set(codes)) > len(codes) / 2
 
 
 def _holds_onsets(column: Sequence[str]) -> bool:
@@ -97,7 +93,5 @@ def _holds_onsets(column: Sequence[str]) -> bool:
 
 
 def unreadable(table: Table, column: int, row: int, what: str) -> UltradianError:
-    return DamagedFileError(
-        f"line {table.lines[row]}: {quoted(table.columns[column][row])} in column "
-        f"{table.column_name(column)} is no {what}. Correct it, or remove the row."
-    )
+    cell = table.columns[column][row]
+    return refusals.unreadable_cell(table.lines[row], cell, table.column_name(column), what)

@@ -3,7 +3,7 @@
 import re
 
 from ultradian.clock import Start
-from ultradian.labels import stage_described
+from ultradian.labels import describes_stages
 from ultradian.read.epochs.moments import parse_moment
 from ultradian.read.epochs.scoring import Declared
 
@@ -28,7 +28,7 @@ def declared_in(titles: str) -> Declared:
 
 def stated_start(titles: str) -> Start | None:
     match = titles and re.search(
-        r"(?im)^\W*(?:start ?(?:time|zeit)|orig_time)\W+(\d.*?) *$", titles
+        r"(?im)^\W*(?:start ?(?:time|zeit)?|orig_time)\W+(\d.*?) *$", titles
     )
     moment = parse_moment(match[1]) if match else None
     return Start(moment.time) if moment else None
@@ -38,6 +38,6 @@ def _legend(titles: str) -> dict[int, str]:
     turned = [(number, word) for word, number in re.findall(_NUMBER_LAST, titles)]
     for pairs in (re.findall(_NUMBER_FIRST, titles), turned):
         legend = {int(number): word for number, word in pairs}
-        if len(set(map(stage_described, legend.values())) - {None}) > 1:
+        if describes_stages(legend):
             return legend
     return {}

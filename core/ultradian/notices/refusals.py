@@ -1,0 +1,242 @@
+"""Why stages are not read. Each function returns the error, whose class is its kind."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from ultradian import errors
+from ultradian.clock import format_time
+from ultradian.coding import CODINGS, Coding, spelled_out
+from ultradian.errors import UltradianError, listed, quoted
+from ultradian.limits import MAX_ROWS
+
+MOST_LABELS_SHOWN = 100
+
+# The file is no night
+
+
+def no_stages() -> UltradianError:
+    return errors.NoStagesError(
+        "no sleep stages were found in it. If it is a hypnogram, name its labels with --map "
+        "LABEL=STAGE or its column with --stage-column, or export it as W, N1, N2, N3, R."
+    )
+
+
+def no_stage_events() -> UltradianError:
+    return errors.NoStagesError(
+        "no event in it is a known stage. If some are, name them with --map LABEL=STAGE."
+    )
+
+
+def headed_by_stages() -> UltradianError:
+    return errors.NoStagesError(
+        "its columns are headed by stages, so it holds probabilities or totals. For a night, add "
+        "a column 'stage' with the stage of each epoch."
+    )
+
+
+def summary_table() -> UltradianError:
+    return errors.NoStagesError(
+        "it is a table of measures by stage or by person, not the stages of a night."
+    )
+
+
+def scattered_events() -> UltradianError:
+    return errors.NoStagesError("its rows are events at irregular times, not a night's stages.")
+
+
+def only_notes() -> UltradianError:
+    return errors.NoStagesError("it is a list of notes that mention stages, not a night's stages.")
+
+
+# Which rows and columns
+
+
+def night_a_row() -> UltradianError:
+    return UltradianError("it seems to hold a night a row. Save each night in a file of its own.")
+
+
+def several_columns(names: Iterable[str]) -> UltradianError:
+    return errors.SeveralScorersError(
+        "several columns hold stages and they differ (several scorers or nights). Pick one with "
+        f"--stage-column: {listed(names)}."
+    )
+
+
+def no_such_column(wanted: str, present: Iterable[str]) -> UltradianError:
+    return errors.NoSuchColumnError(
+        f"it has no column {quoted(wanted)}. Leave such files out with --only or --skip, or give "
+        f"--stage-column one of: {listed(present)}."
+    )
+
+
+def several_nights(names: Sequence[str], wanted: str | None) -> errors.SeveralNightsError:
+    count = f"{len(names)} nights or scorings" if len(names) > 1 else "one night"
+    missing = f", but none called {quoted(wanted)}" if wanted else ""
+    return errors.SeveralNightsError(
+        f"it holds {count}{missing}. Take every night with --pick-night each, or pick one with "
+        f"--pick-night: {listed(names, most=12)}."
+    )
+
+
+def no_such_night(wanted: str) -> UltradianError:
+    return errors.SeveralNightsError(
+        f"it holds one night, and none called {quoted(wanted)}. Leave out --pick-night, or give "
+        "--pick-night each."
+    )
+
+
+def overlapping_stages(epochs: Sequence[int]) -> UltradianError:
+    return errors.SeveralScorersError(
+        f"different stages overlap in {len(epochs)} epochs ({listed(epochs, most=8)}), as if it "
+        "held several scorers or nights. Keep one in the file, or name a column that tells them "
+        "apart 'night' and use --pick-night."
+    )
+
+
+def many_rows_lost(count: int, total: int, examples: str) -> UltradianError:
+    return errors.LostRowsError(
+        f"{count} of its {total} stages would not be in the night: {examples}. Its times may not "
+        "be seconds, its epochs may be shorter (give --epoch-seconds), or it may hold more than "
+        "one table (keep one)."
+    )
+
+
+def unreadable_cell(line: int, cell: str, column: str, what: str) -> UltradianError:
+    return errors.DamagedFileError(
+        f"line {line}: {quoted(cell)} in column {column} is no {what}. Correct it, or remove the "
+        "row."
+    )
+
+
+def epoch_numbers_out_of_range() -> UltradianError:
+    return errors.DamagedFileError(
+        f"its epoch numbers must lie between 0 and {MAX_ROWS:,}. Correct them."
+    )
+
+
+def repeated_epoch(epoch: int, line: int, earlier_line: int) -> UltradianError:
+    return errors.DamagedFileError(
+        f"line {line}: epoch {epoch} is on line {earlier_line} too. Keep one."
+    )
+
+
+# Labels and numbers
+
+
+def unknown_labels(labels: Sequence[str], place: str, described: str = "") -> UltradianError:
+    """`place` is where the first is, and `described` what the file's legend says of it."""
+    label, *others = labels
+    named = f"{quoted(label)} ({quoted(described)} in its legend)" if described else quoted(label)
+    also = f" Also unknown: {listed(map(quoted, others), most=6)}." if others else ""
+    error = errors.UnknownLabelError(
+        f"{place}: {named} is no known stage. Say what it means with "
+        f"--map {quoted(label + '=STAGE')} (W, N1, N2, N3, R, or ? for unscored).{also}"
+    )
+    error.labels = tuple(labels[: MOST_LABELS_SHOWN + 1])
+    return error
+
+
+def unlikely_coding(usual: str, rivals: Sequence[str], unscored: Coding) -> UltradianError:
+    meanings = {name: {**unscored, **CODINGS[name]} for name in (*rivals[:2], usual)}
+    options = listed(f"{name} ({spelled_out(coding)})" for name, coding in meanings.items())
+    error = errors.UnclearCodingError(
+        f"the stage numbers do not look like sleep under the usual coding, {usual}. Say what they "
+        f"mean with --coding NAME or --map NUMBER=STAGE. To check: {options}."
+    )
+    error.likeliest = rivals[0]
+    return error
+
+
+def no_rem(meanings: Mapping[int, str]) -> UltradianError:
+    read_as = " ".join(f"{code}={stage}" for code, stage in sorted(meanings.items()))
+    return errors.UnclearCodingError(
+        f"with {read_as} the night has no REM sleep, so a number may mean something else. If so, "
+        "give --map NUMBER=STAGE. If it really has none, give --coding with the coding of its "
+        "data set: aasm, rk or rem4."
+    )
+
+
+# Times
+
+
+def changes_by_epoch_number() -> UltradianError:
+    return errors.UnclearTimesError(
+        "it lists stage changes by epoch number, which does not show how long each lasts. Give it "
+        "a row for every epoch, or a column 'onset' in seconds."
+    )
+
+
+def unnamed_times() -> UltradianError:
+    return errors.UnclearTimesError(
+        "its rows seem to have times, but not which are which. Head the columns 'onset' and "
+        "'duration' (seconds), or give --set row_seconds=30 if each row is one epoch."
+    )
+
+
+def starts_or_ends() -> UltradianError:
+    return errors.UnclearTimesError(
+        "its times rise but do not begin at 0, so they could say when each stage ends. If so, "
+        "give --set times_mark=end. If not, give --set times_mark=start."
+    )
+
+
+def times_that_count() -> UltradianError:
+    return errors.UnclearTimesError(
+        "its times rise by 1 a row, which could be seconds, minutes or epochs. Give the length of "
+        "a row, for example --set row_seconds=30."
+    )
+
+
+def odd_spacing(seconds: float) -> UltradianError:
+    return errors.UnclearTimesError(
+        f"its stages come every {seconds:g} s, which is no epoch length; its times may be samples, "
+        "minutes or milliseconds. To read one stage a row, --set row_seconds=30."
+    )
+
+
+def under_one_epoch(epoch_seconds: float) -> UltradianError:
+    return errors.UnclearTimesError(
+        f"its stages last under one {epoch_seconds:g} s epoch. Its times may not be seconds."
+    )
+
+
+def endless_stage(place: str, label: str, seconds: float) -> UltradianError:
+    return errors.OverLimitError(
+        f"{place}: {quoted(label)} would last {seconds / 3600:.4g} h, over the limit for one stage "
+        "in such a file. Correct its duration."
+    )
+
+
+def absurd_length(rows: int, hours: float, hours_of_sleep: float) -> UltradianError:
+    return errors.UnclearEpochsError(
+        f"its {rows:,} rows would last {hours:.0f} h at 30 s each, with {hours_of_sleep:.1f} h of "
+        "sleep. Give their length with --epoch-seconds N (30 if that is right), or --set "
+        "row_seconds=N if several make an epoch."
+    )
+
+
+# The stages beside the signal
+
+
+def no_overlap(first: float, last: float, signal_seconds: float) -> UltradianError:
+    return errors.AlignmentError(
+        f"the stages ({first:g} to {last:g} s) and the signal (0 to {signal_seconds:g} s) do not "
+        "overlap. Check that the files belong together, or give --offset SECONDS."
+    )
+
+
+def starts_do_not_fit(hypnogram: float, recording: float) -> UltradianError:
+    return errors.AlignmentError(
+        f"the hypnogram starts at {format_time(hypnogram)} and the recording at "
+        f"{format_time(recording)}, which does not fit. Check that they belong together, or give "
+        "--offset SECONDS (0 if they start together)."
+    )
+
+
+def fits_at_another_length(
+    rows: float, fitting: int, taken: float, is_epoch: bool
+) -> UltradianError:
+    option = f"--epoch-seconds {fitting}" if is_epoch else f"--set row_seconds={fitting}"
+    return errors.UnclearEpochsError(
+        f"its {rows:.0f} stages fit the signal at {fitting} s each, not at {taken:g} s. Say which "
+        f"is right, with {option} or --set row_seconds={taken:g}."
+    )

@@ -1,0 +1,73 @@
+"""Tells a night from the summaries, logs and notes that hold stage words or small numbers too."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+from ultradian.hypnogram import SLEEP
+from ultradian.labels import Vocabulary, number_of, says_stage
+from ultradian.notices import refusals
+from ultradian.read.epochs.grid import lie_on_a_grid
+from ultradian.read.epochs.look_alikes import are_only_notes
+from ultradian.read.epochs.scoring import LONGEST_EPOCH, SHORTEST_EPOCH
+from ultradian.read.event import Event
+from ultradian.read.patterns import FEW, NEARLY_ALL, most, repeats
+from ultradian.read.tables.cells import SAMPLED_ROWS
+from ultradian.read.tables.table import Table
+from ultradian.read.tables.time_columns import Columns, find_time_columns, is_time
+from ultradian.read.tables.times import times_if_readable
+
+
+def refuse_a_night_a_row(table: Table, vocabulary: Vocabulary) -> None:
+    row = [column[len(column) // 2] for column in table.columns]
+    down = table.columns[len(row) // 2]
+    is_wide = sum(map(vocabulary.is_stage, row)) > SAMPLED_ROWS
+    if is_wide and repeats(row) / len(row) > repeats(down) / len(down):
+        raise refusals.night_a_row()
+
+
+def refuse_summary(table: Table, columns: Columns) -> None:
+    """Refuse a table without times that has a row for each person, or measures each stage once."""
+    rows, labels = len(table.lines), table.columns[columns.stage]
+    begins = None if columns.seconds is None else number_of(table.columns[columns.seconds][0])
+    has_lengths = begins is not None and table.named("duration") + table.named("end")
+    is_timed = begins == 0 or has_lengths or columns.clock is not None
+    if is_timed or rows < len(SLEEP) or _stay(labels):
+        return
+    others = [c for i, c in enumerate(table.columns) if i not in (columns.stage, columns.epoch)]
+    groups = (c for c in others if len(set(c)) <= rows / 2)
+    is_by_stage = len(set(zip(labels, *groups, strict=True))) == rows
+    is_by_person = any(len(set(table.columns[i])) == rows for i in table.named("night"))
+    if is_by_person or (is_by_stage and any(most(map(is_time, c)) for c in others)):
+        raise refusals.summary_table()
+
+
+def refuse_notes(table: Table, events: Sequence[Event], vocabulary: Vocabulary) -> None:
+    """Refuse stage words amid other text that have no length, and are few or timed by hand."""
+    stages = [event for event in events if vocabulary.is_stage(event.label)]
+    is_bare = len(stages) == len(events) and table.is_plain
+    if is_bare or any(event.duration or says_stage(event.label) for event in stages):
+        return
+    steps = [later.onset - earlier.onset for earlier, later in pairwise(events)]
+    by_hand = all(step % 60 == 0 for step in steps) and most(s > LONGEST_EPOCH for s in steps)
+    if by_hand or are_only_notes(stages, vocabulary, 0):
+        raise refusals.only_notes()
+
+
+def numbers_are_timed_as_stages(table: Table, index: int) -> bool:
+    """Stages stay for several evenly spaced rows, or else change only at the edge of an epoch."""
+    column = table.columns[index]
+    if not (times := times_if_readable(table, find_time_columns(table, index))):
+        # A column that the table is sorted by, such as a group, never comes back to a value.
+        comes_back = repeats(column) < len(column) - len(set(column))
+        return _stay(column) and (comes_back or table.is_plain)
+    if most(0 < duration < 1 for duration in times.durations):
+        return False
+    steps = Counter(round(later - earlier) for earlier, later in pairwise(times.onsets))
+    is_regular = max(steps.values(), default=0) >= NEARLY_ALL * steps.total()
+    return _stay(column) if is_regular else lie_on_a_grid(times.onsets, SHORTEST_EPOCH / 2)
+
+
+def _stay(column: tuple[str, ...]) -> bool:
+    """Whether most rows repeat the one before. The first few may change as they like."""
+    return repeats(column) > max(0, len(column) - FEW) / 2
