@@ -1,4 +1,4 @@
-"""The inputs that release 0.1.0 got wrong."""
+"""The inputs that earlier releases got wrong."""
 
 import json
 from collections import Counter
@@ -7,18 +7,21 @@ import pytest
 
 from support import SHARED, batch, rows, shared, summary
 
-_EXPECTED = SHARED / "faults/expected.json"
-CASES = json.loads(_EXPECTED.read_text()) if _EXPECTED.exists() else {"all": None}
+CASES = {
+    f"{path.parent.name}/{name}": case
+    for path in sorted(SHARED.glob("faults*/expected.json"))
+    for name, case in json.loads(path.read_text()).items()
+} or {"faults/all": None}
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_each_gives_its_expected_result(name, out, capsys):
-    folder, case = shared("faults"), CASES[name]
+    folder, case = shared(name).parent, CASES[name]
     expected = case["expect"]
     if batch(folder / case["path"], "-o", out, *case.get("args", ())):
         error = capsys.readouterr().err
         assert "refusal_mentions" in expected, error
-        assert expected["refusal_mentions"] in error.replace(str(folder / name), "")
+        assert expected["refusal_mentions"] in error.replace(str(shared(name)), "")
         assert "damaged" not in error
         return
     (night,) = (row["night"] for row in rows(out / "cohort_nights.tsv"))

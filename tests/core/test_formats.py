@@ -4,9 +4,12 @@ import datetime
 import json
 
 import edfio
+import h5py
+import mne
 import numpy as np
 import openpyxl
 import pytest
+import scipy.io
 
 from core.test_hypnograms import CODE, STAGES, START, per_epoch, per_run
 from support import PLAIN, batch, expand, noise, summary, timed_runs, write_edf
@@ -363,3 +366,84 @@ def test_alice_parts_are_one_recording(tmp_path, out):
     write_edf(tmp_path / "in/s[002].edf", {"C3": signal[360_500:]}, start="23:00:07")
     with pytest.raises(UltradianError, match="does not go on where"):
         analyse(tmp_path / "in/s[001].edf")
+
+
+def dated_wonambi(extra=""):
+    text = wonambi(ada=STAGES).replace("<dataset>", f"<dataset><start_time>{BEGAN}</start_time>")
+    return text.replace("<stages>", f"<events>{extra}</events><stages>")
+
+
+def mne_annotations(path, began):
+    onsets, durations, stages = zip(*RUNS, strict=True)
+    mne.Annotations(onsets, durations, stages, began).save(path, verbose="error")
+    return path
+
+
+BEGAN = "2020-03-01T22:00:00"
+DATED = {
+    "n.xml": dated_wonambi(),
+    "n.rml": alice().replace("<Session>", f"<Session><RecordingStart>{BEGAN}</RecordingStart>"),
+    "n.txt": "EPOCH=30.0s\nSTART=2020/03/01-22:00:00 UTC\n" + lines(LONG_NAMES[s] for s in STAGES),
+    "n-annot.fif": None,
+    "n_annot.fif.gz": None,
+    "n_annot.csv": None,
+    "n_annot.txt": None,
+}
+
+
+@pytest.mark.parametrize("name", DATED)
+def test_a_stated_start_places_the_stages_on_a_trimmed_recording(tmp_path, name):
+    recording = write_edf(tmp_path / "n.edf", {"C3": noise(260)}, start="22:10:00")
+    if DATED[name]:
+        written(tmp_path, name, DATED[name])
+    else:
+        mne_annotations(tmp_path / name, BEGAN.replace("T", " ") + ".000000")
+    result = analyse(recording, spectrogram=False)
+    assert list(result.stages) == STAGES
+    assert result.epoch_table()[0]["onset_sec"] == -600
+
+
+@pytest.mark.parametrize("name", ["n-annot.fif", "n_stages.fif", "n.csv", "n.txt"])
+def test_mne_annotations_without_a_date_count_from_the_recordings_start(tmp_path, name):
+    recording = write_edf(tmp_path / "n.edf", {"C3": noise(280)}, start="22:10:00")
+    mne_annotations(tmp_path / name, None)
+    assert list(analyse(recording, spectrogram=False).stages) == STAGES
+
+
+def test_wonambis_poor_epochs_and_artefact_events_are_artefacts(tmp_path):
+    event = "<event_start>3010</event_start><event_end>3040</event_end>"
+    event = f"<event>{event}<event_chan>C4 (eeg)</event_chan></event>"
+    kinds = "".join(f'<event_type type="{kind}">{event}</event_type>' for kind in ("Artefact", "x"))
+    text = dated_wonambi(kinds).replace(
+        "<epoch_start>600</epoch_start>", "<quality>Poor</quality><epoch_start>600</epoch_start>"
+    )
+    written(tmp_path, "n.xml", text)
+    result = analyse(write_edf(tmp_path / "n.edf", {"C3": noise(280), "C4": -noise(280)}))
+    assert np.argwhere(result.artefacts).tolist() == [[20, 0], [20, 1], [100, 1], [101, 1]]
+
+
+def test_in_elan_4_is_n3_also_in_a_night_without_rem(tmp_path):
+    path = written(tmp_path, "n.hyp", "time_base 30.0\nepoch_list\n" + lines("0000112223344"))
+    assert analyse(path).stages[-4:] == ("N3",) * 4
+
+
+@pytest.mark.parametrize(
+    "stages", [np.array(REM4), np.array(REM4, float)[:, None], np.array(STAGES, object)]
+)
+def test_a_matlab_vector_is_found_among_other_variables(tmp_path, stages):
+    others = {"epoch_length": 20, "eeg": np.ones((3, 900)), "bad": np.arange(280) // 270}
+    scipy.io.savemat(tmp_path / "n.mat", {"x": stages, **others})
+    result = analyse(tmp_path / "n.mat")
+    assert (list(result.stages), result.epoch_seconds) == (STAGES, 20)
+
+
+def test_two_vectors_of_matlab_7_3_are_not_chosen_between(tmp_path):
+    with h5py.File(path := tmp_path / "n.mat", "w", userblock_size=512) as file:
+        for name, codes in (("ada", REM4), ("ben", REM4[1:])):
+            file[name] = np.array([codes], float)
+            file[name].attrs["MATLAB_class"] = np.bytes_("double")
+    with path.open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM")
+    with pytest.raises(UltradianError, match="--stage-column: ada, ben"):
+        analyse(path)
+    assert list(analyse(path, stage_column="ben").stages) == STAGES[1:]

@@ -39,9 +39,10 @@ def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
     if not scorings:
         raise NoStagesError("this study has not been staged. Score it, and export it again.")
     by_user = {name: events for name, events in scorings.items() if name.startswith("User")}
-    events = one_scorer(scorings, settings, notes, preferred=by_user)
+    events = scorings[one_scorer(scorings, settings, notes, preferred=by_user)]
     scoring = score_events(events, Declared(), settings, notes, all_are_stages=True)
-    return replace(scoring, start=start_at(field(source.xml, ".//RecordingStart")))
+    start = start_at(field(source.xml, ".//RecordingStart"))
+    return replace(scoring, start=start, align_by_clock=True)
 
 
 def _later_parts(path: Path) -> list[Path]:

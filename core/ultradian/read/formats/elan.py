@@ -13,7 +13,8 @@ _TIME_BASE = r"(?m)^time_base[:= \t]+(\d{1,3}(?:[.,]\d+)?)"
 
 def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
     seconds = float(re.findall(_TIME_BASE, source.opening)[0].replace(",", "."))
-    return score_text(source.text, Layout(Declared(row_seconds=seconds or None)), settings, notes)
+    declared = Declared(coding="rk", row_seconds=seconds or None)
+    return score_text(source.text, Layout(declared), settings, notes)
 
 
 ELAN = Format(

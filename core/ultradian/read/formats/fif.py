@@ -1,17 +1,47 @@
-"""MNE's FIF. A long recording goes on in X-1.fif, or in BIDS in ..._split-02_eeg.fif."""
+"""MNE's FIF. A long recording goes on in X-1.fif, or in BIDS in ..._split-02_eeg.fif.
 
+A file of annotations alone, which MNE names X-annot.fif, is a hypnogram.
+"""
+
+import gzip
 import re
+import struct
+import zlib
+from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
 
-from ultradian.read.formats.base import Format
-from ultradian.read.signal.mne_raw import read_with_mne
+from ultradian.read.epochs.annotations import score_annotations
+from ultradian.read.epochs.scoring import Scoring
+from ultradian.read.formats.base import Format, Source
+from ultradian.read.notes import Notes
+from ultradian.read.signal.mne_raw import read_annotations, read_with_mne
+from ultradian.settings import Settings
 
 _SUFFIXES = (".fif", ".fif.gz")
+# A FIF tag is its kind, type, size, the next tag's place and its data: here "block 3810 starts".
+_ANNOTATIONS_BEGIN = struct.pack(">5i", 104, 3, 4, 0, 3810)
+_BYTES_TO_FIRST_BLOCK = 96
 
 
 def _is_fif(path: Path) -> bool:
     return path.name.lower().endswith(_SUFFIXES)
+
+
+def _holds_annotations(path: Path) -> bool:
+    """By its name, or else by its first block, where a recording has its measurement."""
+    if re.search(r"(?i)[-_]annot\.fif", path.name):
+        return True
+    try:
+        with gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb") as file:
+            return _ANNOTATIONS_BEGIN in file.read(_BYTES_TO_FIRST_BLOCK)
+    except (OSError, EOFError, zlib.error):
+        return False
+
+
+def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
+    events, start = read_annotations(source.path)
+    return replace(score_annotations(events, settings, notes), start=start, align_by_clock=True)
 
 
 def _later_parts(first: Path) -> list[Path]:
@@ -45,10 +75,16 @@ def _is_later_part(path: Path) -> bool:
     return any(path in _later_parts(path.with_name(name)) for name in firsts)
 
 
+ANNOTATIONS = Format(
+    "MNE annotations",
+    _SUFFIXES,
+    lambda source: _is_fif(source.path) and _holds_annotations(source.path),
+    _read_stages,
+)
 FIF = Format(
     "FIF",
     _SUFFIXES,
-    holds_signal=_is_fif,
+    holds_signal=lambda path: _is_fif(path) and not _holds_annotations(path),
     read_signal=partial(read_with_mne, "fif"),
     companions=_later_parts,
     is_companion=_is_later_part,

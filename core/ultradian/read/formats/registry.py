@@ -24,6 +24,7 @@ from ultradian.read.formats import (
     json_list,
     listing,
     luna,
+    matlab,
     nsrr,
     numpy_array,
     scoringhero,
@@ -48,6 +49,8 @@ FORMATS: tuple[Format, ...] = (
     edf.EDF,
     excel.EXCEL,
     numpy_array.NUMPY_ARRAY,
+    matlab.MATLAB,
+    fif.ANNOTATIONS,
     unread.OTHER_BINARY,
     # XML
     nsrr.PROFUSION,

@@ -15,8 +15,8 @@ Scorings = Mapping[str, list[Event]]
 
 def one_scorer(
     scorings: Scorings, settings: Settings, notes: Notes, preferred: Scorings | None = None
-) -> list[Event]:
-    """The one that --stage-column names, or else the only one who has scored anything."""
+) -> str:
+    """The name that --stage-column gives, or else that of the only one who has scored anything."""
     name = settings.stage_column
     if name is None:
         pools = (_scored(preferred or {}), _scored(scorings), scorings)
@@ -27,7 +27,7 @@ def one_scorer(
         cause = f"it has no scorer {quoted(name)}" if name else "it holds several scorers' stages"
         raise SeveralScorersError(f"{cause}. Pick one with --stage-column: {listed(scorings)}.")
     notes.assumptions.append(about_stages.from_scorer(name))
-    return scorings[name]
+    return name
 
 
 def _scored(scorings: Scorings) -> Scorings:

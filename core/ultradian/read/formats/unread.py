@@ -8,7 +8,6 @@ from ultradian.settings import Settings
 from ultradian.text import NotTextError
 
 _SIGNATURES = {
-    b"MATLAB": "a MATLAB file",
     b"\x89HDF": "an HDF5 file",
     b"\xd0\xcf\x11\xe0": "an old Office file, such as .xls",
     b"%PDF": "a PDF",

@@ -1,6 +1,9 @@
 """Wonambi's annotation XML: every rater's epochs, in seconds from the recording's start."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from ultradian.errors import NoStagesError
 from ultradian.read.epochs.events import score_events
@@ -12,20 +15,49 @@ from ultradian.read.formats.scorers import one_scorer
 from ultradian.read.notes import Notes
 from ultradian.settings import Settings
 
+if TYPE_CHECKING:
+    from xml.etree.ElementTree import Element
+
 
 def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
     assert source.xml is not None
-    raters: dict[str, list[Event]] = {}
-    for number, rater in enumerate(source.elements("rater"), 1):
-        for epoch in rater.iterfind("stages/epoch"):
-            onset, end = (seconds(field(epoch, name)) for name in ("epoch_start", "epoch_end"))
-            event = Event(onset, end - onset, field(epoch, "stage") or "?")
-            raters.setdefault(rater.get("name") or str(number), []).append(event)
-    if not raters:
+    numbered = enumerate(source.elements("rater"), 1)
+    raters = {rater.get("name") or str(number): rater for number, rater in numbered}
+    scorings = {name: own for name, rater in raters.items() if (own := list(_epochs(rater)))}
+    if not scorings:
         raise NoStagesError("no rater has staged it yet. Score it, and save it again.")
-    events = one_scorer(raters, settings, notes)
-    scoring = score_events(events, Declared(), settings, notes, all_are_stages=True)
-    return replace(scoring, start=start_at(field(source.xml, "dataset/start_time")))
+    name = one_scorer(scorings, settings, notes)
+    scoring = score_events(scorings[name], Declared(), settings, notes, all_are_stages=True)
+    return replace(
+        scoring,
+        start=start_at(field(source.xml, "dataset/start_time")),
+        align_by_clock=True,
+        events=(*scoring.events, *_events(raters[name])),
+    )
+
+
+def _span(element: "Element", kind: str) -> tuple[float, float]:
+    onset, end = (seconds(field(element, f"{kind}_{edge}")) for edge in ("start", "end"))
+    return onset, end - onset
+
+
+def _epochs(rater: "Element") -> Iterator[Event]:
+    for epoch in rater.iterfind("stages/epoch"):
+        yield Event(*_span(epoch, "epoch"), field(epoch, "stage") or "?")
+
+
+def _events(rater: "Element") -> Iterator[Event]:
+    """What Wonambi leaves out of its own analyses is named as MNE names such a stretch."""
+    for epoch in rater.iterfind("stages/epoch"):
+        if field(epoch, "quality") == "Poor":
+            yield Event(*_span(epoch, "epoch"), "BAD_poor_epoch")
+    for kind in rater.iterfind("events/event_type"):
+        label = kind.get("type", "")
+        label = "BAD_artefact" if label.casefold() in ("artefact", "artifact") else label
+        for event in kind.iterfind("event"):
+            # A channel is followed by its group, as in "C3 (eeg), C4 (eeg)".
+            channels = re.sub(r" \([^()]*\)(?=,|$)", "", field(event, "event_chan")).split(", ")
+            yield Event(*_span(event, "event"), label, channels=tuple(filter(None, channels)))
 
 
 WONAMBI = Format("Wonambi XML", (".xml",), lambda s: s.xml_has("dataset/last_second"), _read_stages)

@@ -1,5 +1,6 @@
 """Recordings through MNE: BrainVision, FIF, EEGLAB, or a Raw that the caller has made."""
 
+import datetime
 import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -29,6 +30,36 @@ def read_with_mne(kind: str, path: Path, notes: Notes) -> Recording:
     return from_raw(raw, notes)
 
 
+def read_annotations(path: Path) -> tuple[tuple[Event, ...], Start | None]:
+    """The events of a file that `Annotations.save` wrote, and the time that they count from."""
+    import mne
+
+    try:
+        with mne.use_log_level("error"):
+            annotations = mne.read_annotations(path)
+    except Exception as error:
+        raise _unreadable(error) from None
+    began = annotations.orig_time
+    return _events(annotations, 0), _start(began) if began else None
+
+
+def _events(annotations: Any, zero: float) -> tuple[Event, ...]:
+    return tuple(
+        Event(
+            float(a["onset"] - zero),
+            float(a["duration"]),
+            str(a["description"]),
+            channels=tuple(a.get("ch_names", ())),
+        )
+        for a in annotations
+    )
+
+
+def _start(began: datetime.datetime) -> Start:
+    time = began.hour * 3600 + began.minute * 60 + began.second + began.microsecond / 1e6
+    return Start(time, began.date())
+
+
 def _unreadable(error: Exception) -> UltradianError:
     cause = " ".join(str(error).split()) or type(error).__name__
     return DamagedFileError(
@@ -47,21 +78,11 @@ def from_raw(raw: Any, notes: Notes) -> Recording:
         )
     )
     # MNE counts onsets from before any samples that were cropped away.
-    events = tuple(
-        Event(
-            float(a["onset"] - raw.first_time),
-            float(a["duration"]),
-            str(a["description"]),
-            channels=tuple(a.get("ch_names", ())),
-        )
-        for a in raw.annotations
-    )
+    events = _events(raw.annotations, raw.first_time)
     if seams := sum(e.label.lower() in _SEAMS and e.onset > 1 for e in events):
         notes.warnings.append(about_signal.seams(seams))
-    start = None
-    if began := raw.info["meas_date"]:
-        time = began.hour * 3600 + began.minute * 60 + began.second + began.microsecond / 1e6
-        start = Start(time, began.date()).later(float(raw.first_time))
+    began = raw.info["meas_date"]
+    start = _start(began).later(float(raw.first_time)) if began else None
     lock = threading.Lock()
 
     def read(requests: Sequence[Request]) -> Iterator[np.ndarray]:
