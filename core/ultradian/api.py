@@ -17,6 +17,7 @@ from ultradian.batch.job import write_night
 from ultradian.batch.local import available_cores
 from ultradian.batch.plan import claim_study, gone_nights, plan_night
 from ultradian.errors import UltradianError, UsageError, describe, quoted
+from ultradian.notices import study as about_study
 from ultradian.read.epochs.parts import EACH
 from ultradian.read.find.discover import absolute, discover
 from ultradian.read.find.files import NightFiles
@@ -109,7 +110,7 @@ class Result:
             )
         record = write_night(analysis, output, None, load_record(output, night.name))
         for warning in write_cohort(output, analysis.settings):
-            _LOG.warning(warning)
+            _LOG.warning(str(warning))
         return [output.file_of(night.name, ending) for ending in record.files]
 
     def _name_in(self, folder: OutputFolder) -> str:
@@ -214,10 +215,7 @@ def open_study(folder: FilePath, **settings: object) -> Iterator[Result]:
     claim = claim_study(output, memory)[0]
     written_by = {record.analysed_by for record in all_records(output) if record.periods}
     if written_by - {"", analysed_by(as_stored)}:
-        claim.warnings.append(
-            "Some of the folder's tables were written with other settings than the study's, which "
-            "are used here. Run ultradian --no-tui on the folder to make them alike."
-        )
+        claim.warnings.append(str(about_study.tables_differ_from_study()))
     for warning in claim.warnings:
         _LOG.warning(warning)
     return _reviewed(

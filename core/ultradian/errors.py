@@ -10,8 +10,13 @@ from typing import Any
 class UltradianError(Exception):
     """A problem with an input, a setting or the output folder, told in one line.
 
-    Its class is its kind, by which the report of a run groups failures.
+    Its class is its kind, by which the report of a run groups failures. `hint` is the value
+    that would likely settle it, for a run that gives one piece of advice for many nights.
     """
+
+    def __init__(self, *message: object, hint: str = "") -> None:
+        super().__init__(*message)
+        self.hint = hint
 
 
 class UsageError(UltradianError):
@@ -26,6 +31,10 @@ class EmptyFileError(NoStagesError):
     """The file has nothing in it."""
 
 
+class NotDownloadedError(NoStagesError):
+    """Only a placeholder of the file is there."""
+
+
 class UnreadFormatError(NoStagesError):
     """The file may be sound and hold stages, but it is in a format that we do not read."""
 
@@ -38,8 +47,6 @@ class UnknownLabelError(UltradianError):
 
 class UnclearCodingError(UltradianError):
     """The stage numbers may mean something else than they usually do."""
-
-    likeliest: str | None = None  # the coding that fits best, if another one does
 
 
 class UnclearTimesError(UltradianError):
@@ -86,6 +93,10 @@ class DamagedFileError(UltradianError):
 
 class OverLimitError(UltradianError):
     """The input is larger or longer than any real night."""
+
+
+class WorkerDiedError(UltradianError):
+    """The process that was working on the night ended without an answer."""
 
 
 class FileAccessError(UltradianError):

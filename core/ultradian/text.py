@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ultradian.errors import DamagedFileError
 from ultradian.limits import MAX_TEXT_BYTES, check_size
+from ultradian.placeholders import require_downloaded
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -23,6 +24,7 @@ class NotTextError(DamagedFileError):
 
 
 def read_bytes(path: Path) -> bytes:
+    require_downloaded(path)
     check_size(path.stat().st_size, MAX_TEXT_BYTES, "bytes")
     with path.open("rb") as file:
         data = file.read(MAX_TEXT_BYTES + 1 if not path.is_file() else -1)

@@ -85,11 +85,15 @@ def test_snooz_settings_under_snoozs_names(runs, settings, expected):
         ("R*4 N2*40 R*10", "snooz", "Sleep-onset REM"),
         ("N2*40 R*10 W*40 R*10", "snooz", "Two REM periods in a row"),
         ("N2*40 R*10 N2*40 R*2 N2*40", "feinberg", "absorbed"),
-        ("N2*241 R*10", "ssave", "no split candidate"),
     ],
 )
 def test_odd_nights_are_results_with_a_warning(runs, method, warning):
     assert warning in " ".join(analyse(expand(runs), method=method).warnings)
+
+
+def test_an_over_long_period_with_neither_candidate_nor_estimate_is_a_warning():
+    result = analyse(expand("N2*241 R*10"), short_part_minutes=61)
+    assert (result.estimates, "no split candidate" in result.warnings[0]) == ((), True)
 
 
 def test_sleepcycles_completeness_and_a_rem_period_without_cycle():

@@ -124,7 +124,9 @@ class Background(Widget):
                 skipped = counted(strays, "file")
                 self._listener.say(f"Skipped {skipped} of other kinds; --no-tui lists them.")
             if warnings := message.found.warnings:
-                self.notify(printable(" ".join(warnings[:3])), severity="warning", markup=False)
+                self.notify(
+                    printable(" ".join(map(str, warnings[:3]))), severity="warning", markup=False
+                )
         elif message.launch.paths == self.launch.paths and not self.review.roster.nights:
             self.app.exit(message.found)
         else:

@@ -2,21 +2,39 @@
 
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
-from pathlib import Path
 
 from ultradian.analysis import AWAITING_REVIEW
+from ultradian.batch.advice import advice_for
 from ultradian.batch.cluster import run_on_cluster
 from ultradian.batch.exclusions import set_exclusions
 from ultradian.batch.job import Job, Outcome
 from ultradian.batch.local import available_cores, run_locally
+from ultradian.batch.report import (
+    REPORT_FILE,
+    Category,
+    Entry,
+    entries_of,
+    grouped_lines,
+    report_table,
+)
 from ultradian.errors import counted, listed, printable
+from ultradian.notices import study as about_study
+from ultradian.notices.notice import Notice
 from ultradian.study.cohort import write_cohort
 from ultradian.study.snooz_cohort import ForeignCohortFileError
 from ultradian_tui.launch import Launch, short_path
 
-_MOST_LINES = 10
+# With the headings and the count of nights, these keep the end of a run within 40 lines.
+_MOST_LINES: dict[Category, int] = {
+    "skipped": 4,
+    "assumed": 6,
+    "warning": 7,
+    "to_do": 9,
+    "failed": 6,
+}
+_SAID_ONCE_FOR_ALL = "recording_not_downloaded"
 
 
 def run_batch(
@@ -45,18 +63,24 @@ def run_batch(
                 outcomes.append(outcome)
                 report(outcome)
     finally:
-        for outcome in sorted(outcomes, key=lambda outcome: outcome.night):
-            if outcome.status == "failed":
-                print(f"ultradian: {printable(outcome.error)}", file=sys.stderr)
-        remarks, is_written = _write_cohort(launch, outcomes)
-    _summarise(launch, outcomes, found.strays, remarks + found.warnings)
+        notices, is_written = _write_cohort(launch, outcomes)
+    notices += [*found.warnings, *advice_for(outcomes)]
+    if waiting := sum(outcome.state in AWAITING_REVIEW for outcome in outcomes):
+        to_review = [about_study.awaiting_review(waiting, launch.command())]
+    else:
+        to_review = []
+    entries = entries_of(outcomes, found.strays, notices)
+    try:
+        launch.folder.write({launch.folder.path / REPORT_FILE: report_table(entries)})
+    finally:
+        _summarise(launch, outcomes, entries + entries_of([], [], to_review))
     statuses = {outcome.status for outcome in outcomes}
     if statuses == {"stray"}:
         print("ultradian: none of the files is a recording or a hypnogram.", file=sys.stderr)
     return int("failed" in statuses or statuses == {"stray"} or not is_written)
 
 
-def _write_cohort(launch: Launch, outcomes: list[Outcome]) -> tuple[list[str], bool]:
+def _write_cohort(launch: Launch, outcomes: list[Outcome]) -> tuple[list[Notice], bool]:
     """The warnings, and whether all could be written."""
     failures = {outcome.night: outcome.error for outcome in outcomes if outcome.status == "failed"}
     try:
@@ -97,46 +121,28 @@ def _progress(total: int, ascii_only: bool) -> Iterator[Callable[[Outcome], None
         yield lambda outcome: _say(f"[{next(numbers)}/{total}] {outcome.night}: {outcome.status}")
 
 
-def _summarise(
-    launch: Launch, outcomes: list[Outcome], strays: list[tuple[Path, str]], remarks: list[str]
-) -> None:
+def _summarise(launch: Launch, outcomes: list[Outcome], entries: list[Entry]) -> None:
+    """What needs action comes last, where it is still on the screen."""
     statuses = Counter(outcome.status for outcome in outcomes)
-    nights = [outcome for outcome in outcomes if outcome.status in ("done", "unchanged")]
-    if len(outcomes) == statuses["failed"] == 1 and not remarks:
-        return  # the error line has said it all
-    skipped = [f"{short_path(path)}: {reason}" for path, reason in strays]
-    skipped += sorted(outcome.error for outcome in outcomes if outcome.status == "stray")
-    _list("Skipped, being no night", skipped, len(skipped) if not sys.stdout.isatty() else 20)
-    _list("Assumed", _tally((o.night, text) for o in nights for text in o.assumptions))
-    _list("About the study", remarks)
-    _list("Warnings", _tally((o.night, text) for o in nights for text in o.warnings))
-    _say(
-        f"{statuses['done']} done, {statuses['unchanged']} skipped as unchanged, "
-        f"{statuses['failed']} failed. Outputs are in {short_path(launch.folder.path)}"
-    )
-    if excluded := sorted(outcome.night for outcome in outcomes if outcome.state == "excluded"):
-        _say(f"Excluded: {listed(excluded, 10)}")
-    if doubtful := sorted(outcome.night for outcome in nights if outcome.signal_doubtful):
-        _say(f"DOUBTFUL SIGNAL in {counted(len(doubtful), 'night')}: {listed(doubtful, 10)}")
-    if waiting := sum(outcome.state in AWAITING_REVIEW for outcome in nights):
-        verb = "awaits" if waiting == 1 else "await"
-        _say(f"{counted(waiting, 'night')} {verb} review: {launch.command()}")
+    entries = [entry for entry in entries if entry.kind != _SAID_ONCE_FOR_ALL]
+    if not len(outcomes) == len(entries) == statuses["failed"] == 1:  # else its error says it all
+        _list("Skipped, being no night", entries, "skipped")
+        _list("Assumed", entries, "assumed")
+        _list("Warnings", entries, "warning")
+        if excluded := sorted(outcome.night for outcome in outcomes if outcome.state == "excluded"):
+            _say(f"Excluded: {listed(excluded, 10)}")
+        _say(
+            f"{statuses['done']} done, {statuses['unchanged']} skipped as unchanged, "
+            f"{statuses['failed']} failed. Outputs are in {short_path(launch.folder.path)}, and "
+            f"{REPORT_FILE} there lists all of this by night."
+        )
+    for text in grouped_lines(entries, "failed", _MOST_LINES["failed"]):
+        print(f"ultradian: {printable(text)}", file=sys.stderr, flush=True)
+    _list("To do", entries, "to_do")
 
 
-def _tally(notes: Iterable[tuple[str, str]]) -> list[str]:
-    """Each note once, the commonest first, with the night or the number of nights it is about."""
-    nights: dict[str, list[str]] = {}
-    for night, text in notes:
-        nights.setdefault(text, []).append(night)
-    ordered = sorted(nights.items(), key=lambda item: (-len(item[1]), item[1][0]))
-    return [f"{who[0] if len(who) == 1 else f'{len(who)} nights'}: {text}" for text, who in ordered]
-
-
-def _list(heading: str, lines: list[str], most: int = _MOST_LINES) -> None:
-    if lines:
+def _list(heading: str, entries: list[Entry], category: Category) -> None:
+    if lines := grouped_lines(entries, category, _MOST_LINES[category]):
         _say(f"{heading}:")
-    for text in lines[:most]:
+    for text in lines:
         _say(f"  {text}")
-    if len(lines) > most:
-        where = "; each night's summary.json has its own" if most == _MOST_LINES else ""
-        _say(f"  and {len(lines) - most} more{where}")

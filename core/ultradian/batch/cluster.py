@@ -3,7 +3,7 @@
 from collections.abc import Generator, Sequence
 
 from ultradian.batch.job import Job, Outcome, fail, process
-from ultradian.errors import UltradianError, UsageError, describe
+from ultradian.errors import UltradianError, UsageError, WorkerDiedError, describe
 from ultradian.version import __version__
 
 _CONNECT_SECONDS = 15
@@ -30,13 +30,14 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Outcome, None
             try:
                 yield future.result()
             except KilledWorker:
-                yield fail(job, f"{job.files.path}: its workers died. Give them more memory.")
+                cause = "its workers died. Give them more memory."
+                yield fail(job, WorkerDiedError(f"{job.files.path}: {cause}"))
             except Exception as error:
                 if future.cancelled():
                     raise UltradianError(
                         f"{address}: the scheduler is gone. Run again to go on from here."
                     ) from None
-                yield fail(job, f"{job.files.path}: {describe(error)}")
+                yield fail(job, UltradianError(f"{job.files.path}: {describe(error)}"))
 
 
 def _process_there(job: Job, version: str) -> Outcome:

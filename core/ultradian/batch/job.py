@@ -1,14 +1,16 @@
 """One night from its files to its outputs. The app, --no-tui and a cluster all run this."""
 
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from ultradian.analysis import Analysis, MeasuredNight, State
 from ultradian.analysis.decisions import Saved
 from ultradian.analysis.statistics import sleep_onset_sec
-from ultradian.errors import UltradianError, describe
+from ultradian.errors import UltradianError, describe, kind_of
 from ultradian.notices import periods as about_periods
+from ultradian.notices.notice import Notice
 from ultradian.read.find.files import NightFiles
 from ultradian.read.night import read_night
 from ultradian.settings import Settings
@@ -46,8 +48,12 @@ class Outcome:
     status: Literal["done", "unchanged", "failed", "stray", "left out"]
     state: State = "failed"
     error: str = ""
-    warnings: list[str] = field(default_factory=list)
-    assumptions: list[str] = field(default_factory=list)
+    kind: str = ""  # of the error
+    hint: str = ""  # the value that would likely settle the error
+    file: str = ""  # of a stray
+    scoring: str | None = None  # the hypnogram file that a recording took its stages from
+    warnings: Sequence[Notice] = ()
+    assumptions: Sequence[Notice] = ()
     signal_doubtful: bool = False
 
 
@@ -56,12 +62,7 @@ def process(job: Job) -> Outcome:
     try:
         return _process(job)
     except Exception as error:
-        if job.files.is_stray(error):
-            return _stray(job, error)
-        cause = describe(error)
-        return fail(
-            job, cause if isinstance(error, UltradianError) else f"{job.files.path}: {cause}"
-        )
+        return _stray(job, error) if job.files.is_stray(error) else fail(job, error)
 
 
 def _process(job: Job) -> Outcome:
@@ -73,7 +74,7 @@ def _process(job: Job) -> Outcome:
         if saved.excluded is None and not job.files.is_gone:
             raise
         if not job.files.is_gone:
-            fail(job, describe(error))  # which shows if the night is taken back
+            fail(job, error)  # which shows if the night is taken back
         return Outcome(name, "left out", "excluded")
 
 
@@ -91,7 +92,15 @@ def _write_if_changed(job: Job, saved: Saved) -> Outcome:
 def _outcome(record: Record, status: Literal["done", "unchanged"]) -> Outcome:
     name, state = record.row["night"], record.row["state"]
     doubtful = bool(record.row.get("signal_doubtful")) and state != "excluded"
-    return Outcome(name, status, state, "", record.warnings, record.assumptions, doubtful)
+    return Outcome(
+        name,
+        status,
+        state,
+        scoring=record.scoring,
+        warnings=record.warnings,
+        assumptions=record.assumptions,
+        signal_doubtful=doubtful,
+    )
 
 
 def write_night(
@@ -114,34 +123,45 @@ def write_night(
         else:
             outputs.warnings.append(about_periods.edited_file_kept(path.name))
     row = night_row(analysis, outputs.statistics) | {"warnings": len(outputs.warnings)}
-    assumptions = list(map(str, analysis.night.notes.assumptions))
+    inputs = analysis.night.inputs
+    is_paired = analysis.night.recording is not None or any(
+        w.kind == "recording_not_downloaded" for w in outputs.warnings
+    )
     record = Record(
         row,
         outputs.periods,
         keys,
         files,
-        list(map(str, outputs.warnings)),
-        assumptions,
+        outputs.warnings,
+        analysis.night.notes.assumptions,
         analysed_by(analysis.settings),
         sleep_onset_sec(analysis),
+        str(inputs["hypnogram"]) if is_paired and "hypnogram" in inputs else None,
     )
     save_record(folder, record)
     return record
 
 
-def fail(job: Job, error: str) -> Outcome:
+def fail(job: Job, error: Exception) -> Outcome:
     """The night's earlier files stay, but its rows leave the cohort tables."""
-    name = job.files.name
+    name, message = job.files.name, describe(error)
+    if not isinstance(error, UltradianError):
+        message = f"{job.files.path}: {message}"
     with suppress(UltradianError):
         earlier = load_record(job.folder, name) or Record({})
-        save_record(job.folder, replace(earlier, row=failed_row(name, error), periods=""))
-    return Outcome(name, "failed", error=error)
+        save_record(job.folder, replace(earlier, row=failed_row(name, message), periods=""))
+    return Outcome(name, "failed", error=message, kind=kind_of(error), hint=_hint(error))
 
 
 def _stray(job: Job, error: Exception) -> Outcome:
     with suppress(UltradianError):
         earlier = load_record(job.folder, job.files.name)
         if earlier and earlier.files:  # it was a night before, so something has happened to it
-            return fail(job, describe(error))
+            return fail(job, error)
         record_path(job.folder, job.files.name).unlink(missing_ok=True)
-    return Outcome(job.files.name, "stray", error=describe(error))
+    name, file = job.files.name, str(job.files.path)
+    return Outcome(name, "stray", "failed", describe(error), kind_of(error), _hint(error), file)
+
+
+def _hint(error: Exception) -> str:
+    return error.hint if isinstance(error, UltradianError) else ""

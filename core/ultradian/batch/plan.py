@@ -1,11 +1,14 @@
 """From the paths a user gives, or those a study remembers, to named nights in a ready folder."""
 
+import os
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 
 from ultradian.errors import UltradianError, UsageError, listed
+from ultradian.notices import study as about_study
+from ultradian.notices.notice import Notice
 from ultradian.read.find.discover import Discovery, absolute, discover
 from ultradian.read.find.files import NightFiles
 from ultradian.read.find.parts import picked_nights
@@ -31,7 +34,7 @@ def plan(
     if len(found.nights) > 1 and (hypnogram or isinstance(settings.split, tuple)):
         option = "--hypnogram" if hypnogram else "--split with epochs"
         raise UsageError(f"{option} is for one night, not {len(found.nights)}. Give one file.")
-    if not any(night.path.exists() for night in found.nights):
+    if not any(os.path.lexists(night.path) for night in found.nights):
         raise UltradianError(f"{listed(paths, 3)}: no such file or folder. Check the path.")
     _refuse_overwriting_inputs(found, folder)
     folder.prepare()
@@ -88,7 +91,7 @@ def plan_night(
 def find_nights(inputs: Sequence[Input], settings: Settings) -> Discovery:
     """Of a night that several inputs cover, the latest counts."""
     nights: dict[object, NightFiles] = {}
-    strays: dict[Path, str] = {}
+    strays: dict[Path, Notice] = {}
     for (hypnogram, reading), group in groupby(inputs, lambda i: (i.hypnogram, i.reading)):
         found, own = discover([given.path for given in group], hypnogram), settings.changed(reading)
         strays |= dict(found.strays)
@@ -123,7 +126,7 @@ def _store(claim: Claim, found: Discovery, memory: Memory, folder: OutputFolder)
     save_memory(folder, replace(memory, inputs=tuple(kept)))
     claim.store()
     strays = [stray for stray in found.strays if stray[0] != folder.path]
-    return Discovery(claim.nights, strays, claim.warnings)
+    return Discovery(claim.nights, strays, list(map(about_study.about_identity, claim.warnings)))
 
 
 def _with_folders(files: Iterable[str]) -> set[Path]:

@@ -12,8 +12,8 @@ from concurrent.futures.process import BrokenProcessPool
 from dataclasses import replace
 
 from ultradian.batch.job import Job, Outcome, fail, process
+from ultradian.errors import WorkerDiedError
 
-WORKER_DIED = "its worker process died, perhaps for lack of memory. Run again, with fewer --jobs."
 # Beside a hypnogram's few milliseconds, sending each night by itself is slow. With many parcels
 # each, the workers still end at about the same time.
 _LARGEST_PARCEL, _PARCELS_A_WORKER = 10, 50
@@ -71,7 +71,7 @@ def run_in_workers(jobs: Sequence[Job], cores: int) -> Generator[Outcome, None, 
                     worker.shutdown()
                     given[new_worker()] = deque()
                     if len(parcel) == 1:
-                        yield fail(parcel[0], f"{parcel[0].files.path}: {WORKER_DIED}")
+                        yield died(parcel[0])
                     else:  # one at a time, to find the night that it died of
                         waiting.extendleft([job] for job in parcel)
                     break
@@ -81,6 +81,11 @@ def run_in_workers(jobs: Sequence[Job], cores: int) -> Generator[Outcome, None, 
                 child.kill()
         for worker in given:
             worker.shutdown(cancel_futures=True)
+
+
+def died(job: Job) -> Outcome:
+    cause = "its worker process died, perhaps for lack of memory. Run again, with fewer --jobs."
+    return fail(job, WorkerDiedError(f"{job.files.path}: {cause}"))
 
 
 def _parcels(jobs: list[Job], workers: int) -> list[list[Job]]:

@@ -138,20 +138,19 @@ def unknown_labels(labels: Sequence[str], place: str, described: str = "") -> Ul
 def unlikely_coding(usual: str, rivals: Sequence[str], unscored: Coding) -> UltradianError:
     meanings = {name: {**unscored, **CODINGS[name]} for name in (*rivals[:2], usual)}
     options = listed(f"{name} ({spelled_out(coding)})" for name, coding in meanings.items())
-    error = errors.UnclearCodingError(
+    return errors.UnclearCodingError(
         f"the stage numbers do not look like sleep under the usual coding, {usual}. Say what they "
-        f"mean with --coding NAME or --map NUMBER=STAGE. To check: {options}."
+        f"mean with --coding NAME or --map NUMBER=STAGE. To check: {options}.",
+        hint=rivals[0],
     )
-    error.likeliest = rivals[0]
-    return error
 
 
 def no_rem(meanings: Mapping[int, str]) -> UltradianError:
     read_as = " ".join(f"{code}={stage}" for code, stage in sorted(meanings.items()))
     return errors.UnclearCodingError(
         f"with {read_as} the night has no REM sleep, so a number may mean something else. If so, "
-        "give --map NUMBER=STAGE. If it really has none, give --coding with the coding of its "
-        "data set: aasm, rk or rem4."
+        "give --map NUMBER=STAGE. If it really has none, name the coding of its data set "
+        "(aasm, rk or rem4) with --coding."
     )
 
 

@@ -11,6 +11,11 @@ _ALL_CHANNELS = 999
 
 
 @kind()
+def recording_not_downloaded(command: str) -> str:
+    return f"The recording is not downloaded, so its stages are analysed alone. Run '{command}'."
+
+
+@kind()
 def invalid_start_date() -> str:
     return "The header's start date is invalid; only its time of day is used."
 

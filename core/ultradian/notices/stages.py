@@ -49,9 +49,17 @@ def file_without_stages(name: str) -> str:
     return f"{name} holds no stages."
 
 
+@kind()
+def file_not_downloaded(name: str) -> str:
+    return f"{name} may hold stages too, but is not downloaded."
+
+
 @kind(needs_action=True)
 def no_stages() -> str:
-    return "No stages in or beside the recording, so no periods. Name a file with --hypnogram."
+    return (
+        "No stages in or beside the recording, so no periods. Put a hypnogram of its name "
+        "beside it, or run it alone with --hypnogram FILE."
+    )
 
 
 @kind()

@@ -10,6 +10,7 @@ from ultradian.clock import DAY, format_time, parse_time
 from ultradian.errors import (
     ChannelError,
     NoStagesError,
+    NotDownloadedError,
     PairingError,
     UltradianError,
     about,
@@ -96,7 +97,18 @@ def read_night(
             f"{path}: this night's files are gone. Open their new place, or exclude it."
         )
     recording, scoring, inputs = None, None, {"recording": path}
-    if known := recording_format(path):
+    if command := files.download_command():
+        notes.warnings.append(about_signal.recording_not_downloaded(command))
+        if stages is not None:
+            scoring, inputs = _score_list(stages, settings, notes), {}
+        elif paired := _paired(files, settings, notes):
+            scoring, inputs = paired[1], {"hypnogram": paired[0]}
+        else:
+            raise NotDownloadedError(
+                f"{path}: it is not downloaded, and no stages lie beside it. Run '{command}'.",
+                hint=command,
+            )
+    elif known := recording_format(path):
         with about(path):
             recording = _read_recording(path, known, notes)
             trust_embedded = not files.chosen and recording.may_hold_stages
@@ -171,14 +183,19 @@ def _embedded(recording: Recording, settings: Settings, notes: Notes) -> Scoring
 
 def _paired(files: NightFiles, settings: Settings, notes: Notes) -> tuple[Path, Scoring] | None:
     found: list[tuple[Path, Scoring]] = []
+    not_downloaded = None
     for path in files.hypnograms:
         own = Notes([about_stages.from_file(path.name)])
         try:
             found.append((path, read_hypnogram(path, settings, own)))
-        except NoStagesError:
+        except NoStagesError as error:
             if files.chosen:
                 raise
-            notes.assumptions.append(about_stages.file_without_stages(path.name))
+            if isinstance(error, NotDownloadedError):
+                not_downloaded = error
+                notes.warnings.append(about_stages.file_not_downloaded(path.name))
+            else:
+                notes.assumptions.append(about_stages.file_without_stages(path.name))
             continue
         if len(found) == 1:
             notes.extend(own)
@@ -187,9 +204,11 @@ def _paired(files: NightFiles, settings: Settings, notes: Notes) -> tuple[Path, 
         names = (p.name if p.parent == files.path.parent else p for p, _ in found)
         raise PairingError(
             f"{files.path}: its hypnograms differ: {listed(names)}. "
-            "Pick one with --hypnogram FILE, or move the others away."
+            "Leave the others out with --skip GLOB, or run it alone with --hypnogram FILE."
         )
     if not found:
+        if not_downloaded:
+            raise not_downloaded
         _ask_about_doubtful(files, settings)
     return found[0] if found else None
 
@@ -204,8 +223,8 @@ def _ask_about_doubtful(files: NightFiles, settings: Settings) -> None:
             pass  # a hypnogram all the same
         raise PairingError(
             f"{files.path}: {path} has its name, but the folders do not show that it is this "
-            "recording's and no other's. If it is, give --hypnogram FILE or move it beside the "
-            "recording. If not, rename or move it."
+            "recording's and no other's. If it is, move it beside the recording, or run that "
+            "alone with --hypnogram FILE. If not, rename it or leave it out with --skip."
         )
 
 

@@ -107,7 +107,12 @@ def split_periods(detection: Detection, splits: Iterable[int] = ()) -> tuple[Per
 
 def split_warnings(detection: Detection, periods: Iterable[Period]) -> list[Notice]:
     rules = detection.rules
-    no_candidate = {span.start + 1 for span, group in detection.over_long.items() if not group}
+    estimates = [estimate.epoch - 1 for estimate in detection.proposal.estimates]
+    no_candidate = {
+        span.start + 1
+        for span, candidates in detection.over_long.items()
+        if not candidates and not any(span.start < cut < span.stop for cut in estimates)
+    }
     warnings = []
     for period in periods:
         name, minutes = label_of(period), period.duration_min

@@ -6,7 +6,8 @@ from dataclasses import replace
 from itertools import repeat
 from pathlib import Path
 
-from ultradian.errors import listed
+from ultradian.notices import study as about_study
+from ultradian.notices.notice import Notice
 from ultradian.read.signal.electrodes import plain_label
 from ultradian.settings import FIGURE_FORMATS, Settings
 from ultradian.study.folder import OutputFolder
@@ -22,7 +23,7 @@ from ultradian.write.tsv import cell, line, table
 
 def write_cohort(
     folder: OutputFolder, settings: Settings, failures: Mapping[str, str] | None = None
-) -> list[str]:
+) -> list[Notice]:
     """Returns warnings. `failures` adds the errors that a full disk kept from being recorded."""
     with folder.lock("cohort"):
         by_name = {record.row["night"]: record for record in all_records(folder)}
@@ -42,11 +43,7 @@ def write_cohort(
         warnings = update_snooz_cohort(folder, records, register)
     warnings += [*_mixed_settings(counted), *_mixed_channels(counted)]
     if missing:
-        warnings.insert(
-            0,
-            f"The files of these nights are gone, and their rows are as last written: "
-            f"{listed(missing, 10)}. Run their new place with the same options, or --exclude them.",
-        )
+        warnings.insert(0, about_study.missing_nights(missing))
     return warnings
 
 
@@ -95,7 +92,7 @@ def _as_they_stand(
     return records, missing
 
 
-def _mixed_channels(records: list[Record]) -> list[str]:
+def _mixed_channels(records: list[Record]) -> list[Notice]:
     """Band power differs between sites, so such nights cannot simply be compared."""
     nights: dict[str, list[str]] = {}
     for record in records:
@@ -105,19 +102,12 @@ def _mixed_channels(records: list[Record]) -> list[str]:
     if len(nights) < 2:
         return []
     groups = sorted(nights.items(), key=lambda group: -len(group[1]))
-    shown = listed((f"{montage} ({listed(names, 2)})" for montage, names in groups), 4)
-    return [
-        f"The nights' band power averages different channels: {shown}. See channels_averaged in "
-        "cohort_nights.tsv, and make them alike with --channels."
-    ]
+    return [about_study.mixed_channels(groups)]
 
 
-def _mixed_settings(records: list[Record]) -> list[str]:
+def _mixed_settings(records: list[Record]) -> list[Notice]:
     if len({r.analysed_by for r in records if r.periods}) > 1:
-        return [
-            "The cohort tables mix nights analysed with different settings or versions. "
-            "Run ultradian --no-tui on the output folder to make them alike."
-        ]
+        return [about_study.mixed_settings()]
     return []
 
 

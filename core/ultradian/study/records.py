@@ -10,6 +10,7 @@ from typing import Any
 
 from ultradian.analysis.decisions import Saved
 from ultradian.errors import UltradianError
+from ultradian.notices.notice import Notice
 from ultradian.read.find.files import NightFiles
 from ultradian.settings import READING_GROUPS, Settings, names_in
 from ultradian.study.folder import OutputFolder
@@ -41,10 +42,11 @@ class Record:
     periods: str = ""  # its periods table, as written
     keys: Keys | None = None  # of the files on disk
     files: dict[str, list[int]] = field(default_factory=dict)  # by ending: size, time of change
-    warnings: list[str] = field(default_factory=list)
-    assumptions: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
+    assumptions: list[Notice] = field(default_factory=list)
     analysed_by: str = ""  # a digest of the version and the settings that nights must share
     sleep_onset_sec: float | None = None
+    scoring: str | None = None  # the hypnogram file that a recording took its stages from
 
     def period_cells(self) -> list[dict[str, str]]:
         header, *rows = [row.split("\t") for row in self.periods.splitlines() or [""]]
@@ -110,7 +112,7 @@ def save_record(folder: OutputFolder, record: Record) -> None:
     keys = record.keys and vars(record.keys)
     document = {"format_version": FORMAT_VERSION, **vars(record), "keys": keys}
     document["night"] = document.pop("row")
-    folder.write({record_path(folder, record.row["night"]): json.dumps(document)})
+    folder.write({record_path(folder, record.row["night"]): json.dumps(document, default=vars)})
 
 
 def load_record(folder: OutputFolder, name: str) -> Record | None:
@@ -130,6 +132,9 @@ def _load(path: Path) -> Record | None:
                 f"{path}: it is from a newer ultradian. Upgrade to use this folder."
             )
         keys = document.pop("keys")
+        for key in ("warnings", "assumptions"):
+            stored = (own for own in document[key] if isinstance(own, dict))
+            document[key] = [Notice(own["kind"], tuple(own["values"])) for own in stored]
         return Record(document.pop("night"), **document, keys=keys and Keys(**keys))
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None

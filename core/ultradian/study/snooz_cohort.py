@@ -8,6 +8,8 @@ from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
 from ultradian.errors import UltradianError, about, listed
+from ultradian.notices import study as about_study
+from ultradian.notices.notice import Notice
 from ultradian.study.folder import OutputFolder
 from ultradian.study.records import Record
 from ultradian.study.register import Register
@@ -26,7 +28,7 @@ class ForeignCohortFileError(UltradianError):
 
 def update_snooz_cohort(
     folder: OutputFolder, records: Sequence[Record], register: Register
-) -> list[str]:
+) -> list[Notice]:
     """Replaces our nights' rows where they stand, and adds new ones. Returns warnings."""
     path, state = folder.path / "snooz_cohort.tsv", folder.state / "snooz.json"
     exported = {r.row["night"] for r in records if "_stage_cycle.tsv" in r.files}
@@ -56,18 +58,12 @@ def update_snooz_cohort(
     return list(_remarks(first_release - owner.keys(), foreign, groups.values()))
 
 
-def _remarks(unconverted: set[str], foreign: set[str], ours: Iterable[str]) -> Iterator[str]:
+def _remarks(unconverted: set[str], foreign: set[str], ours: Iterable[str]) -> Iterator[Notice]:
     if unconverted:
-        yield (
-            "snooz_cohort.tsv has rows from ultradian 0.1.0, which lack Snooz's periods of 0 s: "
-            f"{listed(sorted(unconverted), 5)}. Run those nights again with --export snooz."
-        )
+        yield about_study.old_snooz_rows(sorted(unconverted))
     stems = {PureWindowsPath(group).stem for group in ours}  # it splits at either slash
     if twice := sorted(group for group in foreign if PureWindowsPath(group).stem in stems):
-        yield (
-            "snooz_cohort.tsv has rows under other paths for recordings named like this study's: "
-            f"{listed(twice, 5)}. If they are the same nights, delete those rows."
-        )
+        yield about_study.snooz_rows_twice(twice)
 
 
 def _groups(names: Sequence[str], register: Register) -> dict[str, str]:

@@ -6,8 +6,8 @@ from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from multiprocessing import resource_tracker
 
-from ultradian.batch.job import Job, fail, process
-from ultradian.batch.workers import WORKER_DIED, new_worker
+from ultradian.batch.job import Job, process
+from ultradian.batch.workers import died, new_worker
 from ultradian.errors import describe
 from ultradian.study.cohort import write_cohort
 
@@ -42,10 +42,11 @@ class Writer:
                 self._worker = quiet_worker()
             outcome = self._worker.submit(process, job).result()
             if job is self._last:  # once for a burst of nights
-                self.warnings = self._worker.submit(write_cohort, job.folder, job.settings).result()
+                notices = self._worker.submit(write_cohort, job.folder, job.settings).result()
+                self.warnings = list(map(str, notices))
         except BrokenProcessPool:
             self._worker = None
-            outcome = fail(job, f"{job.files.path}: {WORKER_DIED}")
+            outcome = died(job)
         except Exception as error:
             return describe(error)
         return outcome.error or None

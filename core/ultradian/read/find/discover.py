@@ -5,10 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from ultradian.notices import study as about_study
+from ultradian.notices.notice import Notice
 from ultradian.read.find.files import NightFiles
 from ultradian.read.find.pairing import Pairing
+from ultradian.read.find.selection import Selection
 from ultradian.read.find.walk import Strays, walk
 from ultradian.read.formats.registry import companions_of, recording_format
+
+_EVERYTHING = Selection()
 
 
 @dataclass(frozen=True)
@@ -17,41 +22,51 @@ class Discovery:
 
     nights: list[NightFiles] = field(default_factory=list)
     strays: Strays = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
 
 def absolute(path: Path) -> Path:
     return Path(os.path.abspath(path))  # noqa: PTH100  resolve() would lose a link's name
 
 
-def discover(paths: Sequence[Path], hypnogram: Path | None = None) -> Discovery:
+def discover(
+    paths: Sequence[Path], hypnogram: Path | None = None, selection: Selection = _EVERYTHING
+) -> Discovery:
     strays: Strays = []
     nights: dict[Path, NightFiles] = {}
-    for path in map(absolute, paths):
-        if not path.is_dir():
-            nights[path] = NightFiles(_stem(path), path)
-            continue
-        for file in walk(path, strays):
-            name = "/".join((*file.parts[len(path.parts) : -1], _stem(file)))
-            nights.setdefault(file, NightFiles(name, file, from_folder=True))
+    passed_over: list[Path] = []
+    for given in map(absolute, paths):
+        is_folder = given.is_dir()
+        for file in walk(given, strays) if is_folder else [given]:
+            if not selection.takes(file, given):
+                passed_over.append(file)
+            elif not (is_folder and file in nights):
+                name = "/".join((*file.parts[len(given.parts) : -1], _stem(file)))
+                nights[file] = NightFiles(name, file, given=given)
     if hypnogram is not None:
         nights.pop(chosen := absolute(hypnogram), None)
-        return Discovery(
-            [replace(n, hypnograms=(chosen,), chosen=True) for n in nights.values()], strays
-        )
+        paired = [replace(n, hypnograms=(chosen,), chosen=True) for n in nights.values()]
+    else:
+        paired = _paired(nights, selection)
+    used = {path for night in paired for path in (night.path, *night.hypnograms)}
+    strays += [(file, about_study.not_selected()) for file in passed_over if file not in used]
+    return Discovery(paired, strays)
+
+
+def _paired(nights: dict[Path, NightFiles], selection: Selection) -> list[NightFiles]:
+    """A recording keeps its hypnograms under --only, and loses those that --skip matches."""
     pairing = Pairing()
-    pairs = {path: pairing.of(path) for path in nights if recording_format(path)}
-    taken = {path for own in pairs.values() for path in own.sure}
-    # A shell's *.fif names the later parts of a recording too.
-    taken.update(
-        other
-        for path, n in nights.items()
-        if not n.from_folder and path in pairs
-        for other in companions_of(path)
-    )
-    for path, own in pairs.items():
-        nights[path] = replace(nights[path], hypnograms=own.sure, doubtful=own.doubtful)
-    return Discovery([night for path, night in nights.items() if path not in taken], strays)
+    taken: set[Path] = set()
+    for path, night in nights.items():
+        if recording_format(path):
+            sure, doubtful = (
+                tuple(file for file in files if not selection.skips(file, night.given or path))
+                for files in pairing.of(path)
+            )
+            nights[path] = replace(night, hypnograms=sure, doubtful=doubtful)
+            # A shell's *.fif names the later parts of a recording too.
+            taken.update(sure, () if night.from_folder else companions_of(path))
+    return [night for path, night in nights.items() if path not in taken]
 
 
 def _stem(path: Path) -> str:

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ultradian.errors import NoStagesError
+from ultradian.placeholders import download_command
 from ultradian.read.epochs.parts import Part
-from ultradian.read.formats.registry import companions_of
+from ultradian.read.formats.registry import companions_of, recording_format
 from ultradian.settings import Settings
 
 
@@ -33,13 +34,25 @@ class NightFiles:
     path: Path  # the recording, or the hypnogram when there is none
     hypnograms: tuple[Path, ...] = ()  # files beside a recording that may hold its stages
     chosen: bool = False  # the user named the hypnogram, so it beats embedded stages
-    from_folder: bool = False  # if it turns out to have no stages, it is a stray file
+    given: Path | None = None  # the input that it was found in, which may be the file itself
     doubtful: tuple[Path, ...] = ()  # named like its hypnogram, but perhaps another night's
     part: PickedPart | None = None
     reading: Mapping[str, object] = field(default_factory=dict)  # its input's own settings
     is_gone: bool = False  # a study's night that is only listed, so that it can be excluded
 
+    @property
+    def from_folder(self) -> bool:
+        return self.given not in (None, self.path)
+
+    def download_command(self) -> str | None:
+        """Return the command that fetches the recording, if a file of it is only a placeholder."""
+        if not recording_format(self.path):
+            return None
+        files = (self.path, *companions_of(self.path))
+        return next(filter(None, map(download_command, files)), None)
+
     def is_stray(self, error: Exception) -> bool:
+        """A file that was only found in a folder need not be a night."""
         return self.from_folder and isinstance(error, NoStagesError)
 
     def settings_for(self, general: Settings, own: Mapping[str, object]) -> Settings:

@@ -12,6 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from ultradian.placeholders import download_command
 from ultradian.read.find.names import holds_scorings, night_key, subject_of
 from ultradian.read.find.walk import may_be_a_night
 from ultradian.read.formats.registry import FORMATS, recording_format
@@ -122,7 +123,7 @@ def _contents(folder: Path) -> _Contents:
     found = _Contents(defaultdict(list), defaultdict(list))
     hypnograms = []
     for path in _entries(folder):
-        if may_be_a_night(path) and path.is_file():
+        if may_be_a_night(path) and (path.is_file() or download_command(path)):
             if recording_format(path):
                 found.recordings[night_key(path)].append(path)
             else:

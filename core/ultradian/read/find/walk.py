@@ -6,16 +6,23 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ultradian.errors import UltradianError
+from ultradian.notices import study as about_study
+from ultradian.notices.notice import Notice
 from ultradian.read.formats.registry import SUFFIXES, is_companion
 
 OUTPUT_MARKER = ".ultradian"
 OWN_OUTPUT = re.compile(
-    r"(cohort_(periods|nights)|snooz_cohort)\.tsv|(?P<night>.+)_(summary\.json|"
+    r"(cohort_(periods|nights)|snooz_cohort|run_report)\.tsv|(?P<night>.+)_(summary\.json|"
     r"(listing|periods|band_power|comparison|stage_cycle)\.tsv|(st|sc|SCycles|Cycle_WARNING)\.txt)"
 )
 _PAPERWORK = ("readme", "licence", "license", "changes", "changelog", "citation", "participants")
 _NEVER_A_NIGHT = (*_PAPERWORK, "sha256sums", "md5sums", "~$", ".")
-Strays = list[tuple[Path, str]]
+# Beside a BIDS data set's nights, these hold the same nights again, or no nights.
+_BIDS_ROOT, _BIDS_SIDE_FOLDERS = (
+    "dataset_description.json",
+    ("sourcedata", "derivatives", "code", "stimuli"),
+)
+Strays = list[tuple[Path, Notice]]
 
 
 def may_be_a_night(path: Path) -> bool:
@@ -37,14 +44,14 @@ def walk(folder: Path, strays: Strays, above: tuple[Path, ...] = ()) -> Iterator
             entries = sorted(listing, key=lambda entry: (natural_order(entry.name), entry.name))
     except OSError as error:
         if above:
-            strays.append((folder, f"cannot be listed ({error.strerror})"))
+            strays.append((folder, about_study.unlistable_folder(str(error.strerror))))
             return
         raise UltradianError(
             f"{folder}: cannot be listed ({error.strerror}). Check its permissions."
         ) from None
     is_output = any(entry.name == OUTPUT_MARKER for entry in entries)
     if is_output and above:
-        strays.append((folder, "an output folder"))
+        strays.append((folder, about_study.output_folder()))
         return
     real = folder.resolve()
     for entry in entries if real not in above else ():  # a link may lead back up
@@ -52,14 +59,16 @@ def walk(folder: Path, strays: Strays, above: tuple[Path, ...] = ()) -> Iterator
         if entry.name.startswith((".", "__MACOSX")):
             continue
         if entry.is_dir():
-            if not (is_output and entry.name == "decisions"):
+            if entry.name in _BIDS_SIDE_FOLDERS and os.path.lexists(folder / _BIDS_ROOT):
+                strays.append((path, about_study.bids_side_folder()))
+            elif not (is_output and entry.name == "decisions"):
                 yield from walk(path, strays, (*above, real))
         elif _is_own_output(path) and _under_output(is_output, above):
             continue
         elif may_be_a_night(path) and (entry.is_file() or entry.is_symlink()):
             yield path
         elif entry.name.lower().startswith(_PAPERWORK) or not is_companion(path):
-            strays.append((path, "by its name, in no format that ultradian reads"))
+            strays.append((path, about_study.other_kind_of_file()))
 
 
 def _is_own_output(path: Path) -> bool:

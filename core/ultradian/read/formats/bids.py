@@ -11,6 +11,7 @@ from pathlib import Path
 from ultradian.errors import DamagedFileError, UltradianError
 from ultradian.labels import Vocabulary, code_of, stage_described, stage_of
 from ultradian.notices import refusals
+from ultradian.placeholders import require_downloaded
 from ultradian.read.epochs.scoring import Scoring
 from ultradian.read.folders import names_in
 from ultradian.read.formats.base import Format, Source, score_cells
@@ -75,6 +76,7 @@ def _levels(events: Path) -> dict[str, dict[str, str]]:
     """What the sidecars say that each column's values mean. The nearest sidecar wins."""
     found: dict[str, dict[str, str]] = {}
     for sidecar in _companions(events):
+        require_downloaded(sidecar)
         try:
             for column, entry in json.loads(read_text(sidecar)).items():
                 levels = entry.get("Levels") if isinstance(entry, dict) else None

@@ -1,5 +1,6 @@
 """BrainVision: a header that names its data and marker files, and Analyzer's marker export."""
 
+import os
 import re
 from dataclasses import replace
 from functools import lru_cache
@@ -8,6 +9,7 @@ from pathlib import Path
 from ultradian.errors import DamagedFileError, NoStagesError, UltradianError
 from ultradian.labels import number_of, stage_of
 from ultradian.limits import MAX_ROWS, check_size
+from ultradian.placeholders import require_downloaded
 from ultradian.read.epochs.annotations import score_annotations
 from ultradian.read.epochs.events import score_events
 from ultradian.read.epochs.scoring import Declared, Scoring
@@ -51,7 +53,7 @@ def header_of(path: Path) -> Path | None:
     if path in _files_of(own := path.with_suffix(".vhdr")):
         return own
     headers = (path.with_name(name) for name in names_in(path.parent, (".vhdr",)))
-    return next((h for h in headers if path in _files_of(h)), own if own.is_file() else None)
+    return next((h for h in headers if path in _files_of(h)), own if os.path.lexists(own) else None)
 
 
 def _companions(path: Path) -> list[Path]:
@@ -74,6 +76,7 @@ def _read_markers(source: Source, settings: Settings, notes: Notes) -> Scoring:
     markers = [m for m in re.findall(_MARKER, source.text) if m[0] not in ("Stimulus", "Response")]
     check_size(len(markers), MAX_ROWS, "markers")
     header = header_of(source.path) or source.path.with_suffix(".vhdr")
+    require_downloaded(header)
     interval = (number_of(_entries(header).get("SamplingInterval", "")) or 0) / 1e6
     events = [
         Event((int(position) - 1) * interval, int(size or 0) * interval, label.strip())

@@ -11,6 +11,7 @@ from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
 
+from ultradian.placeholders import download_command
 from ultradian.read.epochs.annotations import score_annotations
 from ultradian.read.epochs.scoring import Scoring
 from ultradian.read.formats.base import Format, Source
@@ -71,6 +72,8 @@ def _is_later_part(path: Path) -> bool:
     if not _is_fif(path):
         return False
     by_bids = re.sub(r"(?<=_split-)\d+", lambda number: "1".zfill(len(number[0])), path.name)
+    if by_bids != path.name and download_command(path):
+        return True  # there is no list of parts to go by
     firsts = {by_bids, re.sub(r"(?i)-\d+(?=\.fif|\.gz)", "", path.name)} - {path.name}
     return any(path in _later_parts(path.with_name(name)) for name in firsts)
 

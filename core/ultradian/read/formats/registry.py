@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ultradian.errors import about
+from ultradian.placeholders import require_downloaded
 from ultradian.read.epochs.scoring import Scoring
 from ultradian.read.formats import (
     alice,
@@ -96,6 +97,7 @@ SUFFIXES = tuple({suffix for known in FORMATS for suffix in known.suffixes})
 def read_hypnogram(path: Path, settings: Settings, notes: Notes) -> Scoring:
     """By what is in the file, whatever it is called."""
     with about(path):
+        require_downloaded(path)
         source = Source(path)
         known = next(f for f in FORMATS if f.recognises and f.recognises(source))
         assert known.read_stages

@@ -1,0 +1,92 @@
+"""The report of a run: everything in a table, and each kind of thing once for the terminal."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from ultradian.batch.job import Outcome
+from ultradian.errors import listed
+from ultradian.notices.notice import Notice
+from ultradian.write.tsv import line
+
+REPORT_FILE = "run_report.tsv"
+Category = Literal["skipped", "assumed", "warning", "to_do", "failed"]
+_MOST_FILES_NAMED = 3
+
+
+class Entry(NamedTuple):
+    """One thing that a run has to say."""
+
+    category: Category
+    kind: str
+    subject: str  # a night or a skipped file; empty for the study as a whole
+    message: str
+    group: str  # entries of one group share a line in the terminal
+
+
+def entries_of(
+    outcomes: Iterable[Outcome], strays: Iterable[tuple[Path, Notice]], notices: Iterable[Notice]
+) -> list[Entry]:
+    """Those of files and nights in the order of their names, then those of the study."""
+    entries = [_entry("skipped", str(path), reason) for path, reason in strays]
+    for outcome in sorted(outcomes, key=lambda outcome: outcome.night):
+        if outcome.status == "failed":
+            entries.append(
+                Entry("failed", outcome.kind, outcome.night, outcome.error, outcome.kind)
+            )
+        elif outcome.status == "stray":
+            reason = outcome.error.removeprefix(f"{outcome.file}: ")
+            entries.append(Entry("skipped", outcome.kind, outcome.file, reason, outcome.kind))
+        elif outcome.state != "excluded":
+            entries += (_entry("assumed", outcome.night, own) for own in outcome.assumptions)
+            entries += (_entry("warning", outcome.night, own) for own in outcome.warnings)
+    return entries + [_entry("warning", "", notice) for notice in notices]
+
+
+def _entry(category: Category, subject: str, notice: Notice) -> Entry:
+    category = "to_do" if notice.needs_action else category
+    return Entry(category, notice.kind, subject, str(notice), notice.group)
+
+
+def report_table(entries: Iterable[Entry]) -> str:
+    rows = ((e.category, e.kind, e.subject or None, e.message) for e in entries)
+    return "".join(map(line, [("category", "kind", "subject", "message"), *rows]))
+
+
+def grouped_lines(entries: Iterable[Entry], category: Category, most: int) -> list[str]:
+    """A line for each group, those of the study and the commonest first, and `most` at most."""
+    groups: dict[str, list[Entry]] = defaultdict(list)
+    for entry in entries:
+        if entry.category == category:
+            groups[entry.group].append(entry)
+    ordered = sorted(groups.values(), key=lambda own: (bool(own[0].subject), -len(own)))
+    if len(ordered) <= most:
+        return list(map(_line, ordered))
+    shown = list(_each_kind_first(ordered))[: most - 1]
+    return [*map(_line, shown), f"and {len(ordered) - len(shown)} more, in {REPORT_FILE}"]
+
+
+def _each_kind_first(groups: Sequence[list[Entry]]) -> Iterator[list[Entry]]:
+    """So that many wordings of one kind do not crowd out another kind."""
+    firsts = {group[0].kind: index for index, group in reversed(list(enumerate(groups)))}
+    order = sorted(range(len(groups)), key=lambda index: index != firsts[groups[index][0].kind])
+    return (groups[index] for index in order)
+
+
+def _line(group: list[Entry]) -> str:
+    first = group[0]
+    subjects = list(dict.fromkeys(entry.subject for entry in group))
+    is_alike = all(entry.message == first.message for entry in group)
+    if first.category == "failed":  # its message begins with the file
+        return first.message if len(group) == 1 else f"{len(group)} nights, such as {first.message}"
+    if not first.subject:
+        return first.message
+    if first.category == "skipped":
+        names = listed((Path(path).name for path in subjects), _MOST_FILES_NAMED)
+        return f"{names}: {'' if is_alike else 'in the first, '}{first.message}"
+    if len(subjects) == 1:
+        more = f" And {len(group) - 1} more like it." if len(group) > 1 else ""
+        return f"{first.subject}: {first.message}{more}"
+    example = "" if is_alike else f", such as {first.subject}"
+    return f"{len(subjects)} nights{example}: {first.message}"
