@@ -2,18 +2,18 @@
 
 from ultradian.batch.plan import plan, plan_again
 from ultradian.study.folder import OutputFolder
-from ultradian.study.memory import load_memory
+from ultradian.study.inputs import load_inputs
 from ultradian_tui.review.loading import load
-from ultradian_tui.review.state import Review
+from ultradian_tui.review.state import ReviewState
 
 
 def review_of(out, night, paths=(), **settings):
     """The app's state with the night open. Without paths, the folder's study is reopened."""
 
     folder = OutputFolder(out)
-    chosen = load_memory(folder).settings.changed(settings)
+    chosen = load_inputs(folder).settings.changed(settings)
     nights = (plan(paths, None, chosen, folder) if paths else plan_again(folder, chosen)).nights
-    review = Review(folder, chosen, lambda job: None)
+    review = ReviewState(folder, chosen, lambda job: None)
     review.set_nights(nights)
     review.open([files.name for files in nights].index(night))
     return finish_loading(review)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ultradian.analysis import Analysis, MeasuredNight
-from ultradian.analysis.decisions import Saved
+from ultradian.analysis.review import Review
 from ultradian.analysis.statistics import night_statistics
 from ultradian.batch.job import write_night
 from ultradian.batch.local import available_cores
@@ -32,7 +32,7 @@ from ultradian.spectrum.measure import measure
 from ultradian.spectrum.spectrogram import Spectrogram
 from ultradian.study.cohort import write_cohort
 from ultradian.study.folder import OutputFolder
-from ultradian.study.memory import is_study, load_memory
+from ultradian.study.inputs import is_study, load_inputs
 from ultradian.study.records import all_records, analysed_by, load_record
 from ultradian.study.register import load_register
 from ultradian.study.reviews import load_saved
@@ -103,7 +103,7 @@ class Result:
         output.prepare()
         night = replace(self._analysis.night, name=self._name_in(output))
         analysis = replace(self._analysis, measured=replace(self._analysis.measured, night=night))
-        if load_saved(output, night.name) not in (Saved(), analysis.saved):
+        if load_saved(output, night.name) not in (Review(), analysis.saved):
             _LOG.warning(
                 f"Night {night.name} has a review in {folder}, which these outputs lack. "
                 "Run ultradian --no-tui on the folder to apply it, or use open_study."
@@ -144,7 +144,7 @@ def analyse(
     if name is not None and any(part in ("", ".", "..", "cohort") for part in name.split("/")):
         raise UsageError(f"{quoted(name)} cannot name a night's files. Choose another name.")
     night, files = _read(source, hypnogram, name, chosen)
-    result = _result(night, chosen, Saved(), files)
+    result = _result(night, chosen, Review(), files)
     if _is_raw(source):
         raw: Any = source
         return replace(result, _clock=RawClock(raw.info["meas_date"], float(raw.first_time)))
@@ -155,7 +155,7 @@ def _is_raw(source: object) -> bool:
     return hasattr(source, "get_data") and hasattr(source, "annotations")
 
 
-def _result(night: Night, settings: Settings, saved: Saved, files: NightFiles | None) -> Result:
+def _result(night: Night, settings: Settings, saved: Review, files: NightFiles | None) -> Result:
     measurement = measure(night, settings, available_cores())
     analysis = Analysis(MeasuredNight(night, settings, measurement), saved)
     return Result(
@@ -209,7 +209,7 @@ def open_study(folder: FilePath, **settings: object) -> Iterator[Result]:
     output = OutputFolder(absolute(Path(folder)))
     if not is_study(output.path):
         raise UsageError(f"{folder}: this is no output folder of ultradian. Give the one after -o.")
-    memory = load_memory(output)
+    memory = load_inputs(output)
     as_stored = memory.settings
     memory = memory.with_settings(memory.settings.changed(settings), for_all=settings)
     claim = claim_study(output, memory)[0]

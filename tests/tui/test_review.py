@@ -6,13 +6,13 @@ from hypothesis import strategies as st
 
 from reviewing import finish_loading, split
 from support import LONG, PLAIN, noise, write_edf, write_stages
-from ultradian.analysis.decisions import Decision
+from ultradian.analysis.review import Decision
 from ultradian.batch.plan import plan
 from ultradian.errors import UltradianError
 from ultradian.settings import Settings
 from ultradian.study.folder import OutputFolder
 from ultradian_tui.review.loading import load
-from ultradian_tui.review.state import Refused, Review
+from ultradian_tui.review.state import Refused, ReviewState
 from ultradian_tui.review.view import Columns, View
 
 
@@ -26,7 +26,7 @@ def reviewer(tmp_path, out):
     write_stages(tmp_path / "in/b.txt", PLAIN)
 
     def reviewer(night=0, **settings):
-        review = Review(OutputFolder(out), Settings().changed(settings), lambda job: None)
+        review = ReviewState(OutputFolder(out), Settings().changed(settings), lambda job: None)
         review.set_nights(plan([tmp_path / "in"], None, review.settings, review.folder).nights)
         review.open(night)
         return finish_loading(review)

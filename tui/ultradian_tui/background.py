@@ -17,7 +17,7 @@ from ultradian_tui import tasks
 from ultradian_tui.launch import Launch
 from ultradian_tui.look import GOOD, NOTICE
 from ultradian_tui.review.overview import STRAY
-from ultradian_tui.review.state import Review
+from ultradian_tui.review.state import ReviewState
 from ultradian_tui.review.writer import Writer
 
 _POLL_SECONDS = 5  # for what other reviewers have decided
@@ -38,7 +38,7 @@ class Background(Widget):
         self.display = False
         self.launch, self._listener, self._drop_keys = launch, listener, drop_keys
         self.writer = Writer(lambda error: self.post_message(tasks.Written(error)))
-        self.review = Review(launch.folder, launch.settings, self.writer.submit)
+        self.review = ReviewState(launch.folder, launch.settings, self.writer.submit)
         self._seeking = False  # for the next night to review, which the survey has yet to reach
         self._finding = False
         self._loading: tuple[object, ...] = ()

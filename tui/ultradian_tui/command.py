@@ -8,7 +8,7 @@ from ultradian.errors import UltradianError, UsageError, describe
 from ultradian.read.find.discover import absolute
 from ultradian.settings.file import load_settings, settings_as_toml
 from ultradian.study.folder import OutputFolder
-from ultradian.study.memory import is_study, load_memory
+from ultradian.study.inputs import is_study, load_inputs
 from ultradian_tui.arguments import changes_from, exclusions_from, parse_arguments
 from ultradian_tui.launch import Launch
 
@@ -29,7 +29,7 @@ def _run(arguments: argparse.Namespace) -> int:
     # The demo has its own folder, to keep synthetic nights out of real cohort tables.
     default = Path("ultradian-output/demo" if arguments.demo else "ultradian-output")
     folder = OutputFolder(absolute(paths[0] if reopens else arguments.output or default))
-    remembered = load_memory(folder).settings if reopens else None
+    remembered = load_inputs(folder).settings if reopens else None
     settings = load_settings(arguments.config, changes, remembered)
     if arguments.print_settings:
         sys.stdout.buffer.write(settings_as_toml(settings).encode(errors="replace"))  # always UTF-8

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-from ultradian.analysis.decisions import Basis, Decision, Saved, basis_of
+from ultradian.analysis.review import Basis, Decision, Review, basis_of
 from ultradian.errors import about
 from ultradian.hypnogram import UNSCORED, Hypnogram, Stage
 from ultradian.notices import periods as about_periods
@@ -88,7 +88,7 @@ class Analysis:
     """A measured night under its reviewer's decisions: what is written and drawn."""
 
     measured: MeasuredNight
-    saved: Saved = field(default_factory=Saved)
+    saved: Review = field(default_factory=Review)
 
     @property
     def night(self) -> Night:
@@ -104,7 +104,9 @@ class Analysis:
 
     @cached_property
     def decision(self) -> Decision:
-        return Decision() if self.saved == Saved() else self.saved.decision_for(self.measured.basis)
+        return (
+            Decision() if self.saved == Review() else self.saved.decision_for(self.measured.basis)
+        )
 
     @cached_property
     def stale_reason(self) -> str | None:

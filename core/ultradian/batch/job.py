@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from ultradian.analysis import Analysis, MeasuredNight, State
-from ultradian.analysis.decisions import Saved
+from ultradian.analysis.review import Review
 from ultradian.analysis.statistics import sleep_onset_sec
 from ultradian.errors import UltradianError, describe, kind_of
 from ultradian.notices import periods as about_periods
@@ -78,7 +78,7 @@ def _process(job: Job) -> Outcome:
         return Outcome(name, "left out", "excluded")
 
 
-def _write_if_changed(job: Job, saved: Saved) -> Outcome:
+def _write_if_changed(job: Job, saved: Review) -> Outcome:
     name, folder = job.files.name, job.folder
     settings = job.files.settings_for(job.settings, saved.reading)
     keys, earlier = keys_of(job.files, settings, saved), load_record(folder, name)

@@ -16,7 +16,7 @@ from ultradian.read.find.walk import OWN_OUTPUT
 from ultradian.settings import Settings
 from ultradian.study.claim import Claim
 from ultradian.study.folder import OutputFolder
-from ultradian.study.memory import Input, Memory, load_memory, save_memory
+from ultradian.study.inputs import Input, StudyInputs, load_inputs, save_inputs
 from ultradian.study.notices import changed_settings
 from ultradian.study.register import Register
 
@@ -39,7 +39,7 @@ def plan(
     _refuse_overwriting_inputs(found, folder)
     folder.prepare()
     with folder.lock("names"):
-        before = load_memory(folder)
+        before = load_inputs(folder)
         memory = before.with_run(inputs, settings)
         claim = Claim(folder, found.nights, settings, memory)
         if before.inputs:
@@ -56,17 +56,17 @@ def plan_again(
     folder.prepare()
     with folder.lock("names"):
         claim, found, memory = claim_study(
-            folder, load_memory(folder).with_settings(settings, for_all)
+            folder, load_inputs(folder).with_settings(settings, for_all)
         )
         _refuse_overwriting_inputs(found, folder)
         found = _store(claim, found, memory, folder)
     return replace(found, nights=found.nights + gone_nights(claim.register, found.nights))
 
 
-def claim_study(folder: OutputFolder, memory: Memory) -> tuple[Claim, Discovery, Memory]:
+def claim_study(folder: OutputFolder, memory: StudyInputs) -> tuple[Claim, Discovery, StudyInputs]:
     """The nights of all the remembered inputs. Nothing is written."""
 
-    def claim_all(memory: Memory) -> tuple[Claim, Discovery, Memory]:
+    def claim_all(memory: StudyInputs) -> tuple[Claim, Discovery, StudyInputs]:
         found = find_nights([i for i in memory.inputs if i.path.exists()], memory.settings)
         return Claim(folder, found.nights, memory.settings, memory), found, memory
 
@@ -80,7 +80,7 @@ def plan_night(
 ) -> str:
     """Enters one night that the library has analysed. A study's own settings stay."""
     with folder.lock("names"):
-        memory = load_memory(folder)
+        memory = load_inputs(folder)
         with_night = memory.with_run([Input(files.path, hypnogram)], settings)
         if memory.inputs:
             with_night = with_night.with_run([], memory.settings)
@@ -115,7 +115,7 @@ def gone_nights(register: Register, found: Sequence[NightFiles]) -> list[NightFi
     return [NightFiles(name, Path(old.file.path), is_gone=True) for name, old in missing]
 
 
-def _store(claim: Claim, found: Discovery, memory: Memory, folder: OutputFolder) -> Discovery:
+def _store(claim: Claim, found: Discovery, memory: StudyInputs, folder: OutputFolder) -> Discovery:
     known = [each for night in claim.register.values() for each in (night, *night.copies)]
     in_use = _with_folders(file.path for each in known for file in (each.file, *each.hypnograms))
     # An input whose nights have all been taken up elsewhere would bring them in a second time.
@@ -123,7 +123,7 @@ def _store(claim: Claim, found: Discovery, memory: Memory, folder: OutputFolder)
     kept = (
         i for i in memory.inputs if i.path in in_use or (i.path.is_dir() and i.path not in left)
     )
-    save_memory(folder, replace(memory, inputs=tuple(kept)))
+    save_inputs(folder, replace(memory, inputs=tuple(kept)))
     claim.store()
     strays = [stray for stray in found.strays if stray[0] != folder.path]
     return Discovery(claim.nights, strays, list(map(about_study.about_identity, claim.warnings)))

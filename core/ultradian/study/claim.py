@@ -6,17 +6,17 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from ultradian.analysis.decisions import Saved
+from ultradian.analysis.review import Review
 from ultradian.errors import UltradianError
 from ultradian.read.find.files import NightFiles
 from ultradian.read.night import read_night
 from ultradian.settings import Settings
-from ultradian.study import first_release
+from ultradian.study import migration
 from ultradian.study.copies import is_copy, spare_copies, with_copies
 from ultradian.study.folder import OutputFolder
 from ultradian.study.identity import Identity, identify
+from ultradian.study.inputs import StudyInputs
 from ultradian.study.matching import Matching, look_like_one_night
-from ultradian.study.memory import Memory
 from ultradian.study.names import new_names
 from ultradian.study.notices import copies_left_out, identical_nights, moved_nights
 from ultradian.study.register import Register, load_register, save_register
@@ -27,7 +27,11 @@ class Claim:
     """Works everything out without writing. `store` makes it last."""
 
     def __init__(
-        self, folder: OutputFolder, nights: Sequence[NightFiles], settings: Settings, memory: Memory
+        self,
+        folder: OutputFolder,
+        nights: Sequence[NightFiles],
+        settings: Settings,
+        memory: StudyInputs,
     ) -> None:
         self._folder, self._settings, self._memory = folder, settings, memory
         self.warnings: list[str] = []
@@ -44,7 +48,7 @@ class Claim:
         self.warnings += copies_left_out([now[index] for index in sorted(spare)])
         self._files = [files for index, files in enumerate(nights) if index not in spare]
         self._now = [identity for index, identity in enumerate(now) if index not in spare]
-        self._known |= first_release.recognised(folder, self._known, self._now)
+        self._known |= migration.recognised(folder, self._known, self._now)
         self._adopt_bare_reviews()
         names = Matching(self._known, self._now).run(self._is_rescored)
         self._copied_from: dict[str, str] = {}
@@ -82,7 +86,7 @@ class Claim:
         }
         missing.pop((), None)
         for index in new if missing else ():
-            if name := missing.get(tuple(self._stages_now(index, Saved()))):
+            if name := missing.get(tuple(self._stages_now(index, Review()))):
                 self.warnings.append(
                     f"The new night {names[index]} has the stages of {name}, whose files are gone. "
                     f"The review or exclusion of {name} is not applied to it."
@@ -117,7 +121,7 @@ class Claim:
         for name in bare:
             stem, saved = name.rpartition("/")[2], self._reviews[name].saved
             alike = [(files, now) for files, now in free if files.name.rpartition("/")[2] == stem]
-            fitting = [n for n in alike if first_release.was_made_on(saved, n[0], self._settings)]
+            fitting = [n for n in alike if migration.was_made_on(saved, n[0], self._settings)]
             is_alone = [other.rpartition("/")[2] for other in bare].count(stem) == 1 == len(alike)
             if len(fitting) > 1:
                 fitting = [night for night in fitting if night[0].name == name]
@@ -139,10 +143,10 @@ class Claim:
         file = next((f for f in new.hypnograms if f.path == old.file.path), new.file)
         is_edited = old.file.stamp[:1] in ((), file.stamp[:1])
         before, after = self._stages_before(name, review), self._stages_now(index, review.saved)
-        if not (before and after) or (is_edited and review.saved == Saved()):
+        if not (before and after) or (is_edited and review.saved == Review()):
             return True
         is_same = look_like_one_night(before, after) and (is_edited or len(before) == len(after))
-        if is_same and review.saved != Saved():
+        if is_same and review.saved != Review():
             self.warnings.append(f"{file.path} has changed, and is taken for {name} scored again.")
         return is_same
 
@@ -155,7 +159,7 @@ class Claim:
                 return [row.split("\t")[column] for row in rows]
         return stages_in(review.stages)
 
-    def _stages_now(self, index: int, saved: Saved) -> Sequence[str]:
+    def _stages_now(self, index: int, saved: Review) -> Sequence[str]:
         files = self._files[index]
         whole_night = {"lights_off": None, "lights_on": None, "spectrogram": False, "filter": False}
         for reading in (saved.reading, {}):  # another night may not be readable as this one was

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ultradian.study.identity import Identity
-from ultradian.study.memory import Memory
+from ultradian.study.inputs import StudyInputs
 
 
 def spare_copies(
-    known: Mapping[str, Identity], nights: Sequence[Identity], memory: Memory
+    known: Mapping[str, Identity], nights: Sequence[Identity], memory: StudyInputs
 ) -> set[int]:
     """The places in `nights` of unchanged copies whose originals are there under another input."""
     places, taken = {new.place for new in nights}, {old.place for old in known.values()}

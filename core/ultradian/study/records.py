@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ultradian.analysis.decisions import Saved
+from ultradian.analysis.review import Review
 from ultradian.errors import UltradianError
 from ultradian.notices.notice import Notice
 from ultradian.read.find.files import NightFiles
@@ -71,7 +71,7 @@ def digest(value: object) -> str:
     return hashlib.sha256(repr(value).encode(errors="replace")).hexdigest()[:32]
 
 
-def keys_of(files: NightFiles, settings: Settings, saved: Saved) -> Keys:
+def keys_of(files: NightFiles, settings: Settings, saved: Review) -> Keys:
     values = settings.in_effect
     paths = [path for path in files.dependencies() if not files.part or path != files.path]
     selection = {key: values.get(key) for key in (*names_in("Outputs"), *settings.rules_by_method)}

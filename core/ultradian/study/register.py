@@ -3,7 +3,7 @@
 import json
 
 from ultradian.errors import UltradianError, about
-from ultradian.study import first_release
+from ultradian.study import migration
 from ultradian.study.folder import OutputFolder
 from ultradian.study.identity import Identity
 
@@ -16,7 +16,7 @@ def load_register(folder: OutputFolder) -> Register:
         try:
             document = json.loads(path.read_bytes())
             if document["format_version"] == 1:
-                return first_release.identities(folder, document["nights"])
+                return migration.identities(folder, document["nights"])
             if document["format_version"] != FORMAT_VERSION:
                 raise UltradianError("it is from a newer ultradian. Upgrade to use this folder.")
             return {name: Identity.from_json(night) for name, night in document["nights"].items()}

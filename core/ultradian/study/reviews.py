@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ultradian.analysis.decisions import Basis, Decision, Saved
+from ultradian.analysis.review import Basis, Decision, Review
 from ultradian.errors import UltradianError, about
 from ultradian.hypnogram import Stage, runs_of
 from ultradian.limits import MAX_NUMBER, MAX_ROWS
@@ -20,7 +20,7 @@ FORMAT_VERSION = 2
 
 @dataclass(frozen=True)
 class ReviewFile:
-    saved: Saved = field(default_factory=Saved)
+    saved: Review = field(default_factory=Review)
     identity: Identity | None = None  # None in format 1
     stages: str = ""  # as runs, W*12 N1*3, for knowing the night again after a rescoring
 
@@ -29,7 +29,7 @@ def decision_path(folder: OutputFolder, name: str) -> Path:
     return folder.path / "decisions" / f"{name}.json"
 
 
-def load_saved(folder: OutputFolder, name: str) -> Saved:
+def load_saved(folder: OutputFolder, name: str) -> Review:
     return load_review(folder, name).saved
 
 
@@ -59,7 +59,7 @@ def all_reviews(folder: OutputFolder) -> Iterator[tuple[str, ReviewFile]]:
 def update_saved(
     folder: OutputFolder,
     files: NightFiles,
-    change: Callable[[Saved], Saved],
+    change: Callable[[Review], Review],
     stages: Sequence[Stage] = (),
 ) -> None:
     """Change the file as it is now, not as it was when it was loaded, and flush it to disk."""
@@ -110,7 +110,7 @@ def _parse(document: dict[str, Any]) -> ReviewFile:
     elif document["format_version"] != FORMAT_VERSION:
         raise UltradianError("this decision file is from a newer ultradian. Upgrade to read it.")
     decisions = tuple(map(_parse_decision, document["decisions"]))
-    saved = Saved(
+    saved = Review(
         dict(document["reading"]),
         tuple(entry for entry in decisions if entry[1] != Decision()),
         _parse_marks(document),

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ultradian.analysis import Analysis
-from ultradian.analysis.decisions import Saved
+from ultradian.analysis.review import Review
 from ultradian.analysis.statistics import STATISTICS, Statistics
 
 NIGHT_COLUMNS = (
@@ -39,7 +39,7 @@ def failed_row(name: str, error: str) -> dict[str, Any]:
     return {"night": name, "state": "failed", "error": error}
 
 
-def with_review(row: dict[str, Any], saved: Saved) -> dict[str, Any]:
+def with_review(row: dict[str, Any], saved: Review) -> dict[str, Any]:
     """What holds for a night whether or not it can be read, and whoever wrote it last."""
     excluded = {} if saved.excluded is None else {"state": "excluded"}
     return row | {"note": saved.note or None, "excluded_reason": saved.excluded} | excluded

@@ -7,7 +7,7 @@ import numpy as np
 from ultradian.analysis import Analysis
 from ultradian.marks import Mark, Marks
 from ultradian.spectrum.artefacts import CAUSES, LEAD_CAUSES
-from ultradian_tui.review.state import Refused, Review
+from ultradian_tui.review.state import Refused, ReviewState
 
 SOUND, LEAD_OUT, ARTEFACT = range(3)
 
@@ -35,7 +35,7 @@ def cause_at(analysis: Analysis, channel: int | None, index: int) -> str | None:
     return CAUSES[code - 1] if code else None
 
 
-def mark(review: Review, is_artefact: bool) -> str:
+def mark(review: ReviewState, is_artefact: bool) -> str:
     """The epoch at the cursor or the stretch up to it, in the channel on show or in all."""
     analysis, view = review.settled()
     if not (channels := analysis.night.channels):
@@ -54,7 +54,7 @@ def mark(review: Review, is_artefact: bool) -> str:
     return f"Marked {where} as {'artefact' if is_artefact else 'sound'}."
 
 
-def toggle_channel(review: Review, label: str) -> str:
+def toggle_channel(review: ReviewState, label: str) -> str:
     was_out = label in review.saved.marks.channels_left_out
     undo, redo = (
         partial(Marks.with_channel, label=label, left_out=o) for o in (was_out, not was_out)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ultradian.analysis import Analysis, MeasuredNight, periods_need_signal
-from ultradian.analysis.decisions import Saved
+from ultradian.analysis.review import Review
 from ultradian.analysis.statistics import night_statistics
 from ultradian.errors import describe
 from ultradian.read.find.files import NightFiles
@@ -53,7 +53,7 @@ def overview_of(analysis: Analysis) -> Overview:
     )
 
 
-def overview_of_failure(files: NightFiles, error: Exception, saved: Saved) -> Overview:
+def overview_of_failure(files: NightFiles, error: Exception, saved: Review) -> Overview:
     row = with_review(failed_row(files.name, describe(error)), saved)
     return Overview(row | {"state": STRAY} if files.is_stray(error) else row)
 
@@ -69,7 +69,7 @@ def survey(
     overviews = []
     for files in nights:
         stamp = file_stamp(decision_path(folder, files.name))
-        saved = Saved()
+        saved = Review()
         try:
             saved = load_saved(folder, files.name)
             overview = _survey(files, saved, settings, folder, with_power, alive)
@@ -81,7 +81,7 @@ def survey(
 
 def _survey(
     files: NightFiles,
-    saved: Saved,
+    saved: Review,
     settings: Settings,
     folder: OutputFolder,
     with_power: bool,

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from ultradian.analysis import Analysis, MeasuredNight, periods_need_signal
-from ultradian.analysis.decisions import Basis, Decision, Saved, merge
+from ultradian.analysis.review import Basis, Decision, Review, merge
 from ultradian.batch.job import Job
 from ultradian.errors import UltradianError
 from ultradian.marks import Marks
@@ -15,7 +15,7 @@ from ultradian.read.find.files import NightFiles
 from ultradian.rules.periods import choose_splits
 from ultradian.settings import Settings
 from ultradian.study.folder import OutputFolder
-from ultradian.study.memory import remember_settings
+from ultradian.study.inputs import remember_settings
 from ultradian.study.reviews import load_saved, update_saved
 from ultradian_tui.review.loading import Loaded, NightCache, load_key
 from ultradian_tui.review.overview import overview_of, overview_of_failure
@@ -37,7 +37,7 @@ class Step:
     redo: Callable[[], object]
 
 
-class Review:
+class ReviewState:
     """The open night and the decisions on it, with no screen."""
 
     def __init__(
@@ -45,7 +45,7 @@ class Review:
     ) -> None:
         self.folder, self.settings, self._write = folder, settings, write
         self.roster, self.cache = Roster(), NightCache()
-        self.saved = self._written = Saved()
+        self.saved = self._written = Review()
         self.loaded: Loaded | None = None
         self.analysis: Analysis | None = None
         self.error: Exception | None = None
@@ -82,7 +82,7 @@ class Review:
     def open(self, index: int) -> None:
         if index != self.roster.current:
             self.leave()
-            self.roster.current, self.view, self.saved = index, None, Saved()
+            self.roster.current, self.view, self.saved = index, None, Review()
             self._reload()
             self._written = self.saved
 
@@ -109,7 +109,7 @@ class Review:
                 self.saved = load_saved(self.folder, self.files.name)
                 self.key = load_key(self.files, self.night_settings)
             except UltradianError as error:
-                self.saved, self.key = Saved(), None
+                self.saved, self.key = Review(), None
                 self._fail(error)
             else:
                 self._rebuild()
@@ -214,7 +214,7 @@ class Review:
             self._do(what, partial(save, after, before), partial(save, before, after))
 
     def _save(self, basis: Basis, policy: tuple[int, ...], seen: Decision, ours: Decision) -> None:
-        def change(saved: Saved) -> Saved:
+        def change(saved: Review) -> Review:
             return saved.with_decision(basis, merge(seen, ours, saved.decision_for(basis), policy))
 
         self._update(change)
@@ -244,7 +244,7 @@ class Review:
             self._do(what, partial(self._save_reading, before), partial(self._save_reading, after))
 
     def _save_reading(self, values: dict[str, object]) -> None:
-        def change(saved: Saved) -> Saved:
+        def change(saved: Review) -> Review:
             general = plain_values(self._settings_with({}))
             kept = {key: value for key, value in saved.reading.items() if key not in values}
             return replace(
@@ -269,7 +269,7 @@ class Review:
         what = "exclusion" if reason else "end of the exclusion"
         self._do(what, partial(self._update, undo), partial(self._update, redo))
 
-    def _update(self, change: Callable[[Saved], Saved]) -> None:
+    def _update(self, change: Callable[[Review], Review]) -> None:
         assert self.files
         stages = self.analysis.night.hypnogram.stages if self.analysis else ()
         update_saved(self.folder, self.files, change, stages)

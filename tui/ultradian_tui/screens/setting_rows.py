@@ -12,7 +12,7 @@ from ultradian.read.signal.channels import distinct_labels
 from ultradian.rules.methods import METHODS
 from ultradian.settings import Settings
 from ultradian_tui.launch import as_text
-from ultradian_tui.review.state import Review
+from ultradian_tui.review.state import ReviewState
 from ultradian_tui.wording import amount, setting_label
 
 PANELS = (
@@ -45,7 +45,7 @@ class SettingRow:
     typed: str = ""  # the value as it is typed
 
 
-def rows_of_panel(panel: str, settings: Settings, review: Review) -> list[SettingRow]:
+def rows_of_panel(panel: str, settings: Settings, review: ReviewState) -> list[SettingRow]:
     specs = options_of(Settings)
     rows = [_row(name, value, specs[name]) for name, value in settings.in_groups(panel).items()]
     if panel == "Method":
@@ -71,7 +71,7 @@ def _row(name: str, value: object, spec: Option) -> SettingRow:
     )
 
 
-def _channel_rows(review: Review) -> Iterator[SettingRow]:
+def _channel_rows(review: ReviewState) -> Iterator[SettingRow]:
     night = review.loaded and review.loaded.night
     if not (night and night.recording):
         return
@@ -91,7 +91,7 @@ def _channel_rows(review: Review) -> Iterator[SettingRow]:
         )
 
 
-def _label_rows(settings: Settings, review: Review) -> Iterator[SettingRow]:
+def _label_rows(settings: Settings, review: ReviewState) -> Iterator[SettingRow]:
     night, mapped = review.loaded and review.loaded.night, settings.label_map
     labels: dict[str, Stage | None] = dict(night.notes.labels) if night else {}
     failed = isinstance(review.error, UnknownLabelError)

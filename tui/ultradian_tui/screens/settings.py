@@ -15,7 +15,7 @@ from ultradian.settings.file import settings_as_toml
 from ultradian.study.folder import write_beside
 from ultradian_tui.launch import short_path
 from ultradian_tui.look import BAD, FAINT, GOOD, NREM, SELECTED
-from ultradian_tui.review.state import Review
+from ultradian_tui.review.state import ReviewState
 from ultradian_tui.screens.dialogs import Chooser, Options, Prompt
 from ultradian_tui.screens.setting_rows import NIGHT_PANELS, PANELS, SettingRow, rows_of_panel
 from ultradian_tui.widgets.bars import KeyBar
@@ -30,7 +30,7 @@ class SettingsScreen(Screen[None]):
         Binding("escape,q,comma,r", "dismiss"),
     ]
 
-    def __init__(self, review: Review, on_change: Callable[[], None], one_night: bool) -> None:
+    def __init__(self, review: ReviewState, on_change: Callable[[], None], one_night: bool) -> None:
         super().__init__()
         self.review, self._on_change, self.one_night = review, on_change, one_night
         self.panels = NIGHT_PANELS if one_night else PANELS

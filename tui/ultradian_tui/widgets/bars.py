@@ -6,7 +6,7 @@ from rich.segment import Segment
 from rich.style import Style
 
 from ultradian.analysis import Analysis
-from ultradian.analysis.decisions import Saved
+from ultradian.analysis.review import Review
 from ultradian.analysis.time_axis import time_label
 from ultradian.errors import counted
 from ultradian.rules.periods import label_of
@@ -14,14 +14,14 @@ from ultradian_tui.look import BAD, BOLD, FAINT, GOOD, KEY, KINDS, NOTICE, PLAIN
 from ultradian_tui.review.choices import choices_of
 from ultradian_tui.review.cursor import parts_at, period_at
 from ultradian_tui.review.marking import cause_at
-from ultradian_tui.review.state import Review
+from ultradian_tui.review.state import ReviewState
 from ultradian_tui.review.view import View
 from ultradian_tui.widgets.lines import Line, Lines, fit, text
 from ultradian_tui.wording import ARTEFACTS, state_label
 
 
 class StatusBar(Lines):
-    def __init__(self, review: Review) -> None:
+    def __init__(self, review: ReviewState) -> None:
         super().__init__()
         self.review = review
         self.activity = ""
@@ -33,7 +33,7 @@ class StatusBar(Lines):
             facts.append(f"night {roster.current + 1}/{len(roster.nights)}")
         if roster.nights:
             facts.append(f"{roster.awaiting}{'+' * bool(roster.unsurveyed)} to review")
-        if activity := self.activity or ("saved" if review.saved != Saved() else ""):
+        if activity := self.activity or ("saved" if review.saved != Review() else ""):
             facts.append(activity)
         right = " · ".join(facts) + " "
         state = roster.state(roster.current) if roster.current is not None else None
@@ -50,7 +50,7 @@ class StatusBar(Lines):
 class CursorBar(Lines):
     """What is under the cursor, then the night's notes."""
 
-    def __init__(self, review: Review) -> None:
+    def __init__(self, review: ReviewState) -> None:
         super().__init__()
         self.review = review
 

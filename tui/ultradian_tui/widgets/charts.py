@@ -15,7 +15,7 @@ from ultradian.spectrum.picture import Picture
 from ultradian.write.figures.panel import round_ticks
 from ultradian_tui.look import BOLD, FAINT, KEY, NREM, PLAIN, QUADRANTS
 from ultradian_tui.review.cursor import period_at
-from ultradian_tui.review.state import Review
+from ultradian_tui.review.state import ReviewState
 from ultradian_tui.widgets.lines import Line, Lines, fit, text
 
 # Series are told apart by their character, and coloured by it afterwards.
@@ -61,7 +61,7 @@ _limits = lru_cache(maxsize=1)(Picture.limits)
 class SpectrumChart(Lines):
     """The epoch at the cursor against the mean of its period."""
 
-    def __init__(self, review: Review, picture: Callable[[], Picture | None]) -> None:
+    def __init__(self, review: ReviewState, picture: Callable[[], Picture | None]) -> None:
         super().__init__()
         self.review, self._picture = review, picture
         self._drawn_for: tuple[object, ...] = ()

@@ -7,7 +7,7 @@ from ultradian.rules.periods import Period, label_of, rows_of
 from ultradian_tui.look import BAD, GOOD, KINDS, NOTICE, STATE_MARKS
 from ultradian_tui.review.choices import SplitOffer, choices_of
 from ultradian_tui.review.cursor import parts_at, period_at
-from ultradian_tui.review.state import Review
+from ultradian_tui.review.state import ReviewState
 from ultradian_tui.widgets.lines import Line, fit, fit_name, text
 from ultradian_tui.widgets.row_list import RowList
 
@@ -16,7 +16,7 @@ _SHOWN: tuple[Stage, ...] = ("N3", "W")
 
 
 class NightList(RowList):
-    def __init__(self, review: Review) -> None:
+    def __init__(self, review: ReviewState) -> None:
         super().__init__()
         self.review = review
 
@@ -53,7 +53,7 @@ class NightList(RowList):
 
 
 class PeriodTable(RowList):
-    def __init__(self, review: Review) -> None:
+    def __init__(self, review: ReviewState) -> None:
         super().__init__()
         self.review = review
 
@@ -107,7 +107,7 @@ class PeriodTable(RowList):
 
 
 class CandidateTable(RowList):
-    def __init__(self, review: Review) -> None:
+    def __init__(self, review: ReviewState) -> None:
         super().__init__()
         self.review = review
 

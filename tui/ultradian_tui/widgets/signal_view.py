@@ -7,7 +7,7 @@ from ultradian.errors import UltradianError, describe
 from ultradian.spectrum.artefacts import CAUSES
 from ultradian_tui.look import BAD, BOLD, FAINT, NREM, REM
 from ultradian_tui.review.signal_window import SignalWindow, Trace, channels_to_show, read_traces
-from ultradian_tui.review.state import Review
+from ultradian_tui.review.state import ReviewState
 from ultradian_tui.widgets.lines import Line, Lines, fit, text, wrapped
 from ultradian_tui.widgets.trace_lines import trace_lines
 from ultradian_tui.wording import ARTEFACTS
@@ -19,7 +19,7 @@ _TICK_COLUMNS = 7
 
 
 class SignalView(Lines, can_focus=True):
-    def __init__(self, review: Review, window: SignalWindow) -> None:
+    def __init__(self, review: ReviewState, window: SignalWindow) -> None:
         super().__init__()
         self.review, self.window = review, window
 

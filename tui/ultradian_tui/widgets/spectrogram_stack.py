@@ -6,7 +6,7 @@ from ultradian.analysis import Analysis
 from ultradian.hypnogram import SLEEP, Hypnogram
 from ultradian.spectrum.picture import Picture, picture
 from ultradian_tui.look import BOLD
-from ultradian_tui.review.state import Review
+from ultradian_tui.review.state import ReviewState
 from ultradian_tui.review.view import Columns, View
 from ultradian_tui.widgets import signal_lanes
 from ultradian_tui.widgets.lines import Line, text
@@ -15,7 +15,7 @@ from ultradian_tui.widgets.stage_lanes import BLANK, Labelled
 
 
 class SpectrogramStack:
-    def __init__(self, review: Review) -> None:
+    def __init__(self, review: ReviewState) -> None:
         self.review = review
         self.is_relative = False
         # Each remembers its last answer: panning and moving the cursor ask the same again.

@@ -16,7 +16,7 @@ from ultradian_tui.look import BAD, FAINT, KEY, PLAIN, RAMPS
 from ultradian_tui.review.choices import choices_of
 from ultradian_tui.review.marking import artefact_levels
 from ultradian_tui.review.signal_window import SignalWindow
-from ultradian_tui.review.state import Review
+from ultradian_tui.review.state import ReviewState
 from ultradian_tui.review.view import Columns, View
 from ultradian_tui.widgets import stage_lanes
 from ultradian_tui.widgets.lines import Line, Lines, fit, text, wrapped
@@ -33,7 +33,7 @@ class Timeline(Lines):
     class Clicked(Message):
         pass
 
-    def __init__(self, review: Review, window: SignalWindow) -> None:
+    def __init__(self, review: ReviewState, window: SignalWindow) -> None:
         super().__init__()
         self.review, self.window = review, window
         self.spectrogram = SpectrogramStack(review)

@@ -51,7 +51,7 @@ def basis_of(stages: Hypnogram, settings: Settings) -> Basis:
 
 
 @dataclass(frozen=True)
-class Saved:
+class Review:
     """A night's file: decisions by what they were made on, and all that holds for any of them."""
 
     reading: Mapping[str, Any] = field(default_factory=dict)
@@ -70,7 +70,7 @@ class Saved:
         reasons = [stored.differences(basis) for stored, _ in self.decisions]
         return listed(reasons[-1]) if reasons and all(reasons) else None
 
-    def with_decision(self, basis: Basis, decision: Decision) -> "Saved":
+    def with_decision(self, basis: Basis, decision: Decision) -> "Review":
         others = tuple(entry for entry in self.decisions if entry[0].differences(basis))
         own = Decision(decision.splits, decision.accepted)
         decisions = others + (((basis, own),) if own != Decision() else ())

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ultradian.analysis import MeasuredNight
-from ultradian.analysis.decisions import Saved
+from ultradian.analysis.review import Review
 from ultradian.errors import UltradianError
 from ultradian.read.find.files import NightFiles
 from ultradian.read.night import read_night
@@ -83,7 +83,7 @@ def recognised(
     return found
 
 
-def was_made_on(saved: Saved, files: NightFiles, settings: Settings) -> bool:
+def was_made_on(saved: Review, files: NightFiles, settings: Settings) -> bool:
     """A decision of that release has no identity, but it has a digest of the stages."""
     with suppress(UltradianError):
         own = settings.changed(files.reading).changed(saved.reading)

@@ -12,7 +12,7 @@ from ultradian.read.epochs.parts import EACH
 from ultradian.read.find.discover import absolute
 from ultradian.read.find.pairing import Pairing
 from ultradian.settings import READING_GROUPS, Settings, names_in
-from ultradian.study import first_release
+from ultradian.study import migration
 from ultradian.study.folder import OutputFolder
 from ultradian.study.identity import Identity
 from ultradian.study.register import load_register
@@ -32,13 +32,13 @@ class Input:
 
 
 @dataclass(frozen=True)
-class Memory:
+class StudyInputs:
     """What is needed to run a study again."""
 
     inputs: tuple[Input, ...] = ()  # the latest last
     settings: Settings = field(default_factory=Settings)
 
-    def with_run(self, inputs: Sequence[Input], settings: Settings) -> "Memory":
+    def with_run(self, inputs: Sequence[Input], settings: Settings) -> "StudyInputs":
         """The run's settings become the study's. Earlier inputs are still read as they were."""
         general = _for_any_night(settings)
         earlier = [_against(i, self.settings, general) for i in self.inputs]
@@ -49,7 +49,7 @@ class Memory:
             for i in earlier
             if not covered & {_key(replace(i, path=p)) for p in (i.path, *i.path.parents)}
         )
-        return Memory((*kept, *latest), general)
+        return StudyInputs((*kept, *latest), general)
 
     def input_of(self, identity: Identity) -> Input | None:
         """The latest that covers the night."""
@@ -61,7 +61,7 @@ class Memory:
     def reading_of(self, identity: Identity) -> Mapping[str, Any] | None:
         return given.reading if (given := self.input_of(identity)) else None
 
-    def following(self, moves: Iterable[tuple[Identity, Identity]]) -> "Memory":
+    def following(self, moves: Iterable[tuple[Identity, Identity]]) -> "StudyInputs":
         """Nights that have moved are still read as they were at their old place."""
         left, added = set(), []
         for old, new in moves:
@@ -71,10 +71,10 @@ class Memory:
                 added.append(Input(Path(new.file.path), None, reading))
         return replace(self, inputs=(*(i for i in self.inputs if i.path not in left), *added))
 
-    def with_settings(self, settings: Settings, for_all: Collection[str] = ()) -> "Memory":
+    def with_settings(self, settings: Settings, for_all: Collection[str] = ()) -> "StudyInputs":
         """The settings named in `for_all` also replace an input's own."""
         own = ({k: v for k, v in i.reading.items() if k not in for_all} for i in self.inputs)
-        return Memory(
+        return StudyInputs(
             tuple(replace(i, reading=r) for i, r in zip(self.inputs, own, strict=True)), settings
         )
 
@@ -102,7 +102,7 @@ def is_study(path: Path) -> bool:
     return any((OutputFolder(path).state / name).is_file() for name in ("study.json", "names.json"))
 
 
-def load_memory(folder: OutputFolder) -> Memory:
+def load_inputs(folder: OutputFolder) -> StudyInputs:
     with about(path := folder.state / "study.json"):
         try:
             document = json.loads(path.read_bytes())
@@ -116,7 +116,7 @@ def load_memory(folder: OutputFolder) -> Memory:
                 )
                 for i in document["inputs"]
             )
-            return Memory(tuple(inputs), Settings().changed(document["settings"]))
+            return StudyInputs(tuple(inputs), Settings().changed(document["settings"]))
         except (FileNotFoundError, NotADirectoryError):
             return _from_outputs(folder)
         except (ValueError, KeyError, TypeError, AttributeError):
@@ -125,7 +125,7 @@ def load_memory(folder: OutputFolder) -> Memory:
             ) from None
 
 
-def save_memory(folder: OutputFolder, memory: Memory) -> None:
+def save_inputs(folder: OutputFolder, memory: StudyInputs) -> None:
     def both_ways(path: Path | None) -> list[str] | None:
         return [os.path.relpath(path, folder.path), str(path)] if path else None
 
@@ -143,7 +143,7 @@ def save_memory(folder: OutputFolder, memory: Memory) -> None:
 
 def remember_settings(folder: OutputFolder, settings: Settings) -> None:
     with folder.lock("names"):
-        save_memory(folder, load_memory(folder).with_settings(_for_any_night(settings)))
+        save_inputs(folder, load_inputs(folder).with_settings(_for_any_night(settings)))
 
 
 def _found(folder: OutputFolder, ways: Sequence[str]) -> Path:
@@ -152,18 +152,18 @@ def _found(folder: OutputFolder, ways: Sequence[str]) -> Path:
     return path if (path := absolute(folder.path / relative)).exists() else Path(whole)
 
 
-def _from_outputs(folder: OutputFolder) -> Memory:
+def _from_outputs(folder: OutputFolder) -> StudyInputs:
     """Release 0.1.0 kept no such record, but its summaries say how each night was run."""
     pairing = Pairing()
     register, reviews = load_register(folder), dict(all_reviews(folder))
-    used = first_release.settings_used(
+    used = migration.settings_used(
         folder, {n: reviews[n].saved.reading if n in reviews else {} for n in register}
     )
-    usual = _for_any_night(Settings().changed(first_release.commonest(list(used.values()))))
+    usual = _for_any_night(Settings().changed(migration.commonest(list(used.values()))))
     inputs = []
     for name, identity in register.items():
         path, hypnograms = Path(identity.file.path), [Path(f.path) for f in identity.hypnograms]
         is_chosen = hypnograms and hypnograms[0] not in pairing.of(path).sure
         given = Input(path, hypnograms[0] if is_chosen else None)
         inputs.append(_against(given, usual.changed(used.get(name, {})), usual))
-    return Memory(tuple(inputs), usual)
+    return StudyInputs(tuple(inputs), usual)
