@@ -2,7 +2,7 @@
 
 from ultradian.batch.plan import plan, plan_again
 from ultradian.study.folder import OutputFolder
-from ultradian.study.inputs import load_inputs
+from ultradian.study.migration import remembered_settings
 from ultradian_tui.review.loading import load
 from ultradian_tui.review.state import ReviewState
 
@@ -11,7 +11,7 @@ def review_of(out, night, paths=(), **settings):
     """The app's state with the night open. Without paths, the folder's study is reopened."""
 
     folder = OutputFolder(out)
-    chosen = load_inputs(folder).settings.changed(settings)
+    chosen = remembered_settings(folder).changed(settings)
     nights = (plan(paths, None, chosen, folder) if paths else plan_again(folder, chosen)).nights
     review = ReviewState(folder, chosen, lambda job: None)
     review.set_nights(nights)

@@ -58,6 +58,16 @@ def write_stages(path, runs):
     return path
 
 
+def write_long_table(path, nights):
+    lines = (
+        f"{name},{epoch},{stage}\n"
+        for name, runs in nights.items()
+        for epoch, stage in enumerate(expand(runs), 1)
+    )
+    path.write_text("subject,epoch,stage\n" + "".join(lines))
+    return path
+
+
 def sine(epochs, hz=10, microvolts=50, rate=100, during=None):
     """Its power is microvolts² / 2. Outside the seconds `during`, there is only noise."""
     time = np.arange(round(epochs * 30 * rate)) / rate

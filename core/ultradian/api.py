@@ -4,7 +4,6 @@ import logging
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +14,7 @@ from ultradian.analysis.review import Review
 from ultradian.analysis.statistics import night_statistics
 from ultradian.batch.job import write_night
 from ultradian.batch.local import available_cores
-from ultradian.batch.plan import claim_study, gone_nights, plan_night
+from ultradian.batch.plan import draft_again, plan_result
 from ultradian.errors import UltradianError, UsageError, describe, quoted
 from ultradian.notices import study as about_study
 from ultradian.read.epochs.parts import EACH
@@ -31,13 +30,15 @@ from ultradian.settings.file import load_settings
 from ultradian.spectrum.measure import measure
 from ultradian.spectrum.spectrogram import Spectrogram
 from ultradian.study.cohort import write_cohort
+from ultradian.study.fingerprint import Fingerprint, in_memory
 from ultradian.study.folder import OutputFolder
-from ultradian.study.inputs import is_study, load_inputs
-from ultradian.study.records import all_records, analysed_by, load_record
-from ultradian.study.register import load_register
-from ultradian.study.reviews import load_saved
+from ultradian.study.likeness import questions_about
+from ultradian.study.migration import remembered_settings
+from ultradian.study.opening import is_study
+from ultradian.study.records import Scored, analysed_by, digest, load_record
+from ultradian.study.reviews import load_review
 from ultradian.write.annotations import RawClock, period_annotations
-from ultradian.write.tables import PERIOD_COLUMNS, listing_rows, period_rows
+from ultradian.write.tables import listing_rows, period_rows
 
 if TYPE_CHECKING:
     import mne
@@ -62,7 +63,8 @@ class Result:
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
     _analysis: Analysis = field(repr=False)
-    _files: NightFiles | None = field(repr=False)  # None: from memory, or named by the caller
+    _files: NightFiles = field(repr=False)
+    _fingerprint: Fingerprint | None = field(repr=False)  # None if its files give it again
     _clock: RawClock = field(default=RawClock(), repr=False)
 
     @property
@@ -72,7 +74,7 @@ class Result:
 
     @property
     def note(self) -> str:
-        return self._analysis.saved.note
+        return self._analysis.review.note
 
     @property
     def estimates(self) -> tuple[Estimate, ...]:
@@ -86,8 +88,7 @@ class Result:
 
     def period_table(self) -> list[dict[str, Any]]:
         """The rows of NIGHT_periods.tsv, band powers included; ready for `pandas.DataFrame`."""
-        rows = period_rows(self._analysis)
-        return [{column: row.get(column) for column in PERIOD_COLUMNS} for row in rows]
+        return [dict(vars(row)) for row in period_rows(self._analysis)]
 
     def epoch_table(self) -> list[dict[str, Any]]:
         """The rows of NIGHT_listing.tsv; ready for `pandas.DataFrame`."""
@@ -100,10 +101,10 @@ class Result:
     def save(self, folder: FilePath) -> list[Path]:
         """Write the night's files and update the cohort tables. Returns the night's files."""
         output = OutputFolder(absolute(Path(folder)))
-        output.prepare()
-        night = replace(self._analysis.night, name=self._name_in(output))
+        name = plan_result(self._files, self._fingerprint, self._analysis.settings, output)
+        night = replace(self._analysis.night, name=name)
         analysis = replace(self._analysis, measured=replace(self._analysis.measured, night=night))
-        if load_saved(output, night.name) not in (Review(), analysis.saved):
+        if load_review(output, night.name) not in (Review(), analysis.review):
             _LOG.warning(
                 f"Night {night.name} has a review in {folder}, which these outputs lack. "
                 "Run ultradian --no-tui on the folder to apply it, or use open_study."
@@ -112,18 +113,6 @@ class Result:
         for warning in write_cohort(output, analysis.settings):
             _LOG.warning(str(warning))
         return [output.file_of(night.name, ending) for ending in record.files]
-
-    def _name_in(self, folder: OutputFolder) -> str:
-        """Never that of another night of the folder's."""
-        if files := self._files:
-            hypnogram = files.hypnograms[0] if files.chosen else None
-            return plan_night(files, hypnogram, self._analysis.settings, folder)
-        own = {str(path) for path in self._analysis.night.inputs.values()}
-        others = {
-            n.casefold() for n, old in load_register(folder).items() if old.file.path not in own
-        }
-        names = chain([self.name], (f"{self.name}_{number}" for number in count(2)))
-        return next(name for name in names if name.casefold() not in others)
 
 
 def analyse(
@@ -144,20 +133,29 @@ def analyse(
     if name is not None and any(part in ("", ".", "..", "cohort") for part in name.split("/")):
         raise UsageError(f"{quoted(name)} cannot name a night's files. Choose another name.")
     night, files = _read(source, hypnogram, name, chosen)
-    result = _result(night, chosen, Review(), files)
+    # It is read again from its files only if they alone give this night under this name.
+    has_own_stages = hypnogram is not None and not isinstance(hypnogram, str | os.PathLike)
+    fingerprint = _in_memory(night, name) if files is None or name or has_own_stages else None
+    result = _result(night, chosen, Review(), files or NightFiles(night.name, Path(night.name)))
+    result = replace(result, _fingerprint=fingerprint)
     if _is_raw(source):
         raw: Any = source
         return replace(result, _clock=RawClock(raw.info["meas_date"], float(raw.first_time)))
     return result
 
 
+def _in_memory(night: Night, name: str | None) -> Fingerprint:
+    content = night.signal_digests[0] if night.recording else digest(Scored.of(night.hypnogram))
+    return in_memory(name, content, is_recording=night.recording is not None)
+
+
 def _is_raw(source: object) -> bool:
     return hasattr(source, "get_data") and hasattr(source, "annotations")
 
 
-def _result(night: Night, settings: Settings, saved: Review, files: NightFiles | None) -> Result:
+def _result(night: Night, settings: Settings, review: Review, files: NightFiles) -> Result:
     measurement = measure(night, settings, available_cores())
-    analysis = Analysis(MeasuredNight(night, settings, measurement), saved)
+    analysis = Analysis(MeasuredNight(night, settings, measurement), review)
     return Result(
         name=night.name,
         stages=night.hypnogram.stages,
@@ -171,6 +169,7 @@ def _result(night: Night, settings: Settings, saved: Review, files: NightFiles |
         warnings=tuple(map(str, analysis.warnings)),
         _analysis=analysis,
         _files=files,
+        _fingerprint=None,
     )
 
 
@@ -191,7 +190,7 @@ def _read(
         files = replace(found[0], name=name or found[0].name)
         if settings.pick_night != EACH:
             files = next(picked_nights(files, settings))
-        return read_night(files, settings, stages), None if name or stages is not None else files
+        return read_night(files, settings, stages), files
     if _is_raw(source):
         origin = Path(next(filter(None, source.filenames), "night"))
         return night_from_memory(name or origin.stem, source, hypnogram, settings), None
@@ -209,18 +208,19 @@ def open_study(folder: FilePath, **settings: object) -> Iterator[Result]:
     output = OutputFolder(absolute(Path(folder)))
     if not is_study(output.path):
         raise UsageError(f"{folder}: this is no output folder of ultradian. Give the one after -o.")
-    memory = load_inputs(output)
-    as_stored = memory.settings
-    memory = memory.with_settings(memory.settings.changed(settings), for_all=settings)
-    claim = claim_study(output, memory)[0]
-    written_by = {record.analysed_by for record in all_records(output) if record.periods}
-    if written_by - {"", analysed_by(as_stored)}:
-        claim.warnings.append(str(about_study.tables_differ_from_study()))
-    for warning in claim.warnings:
-        _LOG.warning(warning)
-    return _reviewed(
-        claim.nights + gone_nights(claim.register, claim.nights), memory.settings, output
-    )
+    as_stored = remembered_settings(output)
+    chosen = as_stored.changed(settings)
+    draft = draft_again(output, chosen, for_all=settings)
+    study, notices = draft.study, list(draft.found.warnings)
+    records = {name: own for name in study.nights if (own := load_record(study.folder, name))}
+    if {record.analysed_by for record in records.values()} - {"", analysed_by(as_stored)}:
+        notices.append(about_study.tables_differ_from_study())
+    reviews = {name: file.review for name, file in study.reviews.items()}
+    scored = {name: record.scored for name, record in records.items()}
+    notices += (own.as_notice() for own in questions_about(study.nights, reviews, scored))
+    for notice in notices:
+        _LOG.warning(str(notice))
+    return _reviewed(draft.found.nights, chosen, study.folder)
 
 
 def _reviewed(
@@ -228,9 +228,9 @@ def _reviewed(
 ) -> Iterator[Result]:
     for files in nights:
         try:
-            if (saved := load_saved(folder, files.name)).excluded is None:
-                settings = files.settings_for(general, saved.reading)
-                yield _result(read_night(files, settings), settings, saved, files)
+            if (review := load_review(folder, files.name)).excluded is None:
+                settings = files.settings_for(general, review.reading)
+                yield _result(read_night(files, settings), settings, review, files)
         except UltradianError as error:
             if not files.is_stray(error):
                 _LOG.warning(f"Night {files.name} is left out: {describe(error)}")

@@ -51,7 +51,7 @@ class Hypnogram:
         return runs_of(self.stages)
 
     @cached_property
-    def _letters(self) -> str:
+    def letters(self) -> str:
         """One character an epoch, which is far quicker to count in than the tuple."""
         return "".join(self.stages).replace("N", "")
 
@@ -63,13 +63,13 @@ class Hypnogram:
         return round(epochs * self.epoch_seconds / 60, 6)
 
     def count(self, stages: Iterable[Stage], start: int = 0, stop: int | None = None) -> int:
-        return sum([self._letters.count(stage[-1], start, stop) for stage in stages])
+        return sum([self.letters.count(stage[-1], start, stop) for stage in stages])
 
     def flags(self, stages: Iterable[Stage], start: int = 0, stop: int | None = None) -> np.ndarray:
         """True for each epoch that is in one of these stages."""
         wanted = np.zeros(128, bool)
         wanted[[ord(stage[-1]) for stage in stages]] = True
-        return wanted.take(np.frombuffer(self._letters[start:stop].encode(), np.uint8))
+        return wanted.take(np.frombuffer(self.letters[start:stop].encode(), np.uint8))
 
     def runs_in(self, stages: tuple[Stage, ...]) -> list[Run]:
         return [run for run in self.runs if run.stage in stages]

@@ -1,10 +1,12 @@
 """What a reviewer says about a night's signal. It holds whatever the method, lights or epochs."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+
+from ultradian.limits import MAX_NUMBER
 
 
-class Mark(NamedTuple):
+@dataclass(frozen=True)
+class Mark:
     """Seconds from the recording's start."""
 
     onset: float
@@ -12,23 +14,25 @@ class Mark(NamedTuple):
     is_artefact: bool  # false: it is sound, whatever the tests say
     channel: str | None = None  # None: all
 
+    def __post_init__(self) -> None:
+        if not abs(self.onset) + abs(self.stop) < MAX_NUMBER:
+            raise ValueError("a mark must have real times")
+
 
 @dataclass(frozen=True)
 class Marks:
-    """A reviewer's corrections to the artefacts of one night."""
+    """A reviewer's corrections to the artefacts of one signal."""
 
+    signal: tuple[str, ...] = ()  # the digests by which that signal is known
     stretches: tuple[Mark, ...] = ()  # a later one overrules an earlier
     channels_left_out: tuple[str, ...] = ()
 
+    @property
+    def are_empty(self) -> bool:
+        return self == Marks(self.signal)
+
     def with_mark(self, mark: Mark) -> "Marks":
         return replace(self, stretches=(*self.stretches, mark))
-
-    def without_mark(self, mark: Mark) -> "Marks":
-        """Without the last that equals it. Others may have been added since, by anyone."""
-        kept = list(reversed(self.stretches))
-        if mark in kept:
-            kept.remove(mark)
-        return replace(self, stretches=tuple(reversed(kept)))
 
     def with_channel(self, label: str, left_out: bool) -> "Marks":
         others = tuple(other for other in self.channels_left_out if other != label)

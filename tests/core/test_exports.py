@@ -144,7 +144,7 @@ def test_a_cohort_file_of_the_first_release_is_converted(tmp_path, out, capsys, 
     assert not table.isna().any(axis=None)
     assert {"siteA/n01", str(tmp_path / "study/plain.txt")} <= set(table["group"])
     assert "plain" not in set(table["group"])
-    assert "lack Snooz's periods of 0 s: coded, signal" in capsys.readouterr().out
+    assert "lack Snooz's periods of 0 s: coded, plain, signal" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from support import LONG, PLAIN, batch, expand, noise, sine, write_edf, write_st
 from ultradian import analyse
 from ultradian.study.cohort_figure import cohort_nights
 from ultradian.study.folder import OutputFolder
-from ultradian.study.records import all_records
+from ultradian.study.records import load_record
 from ultradian.write.figures import figure_bytes
 from ultradian.write.figures.cohort import CohortNight, CohortPeriod, draw_cohort
 from ultradian.write.figures.drawing import COLOURS, DPI, WIDTH, Box, Text, colour_scale
@@ -133,7 +133,7 @@ def test_a_batch_draws_its_cohort_from_sleep_onset_and_keeps_it_true(tmp_path, o
     write_stages(tmp_path / "in/b.txt", PLAIN)
     write_stages(tmp_path / "in/c.txt", "W*9")
     assert batch(tmp_path / "in", "-o", out, "--split=first", figure=True) == 0
-    a, b, c = cohort_nights(list(all_records(OutputFolder(out))))
+    a, b, c = cohort_nights([load_record(OutputFolder(out), name) for name in "abc"])
     assert (a.periods[0].start, b.periods[0].start, c.periods) == (0.25, 0, [])
     assert a.splits == pytest.approx([(80 + 134 - 60) / 120])
     three = Image.open(io.BytesIO((out / "cohort_figure.png").read_bytes())).height

@@ -1,5 +1,6 @@
 """A review stays with its night, whatever people do to their folders."""
 
+import os
 import random
 import shutil
 import tempfile
@@ -23,9 +24,12 @@ from support import (
 )
 from ultradian import open_study
 from ultradian.batch.plan import plan
+from ultradian.read.find.files import NightFiles
 from ultradian.settings import Settings
+from ultradian.study.fingerprint import File, Fingerprint
 from ultradian.study.folder import OutputFolder
-from ultradian.study.matching import look_like_one_night
+from ultradian.study.identity import resolve_nights
+from ultradian.study.register import KnownNight
 
 
 def accept(out, night, paths, epoch=135, **reading):
@@ -51,7 +55,7 @@ def test_a_renamed_night_is_one_night_and_keeps_its_review(study, out):
     assert summary(out, "n01")["inputs"]["hypnogram"].endswith("sub-01.txt")
 
 
-@pytest.mark.parametrize("order", [["study", "wave1"], ["wave1", "study"], ["."]])
+@pytest.mark.parametrize("order", [["wave1", "study"], ["."]])
 def test_a_new_night_in_a_moved_nights_place_gets_nothing_of_it(study, out, tmp_path, order):
     study.rename(tmp_path / "wave1")
     write_stages(study / "n01.txt", OTHER)
@@ -75,23 +79,22 @@ def test_copied_decisions_find_their_own_nights(tmp_path, out, sites):
     assert summary(new, "siteB/n01")["splits"] == [153]
 
 
-@pytest.mark.parametrize("stages", [LONG, LONG.replace("N3*60", "N3*55 N2*5")])
-def test_two_scorers_of_one_recording_do_not_share_outputs(tmp_path, out, stages):
-    for scorer, runs in (("scorerA", LONG), ("scorerB", stages)):
+def test_a_recording_that_gets_another_scoring_is_the_same_night(tmp_path, out, capsys):
+    for scorer, runs in (("scorerA", LONG), ("scorerB", LONG.replace("N3*60", "N3*55 N2*5"))):
         write_edf(tmp_path / scorer / "n.edf", {"C3": noise(480)})
         write_stages(tmp_path / scorer / "n.txt", runs)
         assert batch(tmp_path / scorer, "-o", out) == 0
-    expected = {"n": "60"} | ({} if stages == LONG else {"scorerB/n": "55"})  # else it is a copy
-    assert cohort_of(out, "n3_min") == expected
+    assert cohort_of(out, "n3_min") == {"n": "55"}
+    assert "files of n have changed" in capsys.readouterr().out
 
 
-def test_two_hypnograms_given_for_one_recording_are_two_nights(tmp_path, out):
+def test_the_last_hypnogram_given_for_a_recording_counts(tmp_path, out):
     recording = write_edf(tmp_path / "n.edf", {"C3": noise(480)})
     for name, runs in (("first", LONG), ("second", OTHER)):
         hypnogram = write_stages(tmp_path / f"{name}.txt", runs)
         assert batch(recording, "--hypnogram", hypnogram, "-o", out) == 0
     assert batch(out) == 0
-    assert cohort_of(out, "n3_min") == {"n": "60", "n_second": "35"}
+    assert cohort_of(out, "n3_min") == {"n": "35"}
 
 
 def test_a_rescored_night_keeps_its_name_note_and_lights_and_its_decision_goes_stale(study, out):
@@ -101,25 +104,40 @@ def test_a_rescored_night_keeps_its_name_note_and_lights_and_its_decision_goes_s
     assert cohort_of(out, "note", "splits", "time_in_bed_min") == {"n01": "ask the scorer 0 150"}
 
 
-def test_another_night_saved_over_a_reviewed_one_is_a_new_night(study, out, capsys):
+def test_whatever_is_saved_over_a_reviewed_night_is_that_night_changed(study, out, capsys):
     write_stages(study / "n01.txt", "W*100 N2*40 R*60 N3*100 W*30 N1*150")
     assert batch(study, "-o", out) == 0
-    assert cohort_of(out, "state")["n01"] == "missing"
-    assert len(cohort_of(out, "state")) == 2
-    assert "files of these nights are gone" in capsys.readouterr().out
+    assert cohort_of(out, "state", "splits") == {"n01": "stale 0"}
+    assert "n01 have changed after its review" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize(("changed", "is_one"), [(28, True), (32, False)])
-def test_scorings_are_of_one_night_from_a_kappa_of_four_tenths(changed, is_one):
-    before = ["N2", "R"] * 50
-    assert look_like_one_night(before, before[:changed][::-1] + before[changed:]) == is_one
+def test_a_copy_beside_a_known_night_is_that_night_and_the_run_says_so(study, out, capsys):
+    shutil.copy(study / "n01.txt", study / "a_copy.txt")
+    for _ in range(2):
+        assert batch(study, "-o", out) == 0
+        assert cohort_of(out, "state", "file") == {"n01": f"accepted {study / 'n01.txt'}"}
+        assert "a_copy.txt is a copy of n01" in capsys.readouterr().out
 
 
-def test_identical_nights_each_count_and_the_run_says_so(study, out, capsys):
-    shutil.copy(study / "n01.txt", study / "n02.txt")
-    assert batch(study, "-o", out) == 0
-    assert cohort_of(out, "state") == {"n01": "accepted", "n02": "needs_review"}
-    assert "identical, and each counts: n02 and n01" in capsys.readouterr().out
+def test_the_rules_are_applied_without_reading_a_file(monkeypatch):
+    def found(path, content):
+        files = Fingerprint(File(path, content, (), path), given="/nowhere")
+        return NightFiles(Path(path).stem, Path(path)), files
+
+    known = {
+        name: KnownNight(found(f"/nowhere/{name}.txt", name)[1], has_rows=True) for name in "ab"
+    }
+    nights = [
+        found("/nowhere/a.txt", "x"),
+        found("/nowhere/c.txt", "b"),
+        found("/nowhere/b.txt", "y"),
+    ]
+    with monkeypatch.context() as patch:
+        for name in ("stat", "lstat", "open", "scandir"):
+            patch.delattr(os, name)
+        resolution = resolve_nights(known, nights)
+    assert resolution.names == ["a", "b", "nowhere/b"]
+    assert [notice.kind for notice in resolution.notices] == ["changed", "renamed", "name_taken"]
 
 
 def runs_of_night(number):
@@ -140,13 +158,20 @@ class Folders(RuleBasedStateMachine):
         super().__init__()
         self.root = Path(tempfile.mkdtemp())
         self.study, self.out = self.root / "study", self.root / "out"
-        self.files, self.reviewed, self.count = {}, set(), 0
+        self.files, self.reviewed, self.vacated, self.count = {}, set(), set(), 0
 
     def teardown(self):
         if self.files:
             assert batch(self.study, "-o", self.out) == 0
             results = list(open_study(self.out))
-            assert len({result.name for result in results}) == len(results) == len(self.files)
+            asked = {n for n, other in cohort_of(self.out, "resembles").items() if other != "NA"}
+            numbers = [
+                own.statistics["sleep_latency_min"] for own in results if own.name not in asked
+            ]
+            assert len(numbers) == len(set(numbers))
+            assert {own.statistics["sleep_latency_min"] for own in results} == {
+                *self.files.values()
+            }
             notes = {result.note for result in results}
             assert {str(n) for n in self.reviewed if n in self.files.values()} <= notes
         shutil.rmtree(self.root)
@@ -169,6 +194,8 @@ class Folders(RuleBasedStateMachine):
         if path := self.free(place):
             self.count += 1
             self.files[write_stages(path, runs_of_night(self.count))] = self.count
+            if path in self.vacated:  # only a run that sees the moved night can tell the two apart
+                self.run_the_parent()
 
     @rule(which=PICK, place=PLACES, by_copying=st.booleans())
     def move_or_rename(self, which, place, by_copying):
@@ -176,12 +203,15 @@ class Folders(RuleBasedStateMachine):
             source = self.pick(which)
             shutil.copy(source, path) if by_copying else source.rename(path)
             source.unlink(missing_ok=True)
+            self.vacated.add(source)
             self.files[path] = self.files.pop(source)
 
     @rule(which=PICK, place=PLACES)
     def copy(self, which, place):
         if path := self.free(place):
             self.files[shutil.copy(self.pick(which), path)] = self.files[self.pick(which)]
+            if path in self.vacated:
+                self.run_the_parent()
 
     @rule(which=PICK)
     def rescore(self, which):
@@ -195,9 +225,9 @@ class Folders(RuleBasedStateMachine):
     def review(self, which):
 
         path = self.pick(which)
-        name = plan([path], None, Settings(), OutputFolder(self.out)).nights[0].name
-        review_of(self.out, name, [path]).flag(str(self.files[path]))
-        self.reviewed.add(self.files[path])
+        for night in plan([path], None, Settings(), OutputFolder(self.out)).nights:
+            review_of(self.out, night.name, [path]).flag(str(self.files[path]))
+            self.reviewed.add(self.files[path])
 
     @rule(which=PICK)
     def run_a_subfolder(self, which):

@@ -57,7 +57,8 @@ def test_when_the_recording_arrives_it_is_the_same_night(tmp_path, out, capsys, 
     assert batch(out) == 0
     assert cohort_of(out, "state", "splits", "channels_averaged") == {"n": "accepted 1 C3"}
     assert rows(out / "cohort_periods.tsv")[0]["swa_uv2"] != "NA"
-    assert "Not downloaded" not in capsys.readouterr().out
+    told = capsys.readouterr().out
+    assert "Not downloaded" not in told and "have changed" not in told
 
 
 @pytest.mark.parametrize(
@@ -78,3 +79,18 @@ def test_a_recording_waits_for_a_hypnogram_that_is_not_downloaded(tmp_path):
     placeholder(tmp_path / "n.txt")
     with pytest.raises(UltradianError, match=r"n\.txt is not downloaded"):
         analyse(recording)
+
+
+@pytest.mark.parametrize("is_dropped", [True, False], ids=["dropped", "deleted"])
+def test_a_recording_that_goes_after_its_run_keeps_its_rows(tmp_path, out, is_dropped):
+    recording = write_edf(tmp_path / "in/n.edf", {"C3": noise(480)})
+    write_stages(tmp_path / "in/n.txt", LONG)
+    assert batch(tmp_path / "in", "-o", out) == 0
+    periods = rows(out / "cohort_periods.tsv")
+    placeholder(recording) if is_dropped else recording.unlink()
+    for _ in range(2):
+        assert batch(out) == 0
+        assert cohort_of(out, "state") == {"n": "missing"}
+        assert rows(out / "cohort_periods.tsv") == periods
+    assert batch(out, "--force") == 0
+    assert cohort_of(out, "state", "channels_averaged") == {"n": "needs_review NA"}

@@ -1,7 +1,6 @@
 """An output folder remembers what it is a study of."""
 
 import errno
-import json
 import os
 import shutil
 import stat
@@ -9,7 +8,6 @@ from pathlib import Path
 
 import pytest
 
-from first_release.make import write_inputs
 from reviewing import finish_loading, review_of, split
 from support import (
     LONG,
@@ -17,13 +15,12 @@ from support import (
     PLAIN,
     batch,
     cohort_of,
-    expand,
     rows,
     summary,
+    write_long_table,
     write_stages,
 )
 from ultradian import UltradianError, analyse, open_study
-from ultradian.study.folder import OutputFolder
 
 
 @pytest.fixture
@@ -160,16 +157,6 @@ def test_a_mistyped_path_fails_its_run_and_is_then_forgotten(study, out):
     assert list(cohort_of(out, "state")) == ["a", "b"]
 
 
-def write_long_table(path, nights):
-    lines = (
-        f"{name},{epoch},{stage}\n"
-        for name, runs in nights.items()
-        for epoch, stage in enumerate(expand(runs), 1)
-    )
-    path.write_text("subject,epoch,stage\n" + "".join(lines))
-    return path
-
-
 def test_picked_nights_of_one_table_do_not_overwrite_each_other(tmp_path, out):
     table = write_long_table(tmp_path / "all.csv", {"a": LONG, "b": PLAIN})
     for name in "aba":
@@ -222,62 +209,6 @@ def test_a_file_system_without_locks_is_told_so(study, out, monkeypatch, capsys,
     assert "has no file locks" in capsys.readouterr().err
 
 
-REVIEW = ("state", "method", "splits", "note", "time_in_bed_min", "total_sleep_time_min")
-
-
-@pytest.fixture
-def old(tmp_path):
-    """A folder as release 0.1.0 wrote it."""
-    write_inputs(tmp_path / "study")
-    files = json.loads((Path(__file__).parents[1] / "first_release/folder.json").read_text())
-    for name, text in files.items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text.replace("{ROOT}", tmp_path.as_posix()))
-    return tmp_path / "results"
-
-
-def assert_whole(folder, expected):
-    assert cohort_of(folder, *REVIEW) == expected
-    assert [summary(folder, f"site{site}/n01")["splits"] for site in "AB"] == [[135], [153]]
-
-
-@pytest.mark.parametrize("way", ["reopened", "named", "renamed", "moved", "decisions alone"])
-def test_a_folder_of_the_first_release_opens_whole(old, tmp_path, way):
-    expected, study = cohort_of(old, *REVIEW), tmp_path / "study"
-    assert expected["plain"].startswith("flagged sleepcycles 0 EXCLUDE wrong subject 138")
-    if way == "renamed":
-        (study / "siteA/n01.txt").rename(study / "sub-01.txt")
-    elif way == "moved":
-        study = study.rename(tmp_path / "wave1")
-    elif way == "decisions alone":
-        shutil.rmtree(old / ".ultradian")
-    named = () if way == "reopened" else (study, "--config", old / "settings.toml", "-o")
-    assert batch(*named, old) == 0
-    assert_whole(old, expected)
-
-
-def test_the_library_opens_a_folder_of_the_first_release(old):
-    nights = {night.name: (night.state, night.splits) for night in open_study(old)}
-    assert len(nights) == 5
-    assert nights["siteA/n01"] == ("accepted", (135,))
-
-
-@pytest.mark.parametrize("writes", range(9))  # the last is that of the cohort tables
-def test_the_migration_survives_being_interrupted(old, monkeypatch, writes):
-    expected, write, left = cohort_of(old, *REVIEW), OutputFolder.write, iter(range(writes))
-
-    def write_until_killed(*arguments, **options):
-        if next(left, None) is None:
-            raise SystemExit
-        write(*arguments, **options)
-
-    with monkeypatch.context() as patch, pytest.raises(SystemExit):
-        patch.setattr(OutputFolder, "write", write_until_killed)
-        batch(old)
-    assert batch(old) == 0
-    assert_whole(old, expected)
-
-
 def test_a_renamed_night_is_still_read_as_it_was_given_and_its_successor_is_not(study, out, capsys):
     assert batch(study, "-o", out) == 0
     assert batch(study / "a.txt", "-o", out, "--lights-on=300") == 0
@@ -288,7 +219,7 @@ def test_a_renamed_night_is_still_read_as_it_was_given_and_its_successor_is_not(
     for _ in range(2):
         assert batch(out) == 0
         assert cohort_of(out, "time_in_bed_min") == {n: str(v) for n, v in expected.items()}
-    assert "keep their names: a is z.txt" in capsys.readouterr().out
+    assert "keeps its name: a is z.txt" in capsys.readouterr().out
     assert cohort_of(out, "file")["a"] == str(study / "z.txt")
 
 
@@ -331,14 +262,6 @@ def test_reviews_follow_corrected_ids_within_a_table(tmp_path, out):
     write_long_table(table, {"b": LONG, "a": PLAIN})
     assert batch(out) == 0
     assert cohort_of(out, "state", "epochs") == {"all/a": "excluded 480", "all/b": "clear 280"}
-
-
-def test_a_new_night_with_the_stages_of_a_gone_excluded_one_is_pointed_out(study, out, capsys):
-    assert batch(study, "-o", out) == batch(out, "--exclude", "b", "bad") == 0
-    (study / "z.txt").write_bytes((study / "b.txt").read_bytes().replace(b"\n", b"\r\n"))
-    (study / "b.txt").unlink()
-    assert batch(out) == 0
-    assert "new night z has the stages of b" in capsys.readouterr().out
 
 
 def test_the_library_says_when_a_folders_tables_differ_from_its_study(study, out, caplog):

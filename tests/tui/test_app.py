@@ -26,11 +26,16 @@ from support import (
     write_stages,
 )
 from ultradian import analyse
+from ultradian.analysis.review import Review
+from ultradian.errors import FileAccessError
 from ultradian.settings import Settings
 from ultradian.settings.file import load_settings
 from ultradian.study.folder import OutputFolder
 from ultradian_tui.app import UltradianApp
 from ultradian_tui.launch import Launch
+
+# It has the periods of LONG, but so much more N3 that the two are not asked about as one night.
+UNLIKE_LONG = LONG.replace("N2*36", "N3*36").replace("N2*40", "N3*40").replace("N2*80", "N3*80")
 
 
 @pytest.fixture(autouse=True)
@@ -51,7 +56,7 @@ def study(tmp_path):
     write_stages(tmp_path / "in/a.txt", PLAIN)
     write_edf(tmp_path / "in/b.edf", {"C3": signal, "C4": signal / 2}, LONG, start="23:00:00")
     write_stages(tmp_path / "in/c.txt", "N2*40 R*10")
-    write_stages(tmp_path / "in/d.txt", LONG)
+    write_stages(tmp_path / "in/d.txt", UNLIKE_LONG)
     return tmp_path / "in"
 
 
@@ -319,7 +324,7 @@ async def test_an_unreadable_night_is_settled_on_the_spot_for_that_night_alone(s
         assert "'[Tief]'" in app.text
         await app.press("r", "end", "enter", "down", "down", "down", "enter")
         await app.press("escape")
-        assert list(app.review.analysis.night.hypnogram.stages) == expand(LONG)
+        assert list(app.review.analysis.night.hypnogram.stages) == expand(UNLIKE_LONG)
     assert batch(study, "-o", out) == 0
     assert [summary(out, night)["settings"]["map"] for night in "cd"] == [["[Tief]=N3"], []]
 
@@ -396,3 +401,26 @@ async def test_a_night_is_excluded_and_taken_back_by_key(study, out):
         assert app.review.files.name == "d"
         await app.press("p", "p", "D", "n")
     assert cohort_of(out, "state")["b"] == "needs_review"
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        *(
+            ["m", "down", "enter"],
+            ["comma", *["right"] * 4, "enter", "down", "enter"],
+            ["C", "enter"],
+        ),
+        *(["space"], ["a"], ["y"], ["x"], ["f", "enter"], ["D", "x", "enter"]),
+    ],
+    ids=" ".join,
+)
+async def test_a_write_that_fails_is_shown_and_changes_nothing(study, out, monkeypatch, keys):
+    def write(*arguments, **options):
+        raise FileAccessError("the disk is full")
+
+    async with running([study], out) as app:
+        monkeypatch.setattr(OutputFolder, "write", write)
+        await app.press(*keys)
+        assert "the disk is full" in app.text
+        assert (app.review.saved, app.review.settings.method) == (Review(), "ssave")

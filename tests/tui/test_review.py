@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 
 from reviewing import finish_loading, split
 from support import LONG, PLAIN, noise, write_edf, write_stages
-from ultradian.analysis.review import Decision
 from ultradian.batch.plan import plan
 from ultradian.errors import UltradianError
 from ultradian.settings import Settings
@@ -18,6 +17,11 @@ from ultradian_tui.review.view import Columns, View
 
 def loads(review):
     return load(review.files, review.night_settings, 1, lambda _: None)
+
+
+def verdict(review):
+    decision = review.analysis.decision
+    return decision.splits, decision.accepted, review.saved.flagged, review.saved.note
 
 
 @pytest.fixture
@@ -37,11 +41,11 @@ def reviewer(tmp_path, out):
 def test_a_decision_is_on_disk_when_the_key_returns(reviewer):
     first = reviewer()
     split(first, 200)
-    assert reviewer().analysis.decision == Decision((200,))
+    assert verdict(reviewer()) == ((200,), False, False, "")
     first.accept()
     assert reviewer().analysis.state == "accepted"
     split(first, 200)
-    assert reviewer().analysis.decision == Decision(())
+    assert verdict(reviewer()) == ((), False, False, "")
 
 
 def test_accepting_without_a_split_wins_over_a_policy(reviewer):
@@ -60,10 +64,7 @@ def test_everything_can_be_undone_and_redone_across_nights(reviewer):
     review.change_settings({"method": "snooz"})
     for _ in range(3):
         review.undo()
-    assert (review.files.name, review.analysis.decision) == (
-        "a",
-        Decision((135,), False, True, "odd"),
-    )
+    assert (review.files.name, verdict(review)) == ("a", ((135,), False, True, "odd"))
     assert (review.settings.method, reviewer(1).saved.reading) == ("ssave", {})
     review.undo()
     review.undo()
@@ -108,15 +109,15 @@ def test_two_reviewers_of_one_night_keep_each_others_work(reviewer):
     first.flag("arousal")
     split(second, 195)
     third.flag("noisy")
-    assert reviewer().analysis.decision == Decision((135, 195), False, True, "arousal / noisy")
+    assert verdict(reviewer()) == ((135, 195), False, True, "arousal / noisy")
     with pytest.raises(Refused, match="Someone else"):
         first.accept()
     assert (first.analysis.splits, first.analysis.decision.accepted) == ((135, 195), False)
-    assert (first.analysis.state, first.analysis.decision.note) == ("flagged", "arousal / noisy")
+    assert (first.analysis.state, first.saved.note) == ("flagged", "arousal / noisy")
     second.undo()
     last = reviewer()
     last.accept()
-    assert last.analysis.decision == Decision((135,), True, False, "arousal / noisy")
+    assert verdict(last) == ((135,), True, False, "arousal / noisy")
 
 
 def test_a_refused_acceptance_changes_nothing_and_leaves_nothing_to_undo(reviewer):
@@ -127,7 +128,7 @@ def test_a_refused_acceptance_changes_nothing_and_leaves_nothing_to_undo(reviewe
     for key in (second.accept, second.undo):
         with pytest.raises(Refused):
             key()
-    assert reviewer().analysis.decision == Decision((135,), accepted=True)
+    assert verdict(reviewer()) == ((135,), True, False, "")
 
 
 def test_a_night_edited_while_it_is_open_is_not_accepted_unseen(reviewer, tmp_path):

@@ -6,9 +6,12 @@ import sys
 from pathlib import Path
 from typing import NoReturn
 
+from ultradian.batch.answers import Answers
+from ultradian.batch.plan import Choices
 from ultradian.coding import CODINGS
 from ultradian.errors import UsageError, quoted
 from ultradian.options import options_of
+from ultradian.read.find.selection import Selection
 from ultradian.rules.methods import METHODS
 from ultradian.settings import Settings
 from ultradian.version import __version__
@@ -60,6 +63,13 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     add("--print-settings", action="store_true", help="print all settings as commented TOML")
 
     add = parser.add_argument_group("reading").add_argument
+    add(
+        "--only",
+        action="append",
+        metavar="GLOB",
+        help="read only files whose path below the input matches",
+    )
+    add("--skip", action="append", metavar="GLOB", help="leave out files whose path matches")
     add("--hypnogram", type=Path, metavar="FILE", help="the stages of the one recording given")
     add("--offset", metavar="SECONDS", help="from the recording's start to the hypnogram's")
     add("--epoch-seconds", metavar="N", help="epoch length (default: from the file, else 30)")
@@ -94,6 +104,11 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
         help="leave a night out of the study",
     )
     add("--include", action="append", default=[], metavar="NIGHT", help="take it back")
+    for name, meaning in (
+        ("--same-night", "a new night is one whose files are gone"),
+        ("--different-nights", "two nights that are alike both count"),
+    ):
+        add(name, action="append", nargs=2, default=[], metavar=("NIGHT", "OTHER"), help=meaning)
     add("--force", action="store_true", help="redo nights that are unchanged")
 
     # argparse takes a word that begins with a minus for an option, unless a space comes first.
@@ -134,10 +149,17 @@ def changes_from(arguments: argparse.Namespace) -> list[tuple[str, object]]:
     return changes + [(key, value) for key, value in flags.items() if value is not None]
 
 
-def exclusions_from(arguments: argparse.Namespace) -> dict[str, str | None]:
+def choices_from(arguments: argparse.Namespace) -> Choices:
     reasons: dict[str, str | None] = dict.fromkeys(arguments.include)
     for name, reason in arguments.exclude:
         if not reason.strip():
             raise UsageError(f"--exclude needs a reason after {quoted(name)}.")
         reasons[name] = reason.strip()
-    return reasons
+    same, different = (
+        [(a, b) for a, b in own] for own in (arguments.same_night, arguments.different_nights)
+    )
+    selection = Selection(tuple(arguments.only or ()), tuple(arguments.skip or ()))
+    is_selected = selection != Selection()
+    return Choices(
+        selection if is_selected else None, Answers(reasons, same, different), arguments.force
+    )

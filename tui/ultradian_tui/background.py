@@ -11,6 +11,7 @@ from textual.widget import Widget
 from textual.worker import Worker
 
 from ultradian.analysis import AWAITING_REVIEW
+from ultradian.batch.answers import Answers
 from ultradian.batch.job import Job
 from ultradian.errors import UltradianError, counted, printable
 from ultradian_tui import tasks
@@ -44,6 +45,7 @@ class Background(Widget):
         self._loading: tuple[object, ...] = ()
         self._surveying: tuple[object, ...] = ()
         self._survey: Worker[None] | None = None
+        self._questioned: tuple[object, ...] = ()
         self._share_loaded = 0.0
 
     def on_mount(self) -> None:
@@ -78,6 +80,7 @@ class Background(Widget):
             self._seeking = not self._reach_next_to_review()
         self._start_loading()
         self._start_survey()
+        self._start_questions()
 
     def seek_next(self) -> None:
         self._seeking = True
@@ -114,11 +117,20 @@ class Background(Widget):
         # After a frame, which would otherwise wait for thousands of files to be looked at.
         self.call_after_refresh(self.run_worker, find, group="find", exclusive=True, thread=True)
 
+    def join_nights(self, one: str, other: str) -> None:
+        """A night changes its name by this, so the nights are found anew."""
+        choices = replace(self.launch.choices, answers=Answers(same=[(one, other)]))
+        self.find_nights(replace(self.launch, choices=choices))
+
     def on_planned(self, message: tasks.Planned) -> None:
         self._finding = False
         if not isinstance(message.found, UltradianError):
-            self.launch = message.launch
+            choices = message.launch.choices
+            self.launch = replace(message.launch, choices=replace(choices, answers=Answers()))
             self.review.set_nights(message.found.nights)
+            for files in message.found.nights:
+                if files.name in choices.answers.names:
+                    self.writer.submit(Job(files, self.review.settings, self.review.folder))
             self.seek_next()
             if strays := len(message.found.strays):
                 skipped = counted(strays, "file")
@@ -186,6 +198,23 @@ class Background(Widget):
     def on_survey_ended(self) -> None:
         self._surveying = ()
         self._start_survey()
+
+    def _start_questions(self) -> None:
+        """Once all nights are known, and again whenever an answer may have been given."""
+        review, roster = self.review, self.review.roster
+        state = (roster, roster.count("excluded"), review.saved.differs_from)
+        if roster.nights and not roster.unsurveyed and state != self._questioned:
+            self._questioned = state
+            find = partial(tasks.find_questions, self, roster, review.folder)
+            self.run_worker(find, group="questions", exclusive=True, thread=True)
+
+    def on_questions_found(self, message: tasks.QuestionsFound) -> None:
+        roster = message.roster
+        if message.questions and not roster.questions:
+            nights = counted(len(message.questions), "night")
+            self.notify(f"{nights} may be in the study twice. Press Q.", severity="warning")
+        roster.questions = message.questions
+        self._listener.update_list()
 
     def on_written(self, message: tasks.Written) -> None:
         if message.error:

@@ -2,13 +2,12 @@
 
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 
 from ultradian.analysis import AWAITING_REVIEW
 from ultradian.batch.advice import advice_for
 from ultradian.batch.cluster import run_on_cluster
-from ultradian.batch.exclusions import set_exclusions
 from ultradian.batch.job import Job, Outcome
 from ultradian.batch.local import available_cores, run_locally
 from ultradian.batch.report import (
@@ -37,17 +36,11 @@ _MOST_LINES: dict[Category, int] = {
 _SAID_ONCE_FOR_ALL = "recording_not_downloaded"
 
 
-def run_batch(
-    launch: Launch,
-    cores: int | None,
-    scheduler: str | None,
-    force: bool,
-    exclusions: Mapping[str, str | None],
-) -> int:
+def run_batch(launch: Launch, cores: int | None, scheduler: str | None) -> int:
     found = launch.plan()
-    set_exclusions(launch.folder, found.nights, exclusions)
+
     jobs = [
-        Job(night, launch.settings, launch.folder, force)
+        Job(night, launch.settings, launch.folder, launch.choices.force)
         for night in found.nights
         if not night.is_gone
     ]

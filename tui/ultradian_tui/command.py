@@ -4,12 +4,14 @@ import argparse
 import sys
 from pathlib import Path
 
+from ultradian.batch.plan import Choices
 from ultradian.errors import UltradianError, UsageError, describe
 from ultradian.read.find.discover import absolute
 from ultradian.settings.file import load_settings, settings_as_toml
 from ultradian.study.folder import OutputFolder
-from ultradian.study.inputs import is_study, load_inputs
-from ultradian_tui.arguments import changes_from, exclusions_from, parse_arguments
+from ultradian.study.migration import remembered_settings
+from ultradian.study.opening import is_study
+from ultradian_tui.arguments import changes_from, choices_from, parse_arguments
 from ultradian_tui.launch import Launch
 
 
@@ -29,12 +31,13 @@ def _run(arguments: argparse.Namespace) -> int:
     # The demo has its own folder, to keep synthetic nights out of real cohort tables.
     default = Path("ultradian-output/demo" if arguments.demo else "ultradian-output")
     folder = OutputFolder(absolute(paths[0] if reopens else arguments.output or default))
-    remembered = load_inputs(folder).settings if reopens else None
+    remembered = remembered_settings(folder) if reopens else None
     settings = load_settings(arguments.config, changes, remembered)
     if arguments.print_settings:
         sys.stdout.buffer.write(settings_as_toml(settings).encode(errors="replace"))  # always UTF-8
         return 0
-    _check_usage(arguments)
+    choices = choices_from(arguments)
+    _check_usage(arguments, choices)
     if arguments.demo:
         from ultradian.demo import write_demo
 
@@ -47,19 +50,18 @@ def _run(arguments: argparse.Namespace) -> int:
         arguments.ascii,
         reopens,
         tuple(dict(changes)),
+        choices,
     )
     if arguments.no_tui:
         from ultradian_tui.batch import run_batch
 
-        return run_batch(
-            launch, arguments.jobs, arguments.scheduler, arguments.force, exclusions_from(arguments)
-        )
+        return run_batch(launch, arguments.jobs, arguments.scheduler)
     from ultradian_tui.app import run_app
 
     return run_app(launch)
 
 
-def _check_usage(arguments: argparse.Namespace) -> None:
+def _check_usage(arguments: argparse.Namespace, choices: Choices) -> None:
     if arguments.demo and arguments.paths:
         raise UsageError("--demo makes its own nights. Leave out either --demo or the paths.")
     if arguments.no_tui:
@@ -67,7 +69,8 @@ def _check_usage(arguments: argparse.Namespace) -> None:
             raise UsageError("--no-tui needs files or folders to work on, or --demo.")
     elif not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
         raise UsageError("the app needs a terminal. Use --no-tui to work in batch.")
-    elif arguments.scheduler or arguments.force or arguments.exclude or arguments.include:
+    elif arguments.scheduler or choices.force or choices.answers.names:
         raise UsageError(
-            "--scheduler, --force, --exclude and --include are for batch. Add --no-tui."
+            "--scheduler, --force, --exclude, --include, --same-night and --different-nights are "
+            "for batch. Add --no-tui."
         )

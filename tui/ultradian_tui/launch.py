@@ -1,10 +1,10 @@
 """What the user asked for, and the command that asks for the same again."""
 
 import shlex
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from ultradian.batch.plan import plan, plan_again
+from ultradian.batch.plan import Choices, plan, plan_again
 from ultradian.read.find.discover import Discovery
 from ultradian.settings import Settings
 from ultradian.study.folder import OutputFolder
@@ -21,11 +21,12 @@ class Launch:
     ascii_only: bool = False
     reopens: bool = False  # the folder's own study, in place of `paths`
     for_all: tuple[str, ...] = ()  # settings given on reopening, which win over an input's own
+    choices: Choices = field(default_factory=Choices)
 
     def plan(self) -> Discovery:
         if self.reopens:
-            return plan_again(self.folder, self.settings, self.for_all)
-        return plan(self.paths, self.hypnogram, self.settings, self.folder)
+            return plan_again(self.folder, self.settings, self.for_all, self.choices)
+        return plan(self.paths, self.hypnogram, self.settings, self.folder, self.choices)
 
     def command(self, *flags: str) -> str:
         """The folder remembers the inputs and the settings."""

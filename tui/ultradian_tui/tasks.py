@@ -17,11 +17,13 @@ from ultradian.read.find.discover import Discovery
 from ultradian.read.find.files import NightFiles
 from ultradian.settings import Settings
 from ultradian.study.folder import OutputFolder
-from ultradian.study.records import file_stamp
-from ultradian.study.reviews import decision_path, load_saved
+from ultradian.study.likeness import Question
+from ultradian.study.night_files import file_stamp
+from ultradian.study.reviews import load_review, review_path
 from ultradian_tui.launch import Launch
 from ultradian_tui.review.loading import Loaded, NightCache, load, load_key
 from ultradian_tui.review.overview import Overview, survey
+from ultradian_tui.review.questions import open_questions
 from ultradian_tui.review.roster import Roster
 from ultradian_tui.review.writer import quiet_worker
 
@@ -59,6 +61,12 @@ class SurveyEnded(Message):
 
 
 @dataclass
+class QuestionsFound(Message):
+    roster: Roster
+    questions: list[Question]
+
+
+@dataclass
 class Written(Message):
     error: str | None
 
@@ -83,6 +91,13 @@ def find_nights(listener: MessagePump, launch: Launch) -> None:
     import_module("plotext")  # here, or the first chart would hold up the keys for it
 
 
+def find_questions(listener: MessagePump, roster: Roster, folder: OutputFolder) -> None:
+    with suppress(UltradianError):  # a damaged list of names is reported when a night is written
+        questions = open_questions(roster, folder)
+        if not get_current_worker().is_cancelled:
+            listener.post_message(QuestionsFound(roster, questions))
+
+
 def load_nights(
     listener: MessagePump,
     nights: list[NightFiles],
@@ -95,7 +110,7 @@ def load_nights(
         for files in nights:
             _stop_if_cancelled()
             with suppress(UltradianError):  # a damaged decision file shows when it is opened
-                own = files.settings_for(settings, load_saved(folder, files.name).reading)
+                own = files.settings_for(settings, load_review(folder, files.name).reading)
                 cached = cache.get(load_key(files, own))
                 if not (cached and cached.finished):
                     _load(listener, files, own, available_cores() if files is nights[0] else 1)
@@ -128,7 +143,7 @@ def survey_nights(
             due.append((index, known))
         elif index != roster.current:  # the review itself keeps the open night up to date
             time.sleep(0.0001)  # hands the interpreter to a key that is waiting
-            if known.decision_stamp != file_stamp(decision_path(folder, roster.nights[index].name)):
+            if known.decision_stamp != file_stamp(review_path(folder, roster.nights[index].name)):
                 due.append((index, known))
             elif known.lacks_power:
                 unmeasured.append((index, known))

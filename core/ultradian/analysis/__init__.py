@@ -7,6 +7,7 @@ from typing import Literal
 from ultradian.analysis.review import Basis, Decision, Review, basis_of
 from ultradian.errors import about
 from ultradian.hypnogram import UNSCORED, Hypnogram, Stage
+from ultradian.marks import Marks
 from ultradian.notices import periods as about_periods
 from ultradian.notices import signal as about_signal
 from ultradian.notices.notice import Notice
@@ -88,7 +89,7 @@ class Analysis:
     """A measured night under its reviewer's decisions: what is written and drawn."""
 
     measured: MeasuredNight
-    saved: Review = field(default_factory=Review)
+    review: Review = field(default_factory=Review)
 
     @property
     def night(self) -> Night:
@@ -104,13 +105,21 @@ class Analysis:
 
     @cached_property
     def decision(self) -> Decision:
-        return (
-            Decision() if self.saved == Review() else self.saved.decision_for(self.measured.basis)
-        )
+        return self.review.decision_for(self.measured.basis)
+
+    @cached_property
+    def marks(self) -> Marks:
+        """Only those that were made on the signal as it is now."""
+        found = self.review.marks_on(self.night.signal_digests) if self.review.marks else None
+        return found or Marks()
+
+    @property
+    def has_stale_marks(self) -> bool:
+        return bool(self.review.marks and self.night.recording and not self.marks.signal)
 
     @cached_property
     def stale_reason(self) -> str | None:
-        return self.saved.stale_reason(self.measured.basis) if self.saved.decisions else None
+        return self.review.stale_reason(self.measured.basis)
 
     @cached_property
     def splits(self) -> tuple[int, ...]:
@@ -147,7 +156,7 @@ class Analysis:
         measurement = self.measured.measurement
         if measurement is None or not self.settings.spectrogram:
             return None
-        return with_marks(measurement.artefacts, self.saved.marks, self.night)
+        return with_marks(measurement.artefacts, self.marks, self.night)
 
     @cached_property
     def bands(self) -> BandPower | None:
@@ -160,10 +169,12 @@ class Analysis:
 
     @property
     def state(self) -> State:
-        if self.saved.excluded is not None:
+        if self.review.excluded is not None:
             return "excluded"
-        if self.decision.flagged:
+        if self.review.flagged:
             return "flagged"
+        if self.has_stale_marks:
+            return "stale"
         if self.decision.accepted:
             return "accepted"
         if self.stale_reason:
@@ -175,6 +186,7 @@ class Analysis:
         """Those of `warnings` that matter most to whoever is about to decide."""
         quality, reason = self.quality, self.stale_reason
         stale = [about_periods.stale_decision(reason)] if reason else []
+        stale += [about_signal.stale_marks()] if self.has_stale_marks else []
         return [*stale, *(quality.doubts if quality else ())]
 
     @cached_property
@@ -188,7 +200,7 @@ class Analysis:
         if total := (counts := measured.rejected_counts).pop("total"):
             warnings.append(about_signal.rejected_epochs(total, list(counts.items())))
         warnings += self.urgent_warnings
-        marks, analysed = self.saved.marks, {None, *(c.label for c in self.night.channels)}
+        marks, analysed = self.marks, {None, *(c.label for c in self.night.channels)}
         marked = {*marks.channels_left_out, *(mark.channel for mark in marks.stretches)}
         if self.artefacts and (unused := sorted(map(str, marked - analysed))):
             warnings.append(about_signal.marks_without_channel(unused))

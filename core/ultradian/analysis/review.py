@@ -1,7 +1,7 @@
-"""A reviewer's decisions, and what each was made on."""
+"""All that a reviewer has said about a night. It is stored and merged field by field."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,16 +11,6 @@ from ultradian.marks import Marks
 from ultradian.options import plain_values
 from ultradian.rules.methods import METHODS
 from ultradian.settings import Settings
-
-
-@dataclass(frozen=True)
-class Decision:
-    """A reviewer's verdict on a night's periods."""
-
-    splits: tuple[int, ...] | None = None  # None: not decided, so --split applies
-    accepted: bool = False
-    flagged: bool = False
-    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -51,51 +41,47 @@ def basis_of(stages: Hypnogram, settings: Settings) -> Basis:
 
 
 @dataclass(frozen=True)
-class Review:
-    """A night's file: decisions by what they were made on, and all that holds for any of them."""
+class Decision:
+    """A reviewer's verdict on the periods that a night has under one basis."""
 
-    reading: Mapping[str, Any] = field(default_factory=dict)
-    decisions: tuple[tuple[Basis, Decision], ...] = ()
-    marks: Marks = field(default_factory=Marks)
+    basis: Basis
+    splits: tuple[int, ...] | None = None  # None: not decided, so --split applies
+    accepted: bool = False
+
+
+@dataclass(frozen=True)
+class Review:
+    """Decisions and marks are kept with what they were made on. The rest holds for the night."""
+
     flagged: bool = False
     note: str = ""
     excluded: str | None = None  # the reason
+    reading: Mapping[str, Any] = field(default_factory=dict)  # settings for this night alone
+    decisions: tuple[Decision, ...] = ()
+    marks: tuple[Marks, ...] = ()
+    differs_from: tuple[str, ...] = ()  # nights that it resembles, but is said not to be
 
     def decision_for(self, basis: Basis) -> Decision:
-        """With the night's flag and note."""
-        found = next((d for b, d in self.decisions if not b.differences(basis)), Decision())
-        return replace(found, flagged=self.flagged, note=self.note)
+        fitting = (own for own in self.decisions if not own.basis.differences(basis))
+        return next(fitting, Decision(basis))
 
     def stale_reason(self, basis: Basis) -> str | None:
-        reasons = [stored.differences(basis) for stored, _ in self.decisions]
+        reasons = [decision.basis.differences(basis) for decision in self.decisions]
         return listed(reasons[-1]) if reasons and all(reasons) else None
 
-    def with_decision(self, basis: Basis, decision: Decision) -> "Review":
-        others = tuple(entry for entry in self.decisions if entry[0].differences(basis))
-        own = Decision(decision.splits, decision.accepted)
-        decisions = others + (((basis, own),) if own != Decision() else ())
-        return replace(self, decisions=decisions, flagged=decision.flagged, note=decision.note)
+    def with_decision(self, decision: Decision) -> "Review":
+        others = tuple(own for own in self.decisions if own.basis != decision.basis)
+        is_empty = decision == Decision(decision.basis)
+        return replace(self, decisions=others if is_empty else (*others, decision))
 
+    def set_apart_from(self, other: str) -> "Review":
+        return replace(self, differs_from=tuple(dict.fromkeys([*self.differs_from, other])))
 
-def merge(seen: Decision, ours: Decision, theirs: Decision, by_policy: tuple[int, ...]) -> Decision:
-    """Our change to what we had `seen`, on top of what someone else has saved since."""
-    if theirs == seen:
-        return ours
-    before, mine, other = (
-        set(by_policy if d.splits is None else d.splits) for d in (seen, ours, theirs)
-    )
-    merged = (other - (before - mine)) | (mine - before)
-    # An acceptance stands only for the splits its reviewer had on screen.
-    accepted = (ours.accepted and not seen.accepted and merged == mine) or (
-        theirs.accepted and merged == other and (ours.accepted or not seen.accepted)
-    )
-    if ours.note == seen.note:
-        note = theirs.note
-    elif theirs.note in (seen.note, ours.note):
-        note = ours.note
-    else:
-        note = " / ".join(filter(None, (theirs.note, ours.note)))
-    they_flagged = (theirs.flagged, theirs.note) != (seen.flagged, seen.note) and theirs.flagged
-    flagged = they_flagged or (theirs if ours.flagged == seen.flagged else ours).flagged
-    undecided = ours.splits is None and theirs.splits is None
-    return Decision(None if undecided else tuple(sorted(merged)), accepted, flagged, note)
+    def marks_on(self, signal: Collection[str]) -> Marks | None:
+        """Return the marks made on a signal with one of these digests, if there are any."""
+        return next((own for own in self.marks if set(own.signal) & set(signal)), None)
+
+    def with_marks(self, marks: Marks) -> "Review":
+        """Empty marks are kept beside stale ones, since they say that those have been seen."""
+        others = tuple(own for own in self.marks if own.signal != marks.signal)
+        return replace(self, marks=() if marks.are_empty and not others else (*others, marks))

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ultradian.analysis import Analysis, MeasuredNight, State
+from ultradian.analysis import Analysis, MeasuredNight
 from ultradian.analysis.review import Review
 from ultradian.analysis.statistics import sleep_onset_sec
 from ultradian.errors import UltradianError, describe, kind_of
@@ -16,17 +16,18 @@ from ultradian.read.night import read_night
 from ultradian.settings import Settings
 from ultradian.spectrum.measure import measure
 from ultradian.study.folder import OutputFolder
+from ultradian.study.night_files import keep_files, remove_files, write_files
 from ultradian.study.records import (
     Keys,
     Record,
+    Scored,
     analysed_by,
-    file_stamp,
     keys_of,
     load_record,
     record_path,
     save_record,
 )
-from ultradian.study.reviews import load_saved
+from ultradian.study.reviews import load_review
 from ultradian.study.rows import failed_row, night_row
 from ultradian.write.outputs import outputs_of
 
@@ -46,7 +47,7 @@ class Outcome:
 
     night: str
     status: Literal["done", "unchanged", "failed", "stray", "left out"]
-    state: State = "failed"
+    state: str = "failed"
     error: str = ""
     kind: str = ""  # of the error
     hint: str = ""  # the value that would likely settle the error
@@ -67,31 +68,31 @@ def process(job: Job) -> Outcome:
 
 def _process(job: Job) -> Outcome:
     name, folder = job.files.name, job.folder
-    saved = load_saved(folder, name)
+    review = load_review(folder, name)
     try:
-        return _write_if_changed(job, saved)
+        return _write_if_changed(job, review)
     except UltradianError as error:
-        if saved.excluded is None and not job.files.is_gone:
+        if review.excluded is None and not job.files.is_gone:
             raise
         if not job.files.is_gone:
             fail(job, error)  # which shows if the night is taken back
         return Outcome(name, "left out", "excluded")
 
 
-def _write_if_changed(job: Job, saved: Review) -> Outcome:
+def _write_if_changed(job: Job, review: Review) -> Outcome:
     name, folder = job.files.name, job.folder
-    settings = job.files.settings_for(job.settings, saved.reading)
-    keys, earlier = keys_of(job.files, settings, saved), load_record(folder, name)
+    settings = job.files.settings_for(job.settings, review.reading)
+    keys, earlier = keys_of(job.files, settings, review), load_record(folder, name)
     if earlier and not job.force and earlier.is_current(folder, keys):
         return _outcome(earlier, "unchanged")
     night = read_night(job.files, settings)
     measured = MeasuredNight(night, settings, measure(night, settings, job.threads))
-    return _outcome(write_night(Analysis(measured, saved), folder, keys, earlier), "done")
+    return _outcome(write_night(Analysis(measured, review), folder, keys, earlier), "done")
 
 
 def _outcome(record: Record, status: Literal["done", "unchanged"]) -> Outcome:
-    name, state = record.row["night"], record.row["state"]
-    doubtful = bool(record.row.get("signal_doubtful")) and state != "excluded"
+    name, state = record.row.night, record.row.state
+    doubtful = bool(record.row.signal_doubtful) and state != "excluded"
     return Outcome(
         name,
         status,
@@ -106,37 +107,29 @@ def _outcome(record: Record, status: Literal["done", "unchanged"]) -> Outcome:
 def write_night(
     analysis: Analysis, folder: OutputFolder, keys: Keys | None, earlier: Record | None
 ) -> Record:
-    name, outputs = analysis.night.name, outputs_of(analysis)
-    paths = {ending: folder.file_of(name, ending) for ending in outputs.files}
-    folder.write({paths[ending]: content for ending, content in outputs.files.items()})
-    files = {ending: file_stamp(path) for ending, path in paths.items()}
-    still_right = earlier and earlier.keys and keys and earlier.keys.numbers == keys.numbers
-    for ending, as_written in earlier.files.items() if earlier else ():
-        path = folder.file_of(name, ending)
-        if ending in files or not (stamp := file_stamp(path)):
-            continue
-        if still_right:
-            files[ending] = stamp
-        elif stamp[:1] == as_written[:1]:  # beside new tables, an old export would contradict them
-            with suppress(OSError):
-                path.unlink()
-        else:
-            outputs.warnings.append(about_periods.edited_file_kept(path.name))
-    row = night_row(analysis, outputs.statistics) | {"warnings": len(outputs.warnings)}
-    inputs = analysis.night.inputs
-    is_paired = analysis.night.recording is not None or any(
-        w.kind == "recording_not_downloaded" for w in outputs.warnings
-    )
+    night, outputs = analysis.night, outputs_of(analysis)
+    before = earlier.files if earlier else {}
+    files, warnings = write_files(folder, night.name, outputs.files, before)
+    rest = {ending: written for ending, written in before.items() if ending not in files}
+    if earlier and earlier.keys and keys and earlier.keys.numbers == keys.numbers:
+        files |= keep_files(folder, night.name, rest)
+    else:  # beside the new tables, an old export would contradict them
+        files |= (edited := remove_files(folder, night.name, rest))
+        names = (folder.file_of(night.name, ending).name for ending in edited)
+        warnings += map(about_periods.edited_file_kept, names)
+    warnings = outputs.warnings + warnings
+    hypnogram = night.inputs.get("hypnogram")
     record = Record(
-        row,
+        replace(night_row(analysis, outputs.statistics), warnings=len(warnings)),
         outputs.periods,
         keys,
         files,
-        outputs.warnings,
-        analysis.night.notes.assumptions,
+        tuple(warnings),
+        tuple(night.notes.assumptions),
         analysed_by(analysis.settings),
         sleep_onset_sec(analysis),
-        str(inputs["hypnogram"]) if is_paired and "hypnogram" in inputs else None,
+        Scored.of(night.hypnogram),
+        str(hypnogram) if hypnogram and not night.scoring.is_picked else None,
     )
     save_record(folder, record)
     return record
@@ -148,13 +141,14 @@ def fail(job: Job, error: Exception) -> Outcome:
     if not isinstance(error, UltradianError):
         message = f"{job.files.path}: {message}"
     with suppress(UltradianError):
-        earlier = load_record(job.folder, name) or Record({})
-        save_record(job.folder, replace(earlier, row=failed_row(name, message), periods=""))
+        row = failed_row(name, message)
+        earlier = load_record(job.folder, name) or Record(row)
+        save_record(job.folder, replace(earlier, row=row, periods=(), scored=Scored()))
     return Outcome(name, "failed", error=message, kind=kind_of(error), hint=_hint(error))
 
 
 def _stray(job: Job, error: Exception) -> Outcome:
-    with suppress(UltradianError):
+    with suppress(UltradianError, OSError):
         earlier = load_record(job.folder, job.files.name)
         if earlier and earlier.files:  # it was a night before, so something has happened to it
             return fail(job, error)

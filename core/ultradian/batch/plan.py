@@ -1,142 +1,223 @@
-"""From the paths a user gives, or those a study remembers, to named nights in a ready folder."""
+"""From the paths a user gives, or those a study remembers, to named nights in a ready folder.
+
+A run is first drafted, which writes nothing. So a command that is refused changes nothing.
+"""
 
 import os
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
-from itertools import groupby
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 
+from ultradian.batch.answers import Answers, check_answers, store_answers
+from ultradian.batch.finding import find_nights
 from ultradian.errors import UltradianError, UsageError, listed
 from ultradian.notices import study as about_study
-from ultradian.notices.notice import Notice
-from ultradian.read.find.discover import Discovery, absolute, discover
+from ultradian.read.find.discover import Discovery, absolute
 from ultradian.read.find.files import NightFiles
-from ultradian.read.find.parts import picked_nights
+from ultradian.read.find.selection import Selection
 from ultradian.read.find.walk import OWN_OUTPUT
 from ultradian.settings import Settings
-from ultradian.study.claim import Claim
+from ultradian.study.fingerprint import Fingerprint, take_fingerprint
 from ultradian.study.folder import OutputFolder
-from ultradian.study.inputs import Input, StudyInputs, load_inputs, save_inputs
-from ultradian.study.notices import changed_settings
-from ultradian.study.register import Register
+from ultradian.study.identity import resolve_nights
+from ultradian.study.inputs import Input, changed_settings, inputs_path
+from ultradian.study.night_files import file_stamp
+from ultradian.study.opening import Study, open_folder
+from ultradian.study.register import Register, register_path
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What a command says beside its inputs and settings."""
+
+    selection: Selection | None = None  # None: all files, or on reopening those chosen before
+    answers: Answers = field(default_factory=Answers)
+    force: bool = False  # also analyse the stages of a night whose recording is gone
+
+
+@dataclass(frozen=True)
+class Draft:
+    study: Study  # as it will be stored
+    found: Discovery
+    joined: dict[str, str]  # the nights that --same-night turns into others
+
+
+_NO_CHOICES = Choices()
 
 
 def plan(
-    paths: Sequence[Path], hypnogram: Path | None, settings: Settings, folder: OutputFolder
+    paths: Sequence[Path],
+    hypnogram: Path | None,
+    settings: Settings,
+    folder: OutputFolder,
+    choices: Choices = _NO_CHOICES,
 ) -> Discovery:
-    inputs = [Input(absolute(path), hypnogram and absolute(hypnogram)) for path in paths]
-    found = find_nights(inputs, settings)
-    if not found.nights:
-        raise UltradianError(
-            f"{listed(paths, 3)}: no recording or hypnogram is there. Give EDF files, stage files, "
-            "or a folder that has some."
-        )
-    if len(found.nights) > 1 and (hypnogram or isinstance(settings.split, tuple)):
-        option = "--hypnogram" if hypnogram else "--split with epochs"
-        raise UsageError(f"{option} is for one night, not {len(found.nights)}. Give one file.")
-    if not any(os.path.lexists(night.path) for night in found.nights):
-        raise UltradianError(f"{listed(paths, 3)}: no such file or folder. Check the path.")
-    _refuse_overwriting_inputs(found, folder)
-    folder.prepare()
-    with folder.lock("names"):
-        before = load_inputs(folder)
-        memory = before.with_run(inputs, settings)
-        claim = Claim(folder, found.nights, settings, memory)
-        if before.inputs:
-            claim.warnings += changed_settings(before.settings, memory.settings)
-        return _store(claim, found, memory, folder)
+    """The nights under these paths, which join the study."""
+    selection = choices.selection or Selection()
+    named = [Input(absolute(path), hypnogram and absolute(hypnogram), selection) for path in paths]
+    found = find_nights(named, settings)
+    _refuse_unfit_inputs(found, named, settings)
+
+    def draft() -> Draft:
+        study = open_folder(folder, [night.path for night in found.nights])
+        remembered = study.inputs.hypnograms_named_under(named)
+        inputs = study.inputs.with_run([*named, *remembered], settings)
+        notices = [
+            about_study.hypnogram_remembered(str(i.path), str(i.hypnogram)) for i in remembered
+        ]
+        if study.inputs.inputs:
+            notices += changed_settings(study.inputs.settings, inputs.settings)
+        study = replace(study, inputs=inputs, notices=study.notices + notices)
+        own = find_nights([*named, *remembered], settings) if remembered else found
+        return _draft(study, own, choices)
+
+    return _carry_out(draft, folder, choices.answers).found
 
 
 def plan_again(
-    folder: OutputFolder, settings: Settings, for_all: Collection[str] = ()
+    folder: OutputFolder,
+    settings: Settings,
+    for_all: Collection[str] = (),
+    choices: Choices = _NO_CHOICES,
 ) -> Discovery:
     """All of a study. Those of its nights whose files are gone come last."""
     if isinstance(settings.split, tuple):
         raise UsageError("--split with epochs is for one night, not a study. Give one file.")
+    return _carry_out(
+        lambda: draft_again(folder, settings, for_all, choices), folder, choices.answers
+    ).found
+
+
+def draft_again(
+    folder: OutputFolder,
+    settings: Settings,
+    for_all: Collection[str] = (),
+    choices: Choices = _NO_CHOICES,
+) -> Draft:
+    study = open_folder(folder)
+    study = replace(study, inputs=study.inputs.with_settings(settings, for_all, choices.selection))
+
+    def draft(study: Study) -> Draft:
+        present = [given for given in study.inputs.inputs if os.path.lexists(given.path)]
+        return _draft(study, find_nights(present, settings), choices)
+
+    first = draft(study)
+    after = first.study.nights
+    moves = ((old.files, after[name].files) for name, old in study.nights.items() if name in after)
+    followed = study.inputs.following(moves)
+    final = first if followed == study.inputs else draft(replace(study, inputs=followed))
+    if choices.selection and not final.found.nights:
+        raise UsageError("--only and --skip leave none of the study's nights. Check the patterns.")
+    names = {night.name for night in final.found.nights}
+    gone = [
+        NightFiles(name, Path(night.files.main.path), is_gone=True)
+        for name, night in final.study.nights.items()
+        if name not in names and not night.is_deselected and night.is_gone
+    ]
+    return replace(final, found=replace(final.found, nights=final.found.nights + gone))
+
+
+def plan_result(
+    files: NightFiles, fingerprint: Fingerprint | None, settings: Settings, folder: OutputFolder
+) -> str:
+    """Name one night that the library has analysed. A study's own settings stay.
+
+    A night that cannot be read again from its files comes with a `fingerprint` of its own.
+    """
+
+    def draft() -> Draft:
+        study = open_folder(folder, [files.path])
+        given = Input(files.path, files.hypnograms[0] if files.chosen else None)
+        inputs = study.inputs.with_run([] if fingerprint else [given], settings)
+        if study.nights:
+            inputs = inputs.with_run([], study.inputs.settings)
+        holder = study.nights.get(files.name)
+        is_its_own = holder and holder.files.main.path == str(files.path)
+        own = None if is_its_own or not fingerprint else [fingerprint]
+        return _draft(replace(study, inputs=inputs), Discovery([files]), Choices(force=True), own)
+
+    return _carry_out(draft, folder, Answers()).found.nights[0].name
+
+
+def _draft(
+    study: Study, found: Discovery, choices: Choices, prints: Sequence[Fingerprint] | None = None
+) -> Draft:
+    if prints is None:
+        earlier, real = study.files_by_path(), cache(os.path.realpath)
+        prints = [take_fingerprint(files, earlier, real) for files in found.nights]
+    pairs = list(zip(found.nights, prints, strict=True))
+    resolution = resolve_nights(study.nights, pairs, keep_rows=not choices.force)
+    nights = _with_selection(resolution.known, study, resolution.names)
+    joined = check_answers(choices.answers, nights)
+    for here, gone in joined.items():
+        nights[gone] = replace(nights[gone], files=nights.pop(here).files, is_replaced=False)
+    named = [
+        replace(files, name=joined.get(name, name))
+        for files, name in zip(found.nights, resolution.names, strict=True)
+        if name is not None
+    ]
+    _refuse_overwriting_inputs(named, study.folder)
+    notices = study.notices + resolution.notices
+    notices += map(about_study.review_without_night, study.reviews.keys() - resolution.known.keys())
+    if deselected := [
+        name for name, night in nights.items() if night.is_deselected and night.has_rows
+    ]:
+        notices.append(about_study.deselected(deselected))
+    strays = [stray for stray in found.strays if stray[0] != study.folder.path]
+    inputs = study.inputs.in_use_by([night.files for night in nights.values()])
+    return Draft(
+        replace(study, inputs=inputs, nights=nights), Discovery(named, strays, notices), joined
+    )
+
+
+def _with_selection(nights: Register, study: Study, found: Collection[str | None]) -> Register:
+    """A night of an earlier run leaves the tables while --only or --skip leaves its file out."""
+    names = set(found)
+    selecting = any(given.selection != Selection() for given in study.inputs.inputs)
+    return {
+        name: replace(night, is_deselected=is_out) if is_out != night.is_deselected else night
+        for name, night in nights.items()
+        for is_out in [selecting and name not in names and not study.inputs.takes(night.files)]
+    }
+
+
+def _carry_out(draft: Callable[[], Draft], folder: OutputFolder, answers: Answers) -> Draft:
+    def state() -> object:
+        return file_stamp(register_path(folder)), file_stamp(inputs_path(folder))
+
+    before, drafted = state(), draft()
     folder.prepare()
     with folder.lock("names"):
-        claim, found, memory = claim_study(
-            folder, load_inputs(folder).with_settings(settings, for_all)
+        if state() != before:  # another run has come in between
+            drafted = draft()
+        drafted.study.store()
+        store_answers(folder, answers, drafted.joined, drafted.study.nights)
+    return drafted
+
+
+def _refuse_unfit_inputs(found: Discovery, named: Sequence[Input], settings: Settings) -> None:
+    paths = listed((given.path for given in named), 3)
+    if not found.nights and any(reason.kind == "not_selected" for _, reason in found.strays):
+        raise UsageError(
+            f"{paths}: --only and --skip leave no night. A pattern must match a file's whole path "
+            "below the input, as '*acq-psg*' does."
         )
-        _refuse_overwriting_inputs(found, folder)
-        found = _store(claim, found, memory, folder)
-    return replace(found, nights=found.nights + gone_nights(claim.register, found.nights))
+    if not found.nights:
+        raise UltradianError(
+            f"{paths}: no recording or hypnogram is there. Give EDF files, stage files, or a "
+            "folder that has some."
+        )
+    if len(found.nights) > 1 and (named[0].hypnogram or isinstance(settings.split, tuple)):
+        option = "--hypnogram" if named[0].hypnogram else "--split with epochs"
+        raise UsageError(f"{option} is for one night, not {len(found.nights)}. Give one file.")
+    if not any(os.path.lexists(night.path) for night in found.nights):
+        raise UltradianError(f"{paths}: no such file or folder. Check the path.")
 
 
-def claim_study(folder: OutputFolder, memory: StudyInputs) -> tuple[Claim, Discovery, StudyInputs]:
-    """The nights of all the remembered inputs. Nothing is written."""
-
-    def claim_all(memory: StudyInputs) -> tuple[Claim, Discovery, StudyInputs]:
-        found = find_nights([i for i in memory.inputs if i.path.exists()], memory.settings)
-        return Claim(folder, found.nights, memory.settings, memory), found, memory
-
-    claim, found, _ = claim_all(memory)
-    followed = memory.following(claim.moves.values())
-    return (claim, found, memory) if followed == memory else claim_all(followed)
-
-
-def plan_night(
-    files: NightFiles, hypnogram: Path | None, settings: Settings, folder: OutputFolder
-) -> str:
-    """Enters one night that the library has analysed. A study's own settings stay."""
-    with folder.lock("names"):
-        memory = load_inputs(folder)
-        with_night = memory.with_run([Input(files.path, hypnogram)], settings)
-        if memory.inputs:
-            with_night = with_night.with_run([], memory.settings)
-        claim = Claim(folder, [files], settings, with_night)
-        return _store(claim, Discovery([files]), with_night, folder).nights[0].name
-
-
-def find_nights(inputs: Sequence[Input], settings: Settings) -> Discovery:
-    """Of a night that several inputs cover, the latest counts."""
-    nights: dict[object, NightFiles] = {}
-    strays: dict[Path, Notice] = {}
-    for (hypnogram, reading), group in groupby(inputs, lambda i: (i.hypnogram, i.reading)):
-        found, own = discover([given.path for given in group], hypnogram), settings.changed(reading)
-        strays |= dict(found.strays)
-        for files in (night for whole in found.nights for night in picked_nights(whole, own)):
-            key = (files.path, files.part and files.part.name, files.hypnograms)
-            nights[key] = replace(files, name=nights.get(key, files).name, reading=reading)
-    # An earlier run may have been of a file's other night, or with its recording not yet there.
-    paired = {path for night in nights.values() for path in night.hypnograms}
-    parted = {night.path for night in nights.values() if night.part or night.chosen}
-    whole = (
-        n for n in nights.values() if n.part or n.chosen or n.path not in parted or n.hypnograms
-    )
-    return Discovery([night for night in whole if night.path not in paired], list(strays.items()))
-
-
-def gone_nights(register: Register, found: Sequence[NightFiles]) -> list[NightFiles]:
-    names = {night.name for night in found}
-    missing = (
-        (name, old) for name, old in register.items() if name not in names and old.is_missing
-    )
-    return [NightFiles(name, Path(old.file.path), is_gone=True) for name, old in missing]
-
-
-def _store(claim: Claim, found: Discovery, memory: StudyInputs, folder: OutputFolder) -> Discovery:
-    known = [each for night in claim.register.values() for each in (night, *night.copies)]
-    in_use = _with_folders(file.path for each in known for file in (each.file, *each.hypnograms))
-    # An input whose nights have all been taken up elsewhere would bring them in a second time.
-    left = _with_folders(old.file.path for old, _ in claim.moves.values() if old.file.exists)
-    kept = (
-        i for i in memory.inputs if i.path in in_use or (i.path.is_dir() and i.path not in left)
-    )
-    save_inputs(folder, replace(memory, inputs=tuple(kept)))
-    claim.store()
-    strays = [stray for stray in found.strays if stray[0] != folder.path]
-    return Discovery(claim.nights, strays, list(map(about_study.about_identity, claim.warnings)))
-
-
-def _with_folders(files: Iterable[str]) -> set[Path]:
-    paths = set(map(Path, files))
-    return paths.union(*({folder, *folder.parents} for folder in {path.parent for path in paths}))
-
-
-def _refuse_overwriting_inputs(found: Discovery, folder: OutputFolder) -> None:
-    names = {night.name for night in found.nights} | {"cohort"}
-    for night in found.nights:
+def _refuse_overwriting_inputs(nights: Sequence[NightFiles], folder: OutputFolder) -> None:
+    names = {night.name for night in nights} | {"cohort"}
+    for night in nights:
         for path in (night.path, *night.hypnograms):
             if (match := OWN_OUTPUT.fullmatch(path.name)) and folder.path in path.parents:
                 owner = path.relative_to(folder.path).with_name(match["night"] or "cohort")

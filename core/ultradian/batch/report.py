@@ -81,7 +81,7 @@ def _line(group: list[Entry]) -> str:
     if first.category == "failed":  # its message begins with the file
         return first.message if len(group) == 1 else f"{len(group)} nights, such as {first.message}"
     if not first.subject:
-        return first.message
+        return first.message + (f" And {len(group) - 1} more like it." if len(group) > 1 else "")
     if first.category == "skipped":
         names = listed((Path(path).name for path in subjects), _MOST_FILES_NAMED)
         return f"{names}: {'' if is_alike else 'in the first, '}{first.message}"

@@ -80,4 +80,9 @@ def export_without_cycles(export: str, method: str) -> str:
 
 @kind(needs_action=True)
 def edited_file_kept(name: str) -> str:
-    return f"{name} is out of date, but is kept since it was edited."
+    return f"{name} is out of date, but is kept since it may have been edited."
+
+
+@kind(needs_action=True)
+def edited_file_set_aside(name: str) -> str:
+    return f"An export that may have been edited was written anew. The earlier one is now {name}."

@@ -203,6 +203,14 @@ def much_artefact(label: str, share: float) -> str:
     return f"Channel {label} has artefact in {share:.0%} of its epochs, which band power omits."
 
 
+@kind(needs_action=True)
+def stale_marks() -> str:
+    return (
+        "The recording has changed since its artefacts were marked, so those marks are stale and "
+        "not applied. Mark it again in the app, or accept it as it is."
+    )
+
+
 @kind()
 def marks_without_channel(labels: Sequence[str]) -> str:
     return f"The reviewer's marks on {listed(labels)} fit no analysed channel."

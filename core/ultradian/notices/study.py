@@ -1,6 +1,7 @@
 """Notices about a whole study: the files that are no nights, and the nights as a cohort."""
 
 from collections.abc import Sequence
+from shlex import quote
 
 from ultradian.errors import counted, listed
 from ultradian.notices.notice import kind
@@ -66,6 +67,89 @@ def several_acquisitions(count: int, labels: Sequence[str]) -> str:
     )
 
 
+@kind(needs_action=True)
+def same_night_twice(night: str, other: str) -> str:
+    return (
+        f"{night} and {other} have nearly the same stages, or one recording, and both count. If "
+        f"they are one night, give --exclude {quote(night)} duplicate. If not, give "
+        f"--different-nights {quote(night)} {quote(other)}."
+    )
+
+
+@kind(needs_action=True)
+def same_as_gone_night(night: str, gone: str, is_excluded: bool) -> str:
+    both = f"{quote(night)} {quote(gone)}"
+    return (
+        f"{night} has nearly the stages of {gone}, whose files are gone"
+        f"{' and which is excluded' if is_excluded else ''}. If they are one night, give "
+        f"--same-night {both}, and it keeps the name and review of {gone}. If not, give "
+        f"--different-nights {both}."
+    )
+
+
+# Which night is which
+
+
+@kind()
+def changed(night: str) -> str:
+    return f"The files of {night} have changed. It is taken for the same night."
+
+
+@kind(needs_action=True)
+def changed_after_review(night: str) -> str:
+    return (
+        f"The files of {night} have changed after its review. It keeps its flag, note and "
+        "exclusion, so check that it is still the same night."
+    )
+
+
+@kind()
+def renamed(night: str, file_name: str, part: str | None) -> str:
+    now = f"{file_name} ({part})" if part else file_name
+    return f"A renamed night keeps its name: {night} is {now}. See file in cohort_nights.tsv."
+
+
+@kind()
+def name_taken(path: str, name: str, wanted: str) -> str:
+    return f"{path} is named {name}, since {wanted} is another night."
+
+
+@kind()
+def copy_left_out(path: str, night: str) -> str:
+    return f"{path} is a copy of {night}, and is not counted again."
+
+
+@kind()
+def earlier_copy_left_out(path: str, night: str) -> str:
+    return (
+        f"{path} is {night} as it was before it changed, and is not counted. If it is another "
+        "night, give the file another name."
+    )
+
+
+@kind()
+def hypnogram_remembered(recording: str, hypnogram: str) -> str:
+    return f"{recording} keeps the hypnogram that it was given before, {hypnogram}."
+
+
+@kind()
+def copied_review(name: str, night: str) -> str:
+    return f"decisions/{name}.json is a copy of the review of {night}, and is not used."
+
+
+@kind()
+def review_without_night(name: str) -> str:
+    return f"decisions/{name}.json is the review of no night in this study. It is kept."
+
+
+@kind()
+def deselected(names: Sequence[str]) -> str:
+    return (
+        f"--only or --skip leaves {counted(len(names), 'night')} of earlier runs out of the cohort "
+        f"tables: {listed(names, _MOST_NAMED)}. Their files and reviews are kept."
+    )
+
+
 # The cohort
 
 
@@ -98,7 +182,8 @@ def options_hold_for_all() -> str:
 def missing_nights(names: Sequence[str]) -> str:
     return (
         "The files of these nights are gone, and their rows are as last written: "
-        f"{listed(names, 10)}. Run their new place with the same options, or --exclude them."
+        f"{listed(names, 10)}. Run their new place with the same options, or --exclude them. "
+        "If only the recording is gone, --force analyses the stages alone."
     )
 
 
@@ -150,7 +235,7 @@ def awaiting_review(count: int, command: str) -> str:
 def old_snooz_rows(groups: Sequence[str]) -> str:
     return (
         "snooz_cohort.tsv has rows from ultradian 0.1.0, which lack Snooz's periods of 0 s: "
-        f"{listed(groups, 5)}. Run those nights again with --export snooz."
+        f"{listed(groups, 5)}. A run of those nights with --export snooz replaces them."
     )
 
 
@@ -160,8 +245,3 @@ def snooz_rows_twice(groups: Sequence[str]) -> str:
         "snooz_cohort.tsv has rows under other paths for recordings named like this study's: "
         f"{listed(groups, 5)}. If they are the same nights, delete those rows."
     )
-
-
-@kind(values_matter=True)
-def about_identity(text: str) -> str:
-    return text

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +29,7 @@ from ultradian.read.epochs.checks import account_for_rows, look_for_misreads
 from ultradian.read.epochs.parts import ALL, EACH
 from ultradian.read.epochs.scoring import DEFAULT_EPOCH_SECONDS, Declared, Scoring
 from ultradian.read.epochs.sequence import score_sequence
+from ultradian.read.find.content import content_digest, data_file
 from ultradian.read.find.files import NightFiles
 from ultradian.read.find.parts import read_part
 from ultradian.read.formats.base import Format
@@ -35,7 +38,7 @@ from ultradian.read.formats.registry import read_hypnogram, recording_format
 from ultradian.read.notes import Notes
 from ultradian.read.signal.channels import choose_channels
 from ultradian.read.signal.mne_raw import from_raw
-from ultradian.read.signal.recording import Channel, Recording
+from ultradian.read.signal.recording import Channel, Recording, samples_digest
 from ultradian.settings import Settings
 from ultradian.text import cell_text
 
@@ -64,6 +67,17 @@ class Night:
     def is_synthetic(self) -> bool:
         events = self.recording.events if self.recording else self.scoring.events
         return any(event.label == SYNTHETIC_MARK for event in events)
+
+    @cached_property
+    def signal_digests(self) -> tuple[str, ...]:
+        """Of its file and of its samples. While either stays the same, so does the signal."""
+        if self.recording is None:
+            return ()
+        digests = [samples_digest(self.recording)]
+        if path := self.inputs.get("recording"):
+            with suppress(OSError):
+                digests.append(content_digest(data_file(path)))
+        return tuple(digests)
 
     def onset(self, index: float) -> float:
         """Seconds from the recording's start to a 0-based epoch."""

@@ -60,7 +60,7 @@ def find_artefacts(night: Night, evidence: Evidence, settings: Settings) -> Arte
 
 def with_marks(artefacts: Artefacts, marks: Marks, night: Night) -> Artefacts:
     """Clearing all channels does not bring a dead or loose lead back; clearing that one does."""
-    if marks == Marks():
+    if marks.are_empty:
         return artefacts
     labels = [channel.label for channel in night.channels]
     by_reviewer = CAUSES.index("reviewer") + 1

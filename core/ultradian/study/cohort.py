@@ -1,24 +1,25 @@
 """The tables over all nights ever written to a folder, rebuilt from their records."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from itertools import repeat
 from pathlib import Path
 
+from ultradian.analysis.review import Review
 from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
 from ultradian.read.signal.electrodes import plain_label
 from ultradian.settings import FIGURE_FORMATS, Settings
-from ultradian.study.folder import OutputFolder
-from ultradian.study.records import Record, all_records
+from ultradian.study.folder import OutputFolder, as_bytes
+from ultradian.study.likeness import questions_about
+from ultradian.study.records import Record, load_record
 from ultradian.study.register import Register, load_register
 from ultradian.study.reviews import all_reviews
-from ultradian.study.rows import NIGHT_COLUMNS, failed_row, with_review
+from ultradian.study.rows import NIGHT_COLUMNS, NightRow, failed_row
 from ultradian.study.snooz_cohort import update_snooz_cohort
 from ultradian.write.outputs import Content
 from ultradian.write.tables import PERIOD_COLUMNS
-from ultradian.write.tsv import cell, line, table
+from ultradian.write.tsv import line, table
 
 
 def write_cohort(
@@ -26,29 +27,61 @@ def write_cohort(
 ) -> list[Notice]:
     """Returns warnings. `failures` adds the errors that a full disk kept from being recorded."""
     with folder.lock("cohort"):
-        by_name = {record.row["night"]: record for record in all_records(folder)}
-        by_name |= {
+        register = load_register(folder)
+        reviews = {name: file.review for name, file in all_reviews(folder)}
+        stored = {name: record for name in register if (record := load_record(folder, name))}
+        stored |= {
             name: Record(failed_row(name, error)) for name, error in (failures or {}).items()
         }
-        register = load_register(folder)
-        records, missing = _as_they_stand(folder, by_name, register)
-        counted = [record for record in records if record.row["state"] != "excluded"]
-        periods = "".join([line(("night", *PERIOD_COLUMNS)), *map(_period_lines, counted)])
+        questions = questions_about(register, reviews, {n: r.scored for n, r in stored.items()})
+        resembles = {question.night: question.other for question in questions}
+        records = list(_as_they_stand(register, stored, reviews, resembles))
+        shown = [record for record in records if not register[record.row.night].is_deselected]
+        counted = [record for record in shown if record.row.state != "excluded"]
+        periods = line(("night", *PERIOD_COLUMNS)) + "".join(
+            line((record.row.night, *vars(period).values()))
+            for record in counted
+            for period in record.periods
+        )
         files: dict[Path, Content] = {
             folder.path / "cohort_periods.tsv": periods,
-            folder.path / "cohort_nights.tsv": table(NIGHT_COLUMNS, (r.row for r in records)),
+            folder.path / "cohort_nights.tsv": table(NIGHT_COLUMNS, (r.row.cells() for r in shown)),
         }
         _remove_outdated_figures(folder, periods)
         folder.write(files | _figure(folder, counted, settings))
         warnings = update_snooz_cohort(folder, records, register)
-    warnings += [*_mixed_settings(counted), *_mixed_channels(counted)]
-    if missing:
-        warnings.insert(0, about_study.missing_nights(missing))
-    return warnings
+    missing = [record.row.night for record in counted if record.row.state == "missing"]
+    return [
+        *(question.as_notice() for question in questions),
+        *([about_study.missing_nights(missing)] if missing else []),
+        *warnings,
+        *_mixed_settings(counted),
+        *_mixed_channels(counted),
+    ]
+
+
+def _as_they_stand(
+    register: Register,
+    stored: Mapping[str, Record],
+    reviews: Mapping[str, Review],
+    resembles: Mapping[str, str],
+) -> Iterator[Record]:
+    """Each night's record, with what has happened since it was written."""
+    for name in sorted(register.keys() & {*stored, *reviews}):
+        night, record = register[name], stored.get(name, Record(NightRow(name, state="")))
+        path = night.files.main.path or None
+        row = replace(record.row, file=path, resembles=resembles.get(name))
+        if night.is_gone and (night.files.contents or row.state != "failed"):
+            row = replace(row, state="missing", error=f"its files are gone: {path}")
+        if name in reviews:
+            row = row.with_review(reviews[name])
+        if row.state:
+            is_counted = row.state != "excluded" and not night.is_deselected
+            yield replace(record, row=row, periods=record.periods if is_counted else ())
 
 
 def _figure(folder: OutputFolder, records: list[Record], settings: Settings) -> dict[Path, Content]:
-    scored = [r for r in records if r.periods and r.row.get("time_in_bed_min") is not None]
+    scored = [r for r in records if r.row.statistics.get("time_in_bed_min") is not None]
     if not settings.figure or len(scored) < 2:
         return {}
     from ultradian.study.cohort_figure import cohort_figure
@@ -63,56 +96,23 @@ def _remove_outdated_figures(folder: OutputFolder, periods: str) -> None:
     if not any(map(Path.exists, figures)):
         return
     with suppress(OSError):
-        written = (folder.path / "cohort_periods.tsv").read_bytes()
-        if written != periods.encode(errors="backslashreplace"):
+        if (folder.path / "cohort_periods.tsv").read_bytes() != as_bytes(periods):
             for figure in figures:
                 figure.unlink(missing_ok=True)
-
-
-def _as_they_stand(
-    folder: OutputFolder, by_name: dict[str, Record], register: Register
-) -> tuple[list[Record], list[str]]:
-    """With what has happened since each was written. Also the names of those that are missing."""
-    reviews = dict(all_reviews(folder))
-    records, missing = [], []
-    for name in sorted({*by_name, *(name for name in reviews if name in register)}):
-        record, identity = by_name.get(name), register.get(name)
-        row = record.row if record else {"night": name}
-        if not identity and row.get("state") == "failed" and record and not record.files:
-            continue  # the register has forgotten it
-        if identity and identity.is_missing and identity.file.content:
-            row = row | {"state": "missing", "error": f"its files are gone: {identity.file.path}"}
-        row = row | {"file": identity and identity.file.path}
-        if name in reviews:
-            row = with_review(row, reviews[name].saved)
-        if "state" in row:
-            periods = record.periods if record and row["state"] != "excluded" else ""
-            records.append(replace(record or Record({}), row=row, periods=periods))
-            missing += [name] * (row["state"] == "missing")
-    return records, missing
 
 
 def _mixed_channels(records: list[Record]) -> list[Notice]:
     """Band power differs between sites, so such nights cannot simply be compared."""
     nights: dict[str, list[str]] = {}
     for record in records:
-        if labels := record.row.get("channels_averaged"):
+        if labels := record.row.channels_averaged:
             montage = " ".join(sorted(set(map(plain_label, labels.split(",")))))
-            nights.setdefault(montage, []).append(record.row["night"])
+            nights.setdefault(montage, []).append(record.row.night)
     if len(nights) < 2:
         return []
-    groups = sorted(nights.items(), key=lambda group: -len(group[1]))
-    return [about_study.mixed_channels(groups)]
+    return [about_study.mixed_channels(sorted(nights.items(), key=lambda group: -len(group[1])))]
 
 
 def _mixed_settings(records: list[Record]) -> list[Notice]:
-    if len({r.analysed_by for r in records if r.periods}) > 1:
-        return [about_study.mixed_settings()]
-    return []
-
-
-def _period_lines(record: Record) -> str:
-    """By column name, since another release may have written the record."""
-    night = cell(record.row["night"])
-    rows = ([night, *map(p.get, PERIOD_COLUMNS, repeat("NA"))] for p in record.period_cells())
-    return "".join("\t".join(row) + "\n" for row in rows)
+    is_mixed = len({record.analysed_by for record in records if record.row.method}) > 1
+    return [about_study.mixed_settings()] if is_mixed else []

@@ -18,19 +18,12 @@ def cohort_nights(records: Sequence[Record]) -> list[CohortNight]:
 
 
 def _night(record: Record) -> CohortNight:
-    row, cells = record.row, record.period_cells()
-    onset = record.sleep_onset_sec
-    if onset is None:  # release 0.1.0 did not record it
-        onset = float(cells[0]["onset_sec"]) if cells else 0
+    row, onset = record.row, record.sleep_onset_sec or 0
     periods = [
         CohortPeriod(
-            own["kind"],
-            (float(own["onset_sec"]) - onset) / 3600,
-            float(own["duration_min"]),
-            own["from_split"] == "TRUE",
-            None if own["swa_uv2"] == "NA" else float(own["swa_uv2"]),
+            own.kind, (own.onset_sec - onset) / 3600, own.duration_min, own.from_split, own.swa_uv2
         )
-        for own in cells
+        for own in record.periods
     ]
-    awaits_review, is_doubtful = row["state"] in AWAITING_REVIEW, bool(row.get("signal_doubtful"))
-    return CohortNight(row["night"], row["method"], awaits_review, is_doubtful, periods)
+    awaits_review, is_doubtful = row.state in AWAITING_REVIEW, bool(row.signal_doubtful)
+    return CohortNight(row.night, row.method or "", awaits_review, is_doubtful, periods)

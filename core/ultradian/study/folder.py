@@ -6,7 +6,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
@@ -24,6 +24,8 @@ T = TypeVar("T")
 @dataclass(frozen=True)
 class OutputFolder:
     path: Path
+    # Files as they will be once a migration is stored. Reading shows these instead.
+    pending: Mapping[Path, str | bytes] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def state(self) -> Path:
@@ -36,12 +38,36 @@ class OutputFolder:
         pattern = ending if "{}" in ending else "{}" + ending
         return self.path / (folders + slash + pattern.replace("{}", own))
 
+    def read(self, path: Path) -> bytes:
+        return as_bytes(self.pending[path]) if path in self.pending else path.read_bytes()
+
+    def has(self, path: Path) -> bool:
+        return path in self.pending or path.exists()
+
+    def way_to(self, path: Path) -> str:
+        """Return the path as seen from this folder, or whole if no way leads there."""
+        try:
+            return os.path.relpath(path, self.path)
+        except ValueError:  # it is on another Windows drive
+            return str(path)
+
+    def find(self, way: str, whole: str) -> Path:
+        """Return where the way leads, should the two have moved together; else the whole path."""
+        path = Path(os.path.normpath(self.path / way))
+        return path if os.path.lexists(path) else Path(whole)
+
+    def write_if_changed(self, path: Path, text: str) -> None:
+        with suppress(OSError):
+            if path.read_bytes() == as_bytes(text):
+                return
+        self.write({path: text}, durable=True)
+
     def prepare(self) -> None:
         """Fail now if nothing can be written, and clear what a killed run has left."""
         self.write(
             {self.state / "README": "Bookkeeping for ultradian. Keep it with this folder.\n"}
         )
-        for leftover in (self.state / "tmp").iterdir():
+        for leftover in (self.state / "tmp").glob("*"):
             with suppress(OSError):
                 if _is_abandoned(leftover):
                     leftover.unlink()
@@ -107,6 +133,10 @@ class OutputFolder:
         )
 
 
+def as_bytes(content: str | bytes) -> bytes:
+    return content.encode(errors="backslashreplace") if isinstance(content, str) else content
+
+
 def _refuse_without_locks(path: Path) -> None:
     """filelock takes a file system that has no locks for one where they are always held."""
     if os.name != "posix":
@@ -162,9 +192,7 @@ def _write(path: Path, content: Content, durable: bool) -> None:
         if callable(content):
             content(file)
         else:
-            file.write(
-                content.encode(errors="backslashreplace") if isinstance(content, str) else content
-            )
+            file.write(as_bytes(content))
         if durable:
             file.flush()
             os.fsync(file.fileno())

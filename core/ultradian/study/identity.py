@@ -1,103 +1,212 @@
-"""What makes a night the night that it is: the content of its files, wherever they lie."""
+"""Which night is which. docs/study.md states the rules. Nothing here reads a file."""
 
-import hashlib
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import PurePath
 
+from ultradian.notices import study as about_study
+from ultradian.notices.notice import Notice
 from ultradian.read.find.files import NightFiles
-from ultradian.read.formats.registry import companions_of, recording_format
+from ultradian.study.fingerprint import Fingerprint
+from ultradian.study.names import new_names
+from ultradian.study.register import KnownNight
 
-_WHOLE_BYTES = 2**21  # a hypnogram is read whole; a recording, too large for that, in samples
-_SAMPLES, _SAMPLE_BYTES = 8, 2**16
-
-
-class KnownFile(NamedTuple):
-    """A file as it was when last seen."""
-
-    path: str
-    content: str  # a digest; empty for a file that cannot be read
-    stamp: tuple[int, ...] = ()  # inode, size and time of change, to spare reading it again
-
-    @property
-    def exists(self) -> bool:
-        return Path(self.path).exists()
-
-    @property
-    def is_in_place(self) -> bool:
-        return self.exists and known_file(Path(self.path), self).content == self.content
+Known = Mapping[str, KnownNight]
+Found = Sequence[tuple[NightFiles, Fingerprint]]
+Keys = Callable[[Fingerprint], Iterable[Hashable]]
 
 
 @dataclass(frozen=True)
-class Identity:
-    """The files that a night is made of, by content and by place."""
-
-    file: KnownFile  # the recording, or the hypnogram when there is none
-    hypnograms: tuple[KnownFile, ...] = ()
-    part: str | None = None  # which night of a file that has several; `file.content` is of that
-    is_gone: bool = field(default=False, compare=False)  # its file now holds something else
-    copies: tuple["Identity", ...] = field(default=(), compare=False)  # that have been run
-
-    @property
-    def contents(self) -> tuple[str, frozenset[str]]:
-        return self.file.content, frozenset(file.content for file in self.hypnograms)
-
-    @property
-    def place(self) -> tuple[str, str | None]:
-        return self.file.path, self.part
-
-    @property
-    def is_missing(self) -> bool:
-        return self.is_gone or not self.file.exists
-
-    def is_named_like(self, other: "Identity") -> bool:
-        return (Path(self.file.path).name, self.part) == (Path(other.file.path).name, other.part)
-
-    def as_json(self) -> dict[str, Any]:
-        files = [file._asdict() for file in (self.file, *self.hypnograms)]
-        copies = [copy.as_json() for copy in self.copies]
-        return {"files": files, "part": self.part, "gone": self.is_gone, "copies": copies}
-
-    @classmethod
-    def from_json(cls, document: dict[str, Any]) -> "Identity":
-        file, *hypnograms = (
-            KnownFile(str(f["path"]), str(f["content"]), tuple(f["stamp"]))
-            for f in document["files"]
-        )
-        copies = tuple(map(cls.from_json, document["copies"]))
-        return cls(file, tuple(hypnograms), document["part"], bool(document["gone"]), copies)
+class Resolution:
+    names: list[str | None]  # of the nights found; None for one that is not to be analysed
+    known: dict[str, KnownNight]  # as the folder should know them from now on
+    notices: list[Notice]
 
 
-def identify(files: NightFiles, earlier: dict[str, KnownFile] | None = None) -> Identity:
-    """`earlier` has files by path as they were last seen."""
-    if files.part:
-        return Identity(KnownFile(str(files.path), files.part.digest), part=files.part.name)
-    paths = (files.path, *files.hypnograms)
-    file, *hypnograms = (known_file(path, (earlier or {}).get(str(path))) for path in paths)
-    return Identity(file, tuple(hypnograms))
+def resolve_nights(known: Known, found: Found, keep_rows: bool = True) -> Resolution:
+    """Give each night that was found its name.
 
-
-def known_file(path: Path, earlier: KnownFile | None = None) -> KnownFile:
-    try:
-        # A header that names its data file changes when the two are renamed. The data does not.
-        beside = companions_of(path) if recording_format(path) else ()
-        data = max([path, *filter(Path.is_file, beside)], key=lambda p: p.stat().st_size)
-        status = data.stat()
-        stamp = (status.st_ino, status.st_size, status.st_mtime_ns)
-        if earlier and earlier.stamp == stamp:
-            return earlier
-        return KnownFile(str(path), _digest(data, status.st_size) if data.is_file() else "", stamp)
-    except OSError:
-        return KnownFile(str(path), "")
-
-
-def _digest(path: Path, size: int) -> str:
-    digest = hashlib.sha256(str(size).encode())
-    with path.open("rb") as file:
-        if size <= _WHOLE_BYTES:
-            digest.update(file.read())
+    With `keep_rows`, a night that has lost its recording is not analysed again without it.
+    """
+    prints = [fingerprint for _, fingerprint in found]
+    names = _match(known, prints)
+    copies = _copies(known, prints, names)
+    new = [index for index in range(len(found)) if index not in names and index not in copies]
+    all_files = [files for files, _ in found]
+    names |= zip(new, new_names([all_files[index] for index in new], all_files, known), strict=True)
+    updated = _with_replaced(known, found)
+    for index, name in list(names.items()):
+        if keep_rows and name in known and _has_lost_its_recording(known[name], prints[index]):
+            updated[name] = replace(known[name], is_replaced=True)
+            del names[index]
         else:
-            for sample in range(_SAMPLES):
-                file.seek((size - _SAMPLE_BYTES) * sample // (_SAMPLES - 1))
-                digest.update(file.read(_SAMPLE_BYTES))
-    return digest.hexdigest()[:32]
+            updated[name] = (
+                _seen_again(known[name], prints[index])
+                if name in known
+                else _new(known, prints[index])
+            )
+    for index, name in copies.items():
+        updated[name] = _with_copy(updated[name], prints[index])
+    notices = [*_changes(known, updated), *_about_copies(updated, prints, copies)]
+    notices += (
+        about_study.name_taken(prints[index].main.path, names[index], all_files[index].name)
+        for index in new
+        if all_files[index].name in known
+    )
+    return Resolution([names.get(index) for index in range(len(found))], updated, notices)
+
+
+def _match(known: Known, found: Sequence[Fingerprint]) -> dict[int, str]:
+    """Each step pairs what the steps before it have left."""
+    places = {new.place for new in found}
+    spare = {_exactly(c) for old in known.values() if old.files.place in places for c in old.copies}
+    free = {index: new for index, new in enumerate(found) if _exactly(new) not in spare}
+    names: dict[int, str] = {}
+
+    def pair(old_keys: Callable[[KnownNight], Iterable[Hashable]], new_keys: Keys) -> None:
+        by_key, taken = defaultdict(list), set(names.values())
+        for name, old in known.items() if free else ():
+            for key in () if name in taken else old_keys(old):
+                by_key[key].append(name)
+        offers = sorted(
+            (
+                known[name].files.place != new.place,
+                known[name].files.below != new.below,
+                index,
+                name,
+            )
+            for index, new in free.items()
+            for key in new_keys(new)
+            for name in by_key.get(key, ())
+        )
+        for *_, index, name in offers:
+            if index in free and name not in taken:
+                names[index] = name
+                taken.add(name)
+                del free[index]
+
+    # Of a night and its known copies, the one that has changed is the night.
+    pair(lambda old: [copy.place for copy in old.copies], lambda new: [new.place])
+    pair(lambda old: [_exactly(old.files)], lambda new: [_exactly(new)])
+    # Rule 1: the content.
+    pair(lambda old: _main_content(old.files), _main_content)
+    # A hypnogram does not make one night of two recordings that are both there.
+    pair(lambda old: _scorings(old.files), lambda new: () if new.has_signal else _scorings(new))
+    pair(
+        lambda old: () if old.files.has_signal and old.is_there else _scorings(old.files), _scorings
+    )
+    # Rule 2: the place, also in a folder that the nights matched so far show to be a copy.
+    pair(lambda old: _places(old.files), _places)
+    same_input = {
+        _input(found[index]): _input(known[name].files)
+        for index, name in names.items()
+        if known[name].has_rows and known[name].files.below == found[index].below
+    }
+    pair(
+        lambda old: [(_input(old.files), old.files.below)],
+        lambda new: [(same_input.get(_input(new)), new.below)],
+    )
+    return names
+
+
+def _exactly(files: Fingerprint) -> Hashable:
+    return files.place, files.contents
+
+
+def _main_content(files: Fingerprint) -> list[Hashable]:
+    return [files.main.content] if files.main.content else []
+
+
+def _scorings(files: Fingerprint) -> list[Hashable]:
+    return [file.content for file in files.hypnograms if file.content]
+
+
+def _places(files: Fingerprint) -> list[Hashable]:
+    paired = [(file.place, "") for file in files.paired]
+    return [files.place, *paired] if files.main.place else []
+
+
+def _input(files: Fingerprint) -> str:
+    return files.main.place.removesuffix(str(PurePath(files.below[0])))
+
+
+def _copies(known: Known, found: Sequence[Fingerprint], names: Mapping[int, str]) -> dict[int, str]:
+    """Find the files that are a known night, which has been found at another place as well."""
+    nights = {name: known[name] for name in names.values() if known[name].has_rows}
+    by_content: dict[Hashable, str] = {
+        own.contents: name for name, old in nights.items() for own in (old.files, *old.copies)
+    }
+    by_content |= {found[index].contents: name for index, name in names.items() if name in nights}
+    unnamed = (index for index, new in enumerate(found) if index not in names and new.contents)
+    return {i: by_content[found[i].contents] for i in unnamed if found[i].contents in by_content}
+
+
+def _with_replaced(known: Known, found: Found) -> dict[str, KnownNight]:
+    """Mark the known nights whose file was read whole, and holds other nights now."""
+    whole = {new.main.place for files, new in found if not files.part or files.part.with_all_others}
+    contents = {new.main.content for _, new in found}
+    return {
+        name: replace(old, is_replaced=True)
+        if old.files.main.path
+        and old.files.main.place in whole
+        and old.files.main.content not in contents
+        else old
+        for name, old in known.items()
+    }
+
+
+def _has_lost_its_recording(old: KnownNight, new: Fingerprint) -> bool:
+    is_lost = bool(old.files.main.content) and not old.is_there
+    return (
+        old.has_rows and is_lost and new.contents <= old.files.contents - {old.files.main.content}
+    )
+
+
+def _new(known: Known, files: Fingerprint) -> KnownNight:
+    return KnownNight(
+        files, excluded_before=tuple(n for n, old in known.items() if old.is_excluded)
+    )
+
+
+def _seen_again(old: KnownNight, files: Fingerprint) -> KnownNight:
+    copies = tuple(copy for copy in old.copies if copy.place != files.place)
+    night = replace(old, files=files, copies=copies, is_replaced=False, is_deselected=False)
+    return _with_copy(night, old.files) if old.is_there else night
+
+
+def _with_copy(night: KnownNight, copy: Fingerprint) -> KnownNight:
+    """Follow only a copy of the whole input. A file copied to another name may become anything."""
+    if copy.below != night.files.below or copy.place == night.files.place:
+        return night
+    return replace(night, copies=(*(c for c in night.copies if c.place != copy.place), copy))
+
+
+def _changes(before: Known, after: Known) -> Iterator[Notice]:
+    for name, old in before.items():
+        was, now = old.files, after[name].files
+        is_same_file = was.main.stamp == now.main.stamp and was.main.path == now.main.path
+        lost = (
+            was.contents
+            - now.contents
+            - {was.main.content if is_same_file and was.main.stamp else ""}
+        )
+        if lost and old.is_reviewed:
+            yield about_study.changed_after_review(name)
+        elif lost and old.has_rows:
+            yield about_study.changed(name)
+        elif was.contents and _stem(was) != _stem(now) and was.is_recording == now.is_recording:
+            yield about_study.renamed(name, PurePath(now.main.path).name, now.part)
+
+
+def _stem(files: Fingerprint) -> tuple[str, str]:
+    return PurePath(files.main.path).stem, files.part or ""
+
+
+def _about_copies(
+    known: Known, found: Sequence[Fingerprint], copies: Mapping[int, str]
+) -> Iterator[Notice]:
+    for index, name in copies.items():
+        is_identical = found[index].contents == known[name].files.contents
+        notice = about_study.copy_left_out if is_identical else about_study.earlier_copy_left_out
+        yield notice(found[index].main.path, name)

@@ -1,24 +1,20 @@
 """study.json: what an output folder is a study of, and with which settings."""
 
-import json
-import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ultradian.errors import UltradianError, about
+from ultradian.notices import study as about_study
+from ultradian.notices.notice import Notice
 from ultradian.read.epochs.parts import EACH
-from ultradian.read.find.discover import absolute
-from ultradian.read.find.pairing import Pairing
+from ultradian.read.find.selection import Selection
 from ultradian.settings import READING_GROUPS, Settings, names_in
-from ultradian.study import migration
+from ultradian.study.fingerprint import Fingerprint
 from ultradian.study.folder import OutputFolder
-from ultradian.study.identity import Identity
-from ultradian.study.register import load_register
-from ultradian.study.reviews import all_reviews
+from ultradian.study.stored import as_json, load_json
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _OF_ONE_INPUT = (*names_in(*READING_GROUPS), "split")  # split, since epochs are of one night
 
 
@@ -28,6 +24,7 @@ class Input:
 
     path: Path
     hypnogram: Path | None = None
+    selection: Selection = field(default_factory=Selection)
     reading: Mapping[str, Any] = field(default_factory=dict)  # where it differs from the study's
 
 
@@ -43,48 +40,85 @@ class StudyInputs:
         general = _for_any_night(settings)
         earlier = [_against(i, self.settings, general) for i in self.inputs]
         latest = [_against(i, settings, general) for i in inputs]
-        covered = {_key(i) for i in latest}
+        covered = {_key(i, _real(i.path)) for i in latest}
         kept = (
-            i
-            for i in earlier
-            if not covered & {_key(replace(i, path=p)) for p in (i.path, *i.path.parents)}
+            i for i in earlier if not covered & {_key(i, p) for p in _with_parents(_real(i.path))}
         )
         return StudyInputs((*kept, *latest), general)
 
-    def input_of(self, identity: Identity) -> Input | None:
+    def hypnograms_named_under(self, named: Sequence[Input]) -> list[Input]:
+        """Return the recordings among these inputs that were given a hypnogram in earlier runs."""
+        return [
+            Input(earlier.path, earlier.hypnogram)
+            for earlier in self.inputs
+            if earlier.hypnogram and earlier.hypnogram.exists() and earlier.path.exists()
+            if any(
+                not new.hypnogram
+                and _real(earlier.path).is_relative_to(_real(new.path))
+                and new.selection.takes(earlier.path, new.path)
+                for new in named
+            )
+        ]
+
+    def input_of(self, files: Fingerprint) -> Input | None:
         """The latest that covers the night."""
-        path, picks = Path(identity.file.path), (EACH, identity.part)
-        places = {path, *path.parents}
+        places, picks = _with_parents(Path(files.main.path)), (EACH, files.part)
         covering = (given for given in reversed(self.inputs) if given.path in places)
         return next((i for i in covering if i.reading.get("pick_night", EACH) in picks), None)
 
-    def reading_of(self, identity: Identity) -> Mapping[str, Any] | None:
-        return given.reading if (given := self.input_of(identity)) else None
+    def takes(self, files: Fingerprint) -> bool:
+        given = self.input_of(files)
+        return given is None or given.selection.takes(Path(files.main.path), given.path)
 
-    def following(self, moves: Iterable[tuple[Identity, Identity]]) -> "StudyInputs":
+    def following(self, moves: Iterable[tuple[Fingerprint, Fingerprint]]) -> "StudyInputs":
         """Nights that have moved are still read as they were at their old place."""
         left, added = set(), []
         for old, new in moves:
-            reading = None if old.part else self.reading_of(old)
-            if reading is not None and reading != self.reading_of(new):
-                left.add(Path(old.file.path))
-                added.append(Input(Path(new.file.path), None, reading))
+            was = None if old.part or old.place == new.place else self.input_of(old)
+            now = was and (self.input_of(new) or Input(was.path))
+            if was and now and (was.reading, was.hypnogram) != (now.reading, now.hypnogram):
+                left.add(Path(old.main.path))
+                added.append(Input(Path(new.main.path), was.hypnogram, reading=was.reading))
         return replace(self, inputs=(*(i for i in self.inputs if i.path not in left), *added))
 
-    def with_settings(self, settings: Settings, for_all: Collection[str] = ()) -> "StudyInputs":
-        """The settings named in `for_all` also replace an input's own."""
-        own = ({k: v for k, v in i.reading.items() if k not in for_all} for i in self.inputs)
-        return StudyInputs(
-            tuple(replace(i, reading=r) for i, r in zip(self.inputs, own, strict=True)), settings
+    def in_use_by(self, nights: Sequence[Fingerprint]) -> "StudyInputs":
+        """Forget a file that is no night's any more, and a folder that is gone and had no night."""
+        paths = {file.path for own in nights for file in (own.main, *own.paired)}
+        used = paths | {own.given for own in nights}
+        kept = (i for i in self.inputs if str(i.path) in used or i.path.is_dir())
+        return replace(
+            self, inputs=tuple(i for i in kept if not i.hypnogram or str(i.hypnogram) in paths)
         )
+
+    def with_settings(
+        self, settings: Settings, for_all: Collection[str] = (), selection: Selection | None = None
+    ) -> "StudyInputs":
+        """The settings named in `for_all`, and any `selection`, also replace an input's own."""
+        inputs = (
+            replace(
+                given,
+                selection=selection or given.selection,
+                reading={key: value for key, value in given.reading.items() if key not in for_all},
+            )
+            for given in self.inputs
+        )
+        return StudyInputs(tuple(inputs), settings)
+
+
+def _real(path: Path) -> Path:
+    return path.resolve() if path.is_dir() else path.parent.resolve() / path.name
+
+
+def _with_parents(path: Path) -> set[Path]:
+    return {path, *path.parents}
 
 
 def _for_any_night(settings: Settings) -> Settings:
     return settings.changed({"split": "none"} if isinstance(settings.split, tuple) else {})
 
 
-def _key(given: Input) -> tuple[object, ...]:
-    return given.path, given.hypnogram, given.reading.get("pick_night")
+def _key(given: Input, path: Path) -> tuple[object, ...]:
+    return path, given.hypnogram, given.reading.get("pick_night")
 
 
 def _against(given: Input, before: Settings, after: Settings) -> Input:
@@ -98,72 +132,64 @@ def _against(given: Input, before: Settings, after: Settings) -> Input:
     return replace(given, reading=reading)
 
 
-def is_study(path: Path) -> bool:
-    return any((OutputFolder(path).state / name).is_file() for name in ("study.json", "names.json"))
+def changed_settings(before: Settings, after: Settings) -> list[Notice]:
+    old, new, outputs = before.in_effect, after.in_effect, names_in("Outputs")
+    keys = ["method"] if before.method != after.method else []
+    shared = (key for key in new if key in old and key not in (*outputs, "method"))
+    keys += [key for key in shared if old[key] != new[key] and not isinstance(new[key], dict)]
+    return [about_study.changed_settings([(k, old[k], new[k]) for k in keys])] if keys else []
+
+
+@dataclass(frozen=True)
+class _StoredInput:
+    """Each path is given from the output folder and whole, since the two may move together."""
+
+    path: tuple[str, str]
+    hypnogram: tuple[str, str] | None
+    selection: Selection
+    reading: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class _Stored:
+    inputs: list[_StoredInput]
+    settings: dict[str, Any]
+
+
+def inputs_path(folder: OutputFolder) -> Path:
+    return folder.state / "study.json"
 
 
 def load_inputs(folder: OutputFolder) -> StudyInputs:
-    with about(path := folder.state / "study.json"):
-        try:
-            document = json.loads(path.read_bytes())
-            if document["format_version"] != FORMAT_VERSION:
-                raise UltradianError("it is from a newer ultradian. Upgrade to use this folder.")
-            inputs = (
-                Input(
-                    _found(folder, i["path"]),
-                    i["hypnogram"] and _found(folder, i["hypnogram"]),
-                    dict(i["reading"]),
-                )
-                for i in document["inputs"]
-            )
-            return StudyInputs(tuple(inputs), Settings().changed(document["settings"]))
-        except (FileNotFoundError, NotADirectoryError):
-            return _from_outputs(folder)
-        except (ValueError, KeyError, TypeError, AttributeError):
-            raise UltradianError(
-                "this record of the study's inputs is damaged. Remove it, and run all inputs again."
-            ) from None
+    remedy = "Remove it, and run all inputs again."
+    if not (stored := load_json(folder, inputs_path(folder), _Stored, FORMAT_VERSION, remedy)):
+        return StudyInputs()
+    inputs = (
+        Input(
+            folder.find(*i.path), i.hypnogram and folder.find(*i.hypnogram), i.selection, i.reading
+        )
+        for i in stored.inputs
+    )
+    return StudyInputs(tuple(inputs), Settings().changed(stored.settings))
 
 
-def save_inputs(folder: OutputFolder, memory: StudyInputs) -> None:
-    def both_ways(path: Path | None) -> list[str] | None:
-        return [os.path.relpath(path, folder.path), str(path)] if path else None
+def inputs_text(folder: OutputFolder, study: StudyInputs) -> str:
+    def both_ways(path: Path) -> tuple[str, str]:
+        return folder.way_to(path), str(path)
 
     inputs = [
-        {"path": both_ways(i.path), "hypnogram": both_ways(i.hypnogram), "reading": i.reading}
-        for i in memory.inputs
+        _StoredInput(
+            both_ways(i.path),
+            both_ways(i.hypnogram) if i.hypnogram else None,
+            i.selection,
+            i.reading,
+        )
+        for i in study.inputs
     ]
-    document = {
-        "format_version": FORMAT_VERSION,
-        "inputs": inputs,
-        "settings": memory.settings.all_values(),
-    }
-    folder.write({folder.state / "study.json": json.dumps(document, indent=1)}, durable=True)
+    return as_json(_Stored(inputs, study.settings.all_values()), FORMAT_VERSION, indent=1)
 
 
 def remember_settings(folder: OutputFolder, settings: Settings) -> None:
     with folder.lock("names"):
-        save_inputs(folder, load_inputs(folder).with_settings(_for_any_night(settings)))
-
-
-def _found(folder: OutputFolder, ways: Sequence[str]) -> Path:
-    """Where it lies from the folder, should the two have moved together; else where it was."""
-    relative, whole = ways
-    return path if (path := absolute(folder.path / relative)).exists() else Path(whole)
-
-
-def _from_outputs(folder: OutputFolder) -> StudyInputs:
-    """Release 0.1.0 kept no such record, but its summaries say how each night was run."""
-    pairing = Pairing()
-    register, reviews = load_register(folder), dict(all_reviews(folder))
-    used = migration.settings_used(
-        folder, {n: reviews[n].saved.reading if n in reviews else {} for n in register}
-    )
-    usual = _for_any_night(Settings().changed(migration.commonest(list(used.values()))))
-    inputs = []
-    for name, identity in register.items():
-        path, hypnograms = Path(identity.file.path), [Path(f.path) for f in identity.hypnograms]
-        is_chosen = hypnograms and hypnograms[0] not in pairing.of(path).sure
-        given = Input(path, hypnograms[0] if is_chosen else None)
-        inputs.append(_against(given, usual.changed(used.get(name, {})), usual))
-    return StudyInputs(tuple(inputs), usual)
+        study = load_inputs(folder).with_settings(_for_any_night(settings))
+        folder.write({inputs_path(folder): inputs_text(folder, study)}, durable=True)

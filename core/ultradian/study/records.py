@@ -1,22 +1,24 @@
 """What was written for each night, so that a later run can skip it and still list it."""
 
 import hashlib
-import json
 import os
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from ultradian.analysis.review import Review
-from ultradian.errors import UltradianError
+from ultradian.errors import DamagedFileError, FileAccessError
+from ultradian.hypnogram import Hypnogram
 from ultradian.notices.notice import Notice
 from ultradian.read.find.files import NightFiles
 from ultradian.settings import READING_GROUPS, Settings, names_in
 from ultradian.study.folder import OutputFolder
+from ultradian.study.night_files import Written, file_stamp
+from ultradian.study.rows import NightRow
+from ultradian.study.stored import as_json, load_json
 from ultradian.version import __version__
+from ultradian.write.tables import PeriodRow
 
-FORMAT_VERSION = 2  # 1 has no analysed_by or sleep_onset_sec
+FORMAT_VERSION = 3
 _HASHED_BYTES = 2**21
 
 
@@ -35,43 +37,44 @@ class Keys:
 
 
 @dataclass(frozen=True)
+class Scored:
+    """A night's stages in brief, for comparing it with the others."""
+
+    stages: str = ""  # the last letter of each epoch's stage
+    epoch_seconds: float = 30.0
+
+    @classmethod
+    def of(cls, hypnogram: Hypnogram) -> "Scored":
+        return cls(hypnogram.letters, hypnogram.epoch_seconds)
+
+
+@dataclass(frozen=True)
 class Record:
     """What was last written for a night."""
 
-    row: dict[str, Any]  # of cohort_nights.tsv
-    periods: str = ""  # its periods table, as written
+    row: NightRow
+    periods: tuple[PeriodRow, ...] = ()
     keys: Keys | None = None  # of the files on disk
-    files: dict[str, list[int]] = field(default_factory=dict)  # by ending: size, time of change
-    warnings: list[Notice] = field(default_factory=list)
-    assumptions: list[Notice] = field(default_factory=list)
+    files: dict[str, Written] = field(default_factory=dict)  # by the ending of their names
+    warnings: tuple[Notice, ...] = ()
+    assumptions: tuple[Notice, ...] = ()
     analysed_by: str = ""  # a digest of the version and the settings that nights must share
     sleep_onset_sec: float | None = None
-    scoring: str | None = None  # the hypnogram file that a recording took its stages from
-
-    def period_cells(self) -> list[dict[str, str]]:
-        header, *rows = [row.split("\t") for row in self.periods.splitlines() or [""]]
-        return [dict(zip(header, row, strict=False)) for row in rows]
+    scored: Scored = Scored()
+    scoring: str | None = None  # the hypnogram file that it was read from
 
     def is_current(self, folder: OutputFolder, keys: Keys) -> bool:
-        if self.keys != keys or self.row["state"] == "failed":
+        if self.keys != keys or self.row.state == "failed":
             return False
-        name = self.row["night"]
-        return all(file_stamp(folder.file_of(name, end)) == s for end, s in self.files.items())
-
-
-def file_stamp(path: Path) -> list[int]:
-    try:
-        status = path.stat()
-    except OSError:
-        return []
-    return [status.st_size, status.st_mtime_ns]
+        paths = {ending: folder.file_of(self.row.night, ending) for ending in self.files}
+        return all(file_stamp(paths[ending]) == own.stamp for ending, own in self.files.items())
 
 
 def digest(value: object) -> str:
     return hashlib.sha256(repr(value).encode(errors="replace")).hexdigest()[:32]
 
 
-def keys_of(files: NightFiles, settings: Settings, saved: Review) -> Keys:
+def keys_of(files: NightFiles, settings: Settings, review: Review) -> Keys:
     values = settings.in_effect
     paths = [path for path in files.dependencies() if not files.part or path != files.path]
     selection = {key: values.get(key) for key in (*names_in("Outputs"), *settings.rules_by_method)}
@@ -83,7 +86,7 @@ def keys_of(files: NightFiles, settings: Settings, saved: Review) -> Keys:
             ]
         ),
         digest((__version__, {key: v for key, v in values.items() if key not in selection})),
-        digest(saved),
+        digest(review),
         digest(selection),
     )
 
@@ -108,33 +111,17 @@ def record_path(folder: OutputFolder, name: str) -> Path:
     return folder.state / f"nights/{digest(name)}.json"
 
 
+def record_text(record: Record) -> str:
+    return as_json(record, FORMAT_VERSION)
+
+
 def save_record(folder: OutputFolder, record: Record) -> None:
-    keys = record.keys and vars(record.keys)
-    document = {"format_version": FORMAT_VERSION, **vars(record), "keys": keys}
-    document["night"] = document.pop("row")
-    folder.write({record_path(folder, record.row["night"]): json.dumps(document, default=vars)})
+    folder.write({record_path(folder, record.row.night): record_text(record)})
 
 
 def load_record(folder: OutputFolder, name: str) -> Record | None:
-    return _load(record_path(folder, name))
-
-
-def all_records(folder: OutputFolder) -> Iterator[Record]:
-    return filter(None, map(_load, (folder.state / "nights").glob("*.json")))
-
-
-def _load(path: Path) -> Record | None:
     """None for a missing or damaged record: the night is simply done again."""
     try:
-        document = json.loads(path.read_bytes())
-        if document.pop("format_version") not in (1, FORMAT_VERSION):
-            raise UltradianError(
-                f"{path}: it is from a newer ultradian. Upgrade to use this folder."
-            )
-        keys = document.pop("keys")
-        for key in ("warnings", "assumptions"):
-            stored = (own for own in document[key] if isinstance(own, dict))
-            document[key] = [Notice(own["kind"], tuple(own["values"])) for own in stored]
-        return Record(document.pop("night"), **document, keys=keys and Keys(**keys))
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return load_json(folder, record_path(folder, name), Record, FORMAT_VERSION, remedy="")
+    except (DamagedFileError, FileAccessError):
         return None

@@ -1,45 +1,73 @@
 """A night's row of cohort_nights.tsv."""
 
-from typing import Any
+from dataclasses import dataclass, field, fields, replace
 
 from ultradian.analysis import Analysis
 from ultradian.analysis.review import Review
 from ultradian.analysis.statistics import STATISTICS, Statistics
 
-NIGHT_COLUMNS = (
-    *("night", "state", "method", "candidates", "splits", "epochs", "rejected_epochs"),
-    *STATISTICS,
-    *("warnings", "note", "error", "channels_averaged", "artefact_pct", "signal_doubtful"),
-    *("estimates", "estimate_confidence", "split_by", "excluded_reason", "file"),
+
+@dataclass(frozen=True)
+class NightRow:
+    """Its fields are the table's columns in their order, with a column for each statistic."""
+
+    night: str
+    state: str
+    method: str | None = None
+    candidates: int | None = None
+    splits: int | None = None
+    epochs: int | None = None
+    rejected_epochs: int | None = None
+    statistics: Statistics = field(default_factory=dict)
+    warnings: int | None = None
+    note: str | None = None
+    error: str | None = None
+    channels_averaged: str | None = None
+    artefact_pct: float | None = None
+    signal_doubtful: bool | None = None
+    estimates: int | None = None
+    estimate_confidence: float | None = None
+    split_by: str | None = None
+    excluded_reason: str | None = None
+    file: str | None = None
+    resembles: str | None = None
+
+    def cells(self) -> dict[str, object]:
+        return vars(self) | self.statistics
+
+    def with_review(self, review: Review) -> "NightRow":
+        """Add what holds for a night whether or not it can be read, and whoever wrote it last."""
+        state = self.state if review.excluded is None else "excluded"
+        return replace(self, state=state, note=review.note or None, excluded_reason=review.excluded)
+
+
+NIGHT_COLUMNS = tuple(
+    column
+    for own in fields(NightRow)
+    for column in (STATISTICS if own.name == "statistics" else [own.name])
 )
 
 
-def night_row(analysis: Analysis, statistics: Statistics) -> dict[str, Any]:
+def night_row(analysis: Analysis, statistics: Statistics) -> NightRow:
     quality, estimates = analysis.quality, analysis.detection.proposal.estimates
-    return {
-        "night": analysis.night.name,
-        "state": analysis.state,
-        "method": analysis.settings.method,
-        "candidates": len(analysis.detection.candidates),
-        "splits": len(analysis.splits),
-        "epochs": len(analysis.night.hypnogram),
-        "rejected_epochs": sum(analysis.measured.rejected),
-        **statistics,
-        "note": analysis.decision.note or None,
-        "channels_averaged": quality and ",".join(quality.averaged),
-        "artefact_pct": quality and quality.left_out_pct,
-        "signal_doubtful": quality and quality.is_doubtful,
-        "estimates": len(estimates),
-        "estimate_confidence": min((e.confidence for e in estimates), default=None),
-        "split_by": analysis.split_by,
-    }
+    return NightRow(
+        night=analysis.night.name,
+        state=analysis.state,
+        method=analysis.settings.method,
+        candidates=len(analysis.detection.candidates),
+        splits=len(analysis.splits),
+        epochs=len(analysis.night.hypnogram),
+        rejected_epochs=sum(analysis.measured.rejected),
+        statistics=statistics,
+        note=analysis.review.note or None,
+        channels_averaged=",".join(quality.averaged) if quality else None,
+        artefact_pct=quality.left_out_pct if quality else None,
+        signal_doubtful=quality.is_doubtful if quality else None,
+        estimates=len(estimates),
+        estimate_confidence=min((estimate.confidence for estimate in estimates), default=None),
+        split_by=analysis.split_by,
+    )
 
 
-def failed_row(name: str, error: str) -> dict[str, Any]:
-    return {"night": name, "state": "failed", "error": error}
-
-
-def with_review(row: dict[str, Any], saved: Review) -> dict[str, Any]:
-    """What holds for a night whether or not it can be read, and whoever wrote it last."""
-    excluded = {} if saved.excluded is None else {"state": "excluded"}
-    return row | {"note": saved.note or None, "excluded_reason": saved.excluded} | excluded
+def failed_row(name: str, error: str) -> NightRow:
+    return NightRow(name, "failed", error=error)

@@ -19,6 +19,20 @@ from ultradian.write.summary import summary
 from ultradian.write.tsv import table
 
 Content = str | bytes | Callable[[BinaryIO], object]
+EXPORT_ENDINGS = frozenset(
+    (
+        "_st.txt",
+        "_sc.txt",
+        "_spec_2.npz",
+        ".jpg",
+        "_SCycles.txt",
+        "_plot.png",
+        "_stage_cycle.tsv",
+        "_Cycle_WARNING.txt",
+        ".png",
+        "snooz_cohort_{}.pdf",
+    )
+)
 
 
 @dataclass(frozen=True)
@@ -26,19 +40,19 @@ class Outputs:
     """A night's files, and the parts of them that the cohort tables need."""
 
     files: dict[str, Content]
-    periods: str
+    periods: tuple[tables.PeriodRow, ...]
     statistics: Statistics
     warnings: list[Notice]
 
 
 def outputs_of(analysis: Analysis) -> Outputs:
     settings, night, measurement = analysis.settings, analysis.night, analysis.measured.measurement
-    periods = table(tables.PERIOD_COLUMNS, tables.period_rows(analysis))
+    periods = tables.period_rows(analysis)
     statistics = night_statistics(analysis)
     warnings = analysis.warnings + exports.export_warnings(analysis)
     files: dict[str, Content] = {
         "_listing.tsv": tables.listing(analysis),
-        "_periods.tsv": periods,
+        "_periods.tsv": table(tables.PERIOD_COLUMNS, map(vars, periods)),
     }
     pictures = [f"_figure.{settings.figure_format}"]
     if measurement and (artefacts := analysis.artefacts):

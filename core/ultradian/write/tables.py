@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass, fields
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -11,21 +13,49 @@ from ultradian.analysis.comparison import compare
 from ultradian.clock import format_time
 from ultradian.hypnogram import STAGE_KEYS
 from ultradian.read.night import Night
+from ultradian.rules.base import Kind
 from ultradian.rules.periods import Period, deciles, rows_of
 from ultradian.settings import BANDS
 from ultradian.spectrum.artefacts import Artefacts
 from ultradian.spectrum.bands import power_rows
-from ultradian.write.tsv import Row, cell, line, table
+from ultradian.write.tsv import cell, line, table
 
-PERIOD_COLUMNS = (
-    *("period", "kind", "cycle", "first_epoch", "last_epoch", "onset_sec", "duration_min"),
-    "complete",
-    *(f"{key}_min" for key in STAGE_KEYS.values()),
-    "from_split",
-    *(f"{band}_uv2" for band in BANDS),
-    *(f"{band}_rel" for band in BANDS),
-    *("power_epochs", "number_in_kind", "split_by"),
-)
+
+@dataclass(frozen=True)
+class PeriodRow:
+    """A row of a periods table. Its fields are the columns, in their order."""
+
+    period: int
+    kind: Kind
+    cycle: int | None
+    first_epoch: int
+    last_epoch: int
+    onset_sec: float
+    duration_min: float
+    complete: bool | None
+    w_min: float
+    n1_min: float
+    n2_min: float
+    n3_min: float
+    r_min: float
+    unscored_min: float
+    from_split: bool
+    swa_uv2: float | None = None
+    theta_uv2: float | None = None
+    alpha_uv2: float | None = None
+    sigma_uv2: float | None = None
+    beta_uv2: float | None = None
+    swa_rel: float | None = None
+    theta_rel: float | None = None
+    alpha_rel: float | None = None
+    sigma_rel: float | None = None
+    beta_rel: float | None = None
+    power_epochs: int | None = None
+    number_in_kind: int = 1
+    split_by: str | None = None
+
+
+PERIOD_COLUMNS = tuple(column.name for column in fields(PeriodRow))
 _LISTING_COLUMNS = (
     *("epoch", "onset_sec", "clock", "stage"),
     *("period", "kind", "cycle", "decile", "rejected", "artefact", "artefact_channels"),
@@ -105,18 +135,18 @@ def _signal_cells(analysis: Analysis) -> list[str]:
     return cells
 
 
-def period_rows(analysis: Analysis) -> list[Row]:
-    return [_period_row(period, analysis) for period in analysis.periods]
+def period_rows(analysis: Analysis) -> tuple[PeriodRow, ...]:
+    return tuple(_period_row(period, analysis) for period in analysis.periods)
 
 
-def _period_row(period: Period, analysis: Analysis) -> Row:
+def _period_row(period: Period, analysis: Analysis) -> PeriodRow:
     measured = analysis.measured
     stages = measured.night.hypnogram
     rows = rows_of(period)
     counts = {
         key: stages.count([stage], rows.start, rows.stop) for stage, key in STAGE_KEYS.items()
     }
-    row: dict[str, object] = {
+    row: dict[str, Any] = {
         "period": period.number,
         "kind": period.kind,
         "cycle": period.cycle,
@@ -135,7 +165,7 @@ def _period_row(period: Period, analysis: Analysis) -> Row:
         row["power_epochs"] = int(mean.epochs)
         for unit, values in (("uv2", mean.absolute), ("rel", mean.relative)):
             row |= {f"{band}_{unit}": _measured(v) for band, v in zip(BANDS, values, strict=True)}
-    return row
+    return PeriodRow(**row)
 
 
 def _measured(value: float) -> float | None:

@@ -9,7 +9,8 @@ from ultradian.settings import Settings
 from ultradian.spectrum.measure import measure
 from ultradian.spectrum.picture import coarse
 from ultradian.spectrum.spectrogram import Measurement, Spectrogram
-from ultradian.study.records import digest, file_stamp
+from ultradian.study.night_files import file_stamp
+from ultradian.study.records import digest
 
 _MOST_NIGHTS = 5
 _MOST_BINS = 120

@@ -47,17 +47,13 @@ def mark(review: ReviewState, is_artefact: bool) -> str:
     where = f"epochs {rows.start + 1} to {rows.stop}" if len(rows) > 1 else f"epoch {rows.stop}"
     where += f" of {label or 'all channels'}"
     what = f"{'marking' if is_artefact else 'clearing'} of {where}"
-    review.change_marks(
-        what, partial(Marks.without_mark, mark=new), partial(Marks.with_mark, mark=new)
-    )
+    review.change_marks(what, partial(Marks.with_mark, mark=new))
     view.anchor = None
     return f"Marked {where} as {'artefact' if is_artefact else 'sound'}."
 
 
 def toggle_channel(review: ReviewState, label: str) -> str:
-    was_out = label in review.saved.marks.channels_left_out
-    undo, redo = (
-        partial(Marks.with_channel, label=label, left_out=o) for o in (was_out, not was_out)
-    )
-    review.change_marks(f"{'return' if was_out else 'leaving out'} of {label}", undo, redo)
+    was_out = label in review.settled()[0].marks.channels_left_out
+    change = partial(Marks.with_channel, label=label, left_out=not was_out)
+    review.change_marks(f"{'return' if was_out else 'leaving out'} of {label}", change)
     return f"{label} {'counts again' if was_out else 'is left out of band power'} for this night."

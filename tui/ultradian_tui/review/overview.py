@@ -1,8 +1,6 @@
 """What the night list and the cohort view know of each night."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, replace
 
 from ultradian.analysis import Analysis, MeasuredNight, periods_need_signal
 from ultradian.analysis.review import Review
@@ -14,10 +12,11 @@ from ultradian.read.night import read_night
 from ultradian.settings import Settings
 from ultradian.spectrum.measure import Progress, measure
 from ultradian.study.folder import OutputFolder
-from ultradian.study.records import digest, file_stamp, keys_of, load_record
-from ultradian.study.reviews import decision_path, load_saved
-from ultradian.study.rows import failed_row, night_row, with_review
-from ultradian.write.tables import period_rows
+from ultradian.study.night_files import file_stamp
+from ultradian.study.records import Scored, digest, keys_of, load_record
+from ultradian.study.reviews import load_review, review_path
+from ultradian.study.rows import NightRow, failed_row, night_row
+from ultradian.write.tables import PeriodRow, period_rows
 
 STRAY = "no_night"
 
@@ -26,21 +25,16 @@ STRAY = "no_night"
 class Overview:
     """What the night list and the cohort view know of a night."""
 
-    row: dict[str, Any]  # as in cohort_nights.tsv
-    periods: tuple[tuple[str, float, float | None], ...] = ()  # kind, minutes, slow-wave power
+    row: NightRow
+    periods: tuple[PeriodRow, ...] = ()
+    scored: Scored = Scored()
     lacks_power: bool = False
-    decision_stamp: list[int] = field(default_factory=list)
+    decision_stamp: tuple[int, ...] = ()
     unwritten: bool = False  # accepted, but its outputs do not show that
 
     @property
     def state(self) -> str:
-        return str(self.row["state"])
-
-
-def _brief(periods: Sequence[Mapping[str, Any]]) -> tuple[Any, ...]:
-    """From rows of values, or of the cells they were written as."""
-    cells = ((p["kind"], p["duration_min"], p.get("swa_uv2")) for p in periods)
-    return tuple((k, float(m), None if swa in (None, "NA") else float(swa)) for k, m, swa in cells)
+        return self.row.state
 
 
 def overview_of(analysis: Analysis) -> Overview:
@@ -48,14 +42,15 @@ def overview_of(analysis: Analysis) -> Overview:
     wanted = bool(analysis.night.channels) and analysis.settings.spectrogram
     return Overview(
         night_row(analysis, night_statistics(analysis)),
-        _brief(period_rows(analysis)),
+        period_rows(analysis),
+        Scored.of(analysis.night.hypnogram),
         lacks_power=wanted and measured.measurement is None,
     )
 
 
 def overview_of_failure(files: NightFiles, error: Exception, saved: Review) -> Overview:
-    row = with_review(failed_row(files.name, describe(error)), saved)
-    return Overview(row | {"state": STRAY} if files.is_stray(error) else row)
+    row = failed_row(files.name, describe(error)).with_review(saved)
+    return Overview(replace(row, state=STRAY) if files.is_stray(error) else row)
 
 
 def survey(
@@ -68,10 +63,10 @@ def survey(
     """From what an earlier run wrote if that still holds, else from each night's files."""
     overviews = []
     for files in nights:
-        stamp = file_stamp(decision_path(folder, files.name))
+        stamp = file_stamp(review_path(folder, files.name))
         saved = Review()
         try:
-            saved = load_saved(folder, files.name)
+            saved = load_review(folder, files.name)
             overview = _survey(files, saved, settings, folder, with_power, alive)
         except Exception as error:
             overview = overview_of_failure(files, error, saved)
@@ -89,12 +84,12 @@ def _survey(
 ) -> Overview:
     record = load_record(folder, files.name)
     settings = files.settings_for(settings, saved.reading)
-    written = record.keys if record and record.row["state"] != "failed" else None
+    written = record.keys if record and record.row.state != "failed" else None
     if record and written and written.numbers == keys_of(files, settings, saved).numbers:
         measurable = settings.spectrogram and recording_format(files.path) is not None
-        lacks_power = measurable and record.row.get("signal_doubtful") is None
+        lacks_power = measurable and record.row.signal_doubtful is None
         if not (lacks_power and with_power):
-            return Overview(record.row, _brief(record.period_cells()), lacks_power)
+            return Overview(record.row, record.periods, record.scored, lacks_power)
     night = read_night(files, settings)
     needed = with_power or periods_need_signal(night, settings)
     measurement = measure(night, settings, progress=alive) if needed else None

@@ -9,6 +9,7 @@ from os.path import commonprefix
 
 from ultradian.analysis import AWAITING_REVIEW
 from ultradian.read.find.files import NightFiles
+from ultradian.study.likeness import Question
 from ultradian_tui.review.overview import STRAY, Overview
 
 _DOUBT = "doubtful signal"
@@ -21,6 +22,7 @@ class Roster:
         self.nights = list(nights)
         self.overviews: list[Overview | None] = [None] * len(nights)
         self.current: int | None = None
+        self.questions: list[Question] = []
         self.filter = ""
         self._states: Counter[str] = Counter()
         self.most_doubtful_first = False
@@ -59,11 +61,11 @@ class Roster:
     def confidence(self, index: int) -> float | None:
         """Of the night's least sure split estimate."""
         overview = self.overviews[index]
-        return overview.row.get("estimate_confidence") if overview else None
+        return overview.row.estimate_confidence if overview else None
 
     def is_doubtful(self, index: int) -> bool:
         overview = self.overviews[index]
-        return bool(overview and overview.row.get("signal_doubtful"))
+        return bool(overview and overview.row.signal_doubtful)
 
     def _rank(self, index: int) -> tuple[float, int]:
         confidence = self.confidence(index) if self.most_doubtful_first else None
@@ -98,7 +100,7 @@ class Roster:
         overview = self.overviews[index]
         if not words or (overview and overview.state == STRAY):
             return self.state(index) != STRAY
-        note, doubt = overview and overview.row.get("note"), _DOUBT * self.is_doubtful(index)
+        note, doubt = overview and overview.row.note, _DOUBT * self.is_doubtful(index)
         known = f"{overview.state} {note or ''} {doubt}" if overview else ""
         text = f"{self.nights[index].name} {known}".casefold()
         return all(word in text for word in words)

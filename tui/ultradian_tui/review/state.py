@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 from ultradian.analysis import Analysis, MeasuredNight, periods_need_signal
-from ultradian.analysis.review import Basis, Decision, Review, merge
+from ultradian.analysis.merging import merge
+from ultradian.analysis.review import Review
 from ultradian.batch.job import Job
 from ultradian.errors import UltradianError
 from ultradian.marks import Marks
@@ -14,9 +14,10 @@ from ultradian.options import plain_values
 from ultradian.read.find.files import NightFiles
 from ultradian.rules.periods import choose_splits
 from ultradian.settings import Settings
+from ultradian.study.fingerprint import take_fingerprint
 from ultradian.study.folder import OutputFolder
 from ultradian.study.inputs import remember_settings
-from ultradian.study.reviews import load_saved, update_saved
+from ultradian.study.reviews import load_review, update_review
 from ultradian_tui.review.loading import Loaded, NightCache, load_key
 from ultradian_tui.review.overview import overview_of, overview_of_failure
 from ultradian_tui.review.roster import Roster
@@ -106,7 +107,7 @@ class ReviewState:
     def _reload(self) -> None:
         if self.files:
             try:
-                self.saved = load_saved(self.folder, self.files.name)
+                self.saved = load_review(self.folder, self.files.name)
                 self.key = load_key(self.files, self.night_settings)
             except UltradianError as error:
                 self.saved, self.key = Review(), None
@@ -179,12 +180,13 @@ class ReviewState:
             raise Refused("A split must lie inside a NREM period, after its first epoch.")
         splits = tuple(sorted(set(analysis.splits) ^ {epoch}))
         what = "split" if epoch in splits else "removal of the split"
-        self._decide(f"{what} at epoch {epoch}", splits=splits, accepted=False)
+        decision = replace(analysis.decision, splits=splits, accepted=False)
+        self._change(f"{what} at epoch {epoch}", self.saved.with_decision(decision))
 
     def accept(self, *, with_proposal: bool = False) -> None:
         """As shown, in one step to undo. It settles a flag too, whose note stays."""
         shown = self.settled()[0]
-        if shown.saved.excluded is not None:
+        if shown.review.excluded is not None:
             raise Refused("This night is excluded. D takes it back.")
         proposed = (estimate.epoch for estimate in shown.proposal.estimates if with_proposal)
         splits = tuple(sorted({*shown.splits, *proposed}))
@@ -193,31 +195,27 @@ class ReviewState:
             raise Refused(
                 "The night's files or settings have just changed. Look again, then accept."
             )
-        if self.analysis.decision == shown.decision:
-            self._decide("acceptance", splits=splits, accepted=True, flagged=False)
+        now, then = self.saved, shown.review
+        if (self.analysis.decision, now.flagged, now.note) == (
+            shown.decision,
+            then.flagged,
+            then.note,
+        ):
+            accepted = now.with_decision(replace(shown.decision, splits=splits, accepted=True))
+            if self.analysis.has_stale_marks:
+                accepted = accepted.with_marks(Marks(shown.night.signal_digests))
+            self._change("acceptance", replace(accepted, flagged=False))
         if not self.analysis or self.analysis.state != "accepted" or self.analysis.splits != splits:
             raise Refused("Someone else has just changed this night. Look again, then accept.")
         self.write_outputs()
 
     def flag(self, note: str) -> None:
-        self._decide("flag", flagged=True, note=note.strip())
+        self.settled()
+        self._change("flag", replace(self.saved, flagged=True, note=note.strip()))
 
     def unflag(self) -> None:
-        self._decide("removal of the flag", flagged=False, note="")
-
-    def _decide(self, what: str, **changes: Any) -> None:
-        analysis, _ = self.settled()
-        before = analysis.decision
-        if (after := replace(before, **changes)) != before:
-            by_policy = choose_splits(analysis.detection, analysis.settings.split)
-            save = partial(self._save, analysis.measured.basis, by_policy)
-            self._do(what, partial(save, after, before), partial(save, before, after))
-
-    def _save(self, basis: Basis, policy: tuple[int, ...], seen: Decision, ours: Decision) -> None:
-        def change(saved: Review) -> Review:
-            return saved.with_decision(basis, merge(seen, ours, saved.decision_for(basis), policy))
-
-        self._update(change)
+        self.settled()
+        self._change("removal of the flag", replace(self.saved, flagged=False, note=""))
 
     def change_settings(self, changes: Mapping[str, object]) -> None:
         """For all nights."""
@@ -235,44 +233,45 @@ class ReviewState:
 
     def change_reading(self, changes: Mapping[str, object]) -> None:
         """For the open night alone, and stored with its decisions."""
-        before, after = (
-            {key: plain_values(settings)[key] for key in changes}
-            for settings in (self.night_settings, self.night_settings.changed(changes))
+        general = plain_values(self._settings_with({}))
+        values = plain_values(self.night_settings.changed(changes))
+        kept = {key: value for key, value in self.saved.reading.items() if key not in changes}
+        reading = kept | {key: values[key] for key in changes if values[key] != general[key]}
+        self._change(
+            f"change of this night's {', '.join(changes)}", replace(self.saved, reading=reading)
         )
-        if after != before:
-            what = f"change of this night's {', '.join(changes)}"
-            self._do(what, partial(self._save_reading, before), partial(self._save_reading, after))
 
-    def _save_reading(self, values: dict[str, object]) -> None:
-        def change(saved: Review) -> Review:
-            general = plain_values(self._settings_with({}))
-            kept = {key: value for key, value in saved.reading.items() if key not in values}
-            return replace(
-                saved, reading=kept | {k: v for k, v in values.items() if v != general[k]}
-            )
-
-        self._update(change)
-
-    def change_marks(
-        self, what: str, undo: Callable[[Marks], Marks], redo: Callable[[Marks], Marks]
-    ) -> None:
-        self._do(what, partial(self._save_marks, undo), partial(self._save_marks, redo))
-
-    def _save_marks(self, change: Callable[[Marks], Marks]) -> None:
-        self._update(lambda s: replace(s, marks=change(s.marks)))
+    def change_marks(self, what: str, change: Callable[[Marks], Marks]) -> None:
+        analysis, _ = self.settled()
+        marks = analysis.marks if analysis.marks.signal else Marks(analysis.night.signal_digests)
+        self._change(what, self.saved.with_marks(change(marks)))
 
     def exclude(self, reason: str | None) -> None:
         """Also a night that cannot be read. None takes it back."""
         if reason is not None and not (reason := reason.strip()):
             raise Refused("Give a reason. It goes into the cohort table.")
-        undo, redo = (partial(replace, excluded=why) for why in (self.saved.excluded, reason))
         what = "exclusion" if reason else "end of the exclusion"
-        self._do(what, partial(self._update, undo), partial(self._update, redo))
+        self._change(what, replace(self.saved, excluded=reason))
 
-    def _update(self, change: Callable[[Review], Review]) -> None:
+    def set_apart_from(self, other: str) -> None:
+        self._change(f"answer that {other} is another night", self.saved.set_apart_from(other))
+
+    def _change(self, what: str, after: Review) -> None:
+        """Save a change to the open night's review, as one step that can be undone."""
+        before, analysis = self.saved, self.analysis
+        if after != before:
+            by_policy = (
+                choose_splits(analysis.detection, analysis.settings.split) if analysis else ()
+            )
+            save = partial(self._save, by_policy)
+            self._do(what, partial(save, after, before), partial(save, before, after))
+
+    def _save(self, by_policy: tuple[int, ...], seen: Review, ours: Review) -> None:
         assert self.files
-        stages = self.analysis.night.hypnogram.stages if self.analysis else ()
-        update_saved(self.folder, self.files, change, stages)
+        files = None if self.files.is_gone else take_fingerprint(self.files, {})
+        update_review(
+            self.folder, self.files.name, partial(merge, seen, ours, by_policy=by_policy), files
+        )
         self._reload()
 
     def _do(self, what: str, undo: Callable[[], object], redo: Callable[[], object]) -> None:

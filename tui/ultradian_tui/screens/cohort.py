@@ -33,17 +33,21 @@ COLUMNS = (
     *("sleep_latency_min", "waso_min", "n3_pct_tst", "r_pct_tst"),
 )
 MEASURES = [(STATISTICS | _OWN)[key] for key in COLUMNS]
-# The kind of period, and the place of the measure in an overview's periods.
-_CHARTS = {"nremp": ("NREMP", 1), "swa": ("NREMP", 2), "remp": ("REMP", 1)}
+# The kind of period, and its column.
+_CHARTS = {
+    "nremp": ("NREMP", "duration_min"),
+    "swa": ("NREMP", "swa_uv2"),
+    "remp": ("REMP", "duration_min"),
+}
 _MOST_PERIODS, _CELL = 8, 11
 
 
 def _by_number(overview: Overview | None, chart: str) -> dict[int, float]:
-    kind, place = _CHARTS[chart]
+    kind, column = _CHARTS[chart]
     values: list[Any] = [
-        p[place]
+        getattr(p, column)
         for p in (overview.periods if overview and overview.state != "excluded" else ())
-        if p[0] == kind
+        if p.kind == kind
     ]
     return {n: value for n, value in enumerate(values[:_MOST_PERIODS], 1) if value is not None}
 
@@ -73,7 +77,7 @@ class CohortTable(RowList):
             return index  # the roster is in the natural order of the names
         if key == "swa":
             return _by_number(overview, key).get(1)
-        value = overview and overview.row.get(key)
+        value: Any = overview and overview.row.cells().get(key)
         return 100 * value if value and key == "estimate_confidence" else value
 
     def sort(self, keep_night: bool) -> None:

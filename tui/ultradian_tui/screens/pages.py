@@ -52,9 +52,9 @@ def help_page(groups: Mapping[str, Iterable[Binding]]) -> Group:
 
 
 def details_page(analysis: Analysis) -> Group:
-    night, note = analysis.night, analysis.decision.note
-    quality, marks = analysis.quality, analysis.saved.marks
-    own = [(setting_label(k), amount(value)) for k, value in analysis.saved.reading.items()]
+    night, note = analysis.night, analysis.review.note
+    quality, marks = analysis.quality, analysis.marks
+    own = [(setting_label(k), amount(value)) for k, value in analysis.review.reading.items()]
     signal = (
         [
             ("Band power is the mean of", listed(quality.averaged) or "no channel"),
@@ -66,7 +66,7 @@ def details_page(analysis: Analysis) -> Group:
     )
     known = ((STATISTICS[key], v) for key, v in night_statistics(analysis).items() if v is not None)
     return Group(
-        _points("Excluded", filter(None, [analysis.saved.excluded])),
+        _points("Excluded", filter(None, [analysis.review.excluded])),
         _points("Note", [note] if note else []),
         _points("Warnings", map(str, analysis.warnings)),
         _points("Assumed", map(str, night.notes.assumptions)),

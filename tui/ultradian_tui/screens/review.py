@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from rich.style import Style
 from textual.app import ComposeResult
@@ -13,10 +14,12 @@ from textual.screen import Screen
 from textual.timer import Timer
 
 from ultradian.analysis import AWAITING_REVIEW
+from ultradian.batch.plan import Choices
 from ultradian.errors import UltradianError, counted, describe
 from ultradian_tui.background import Background
 from ultradian_tui.launch import Launch, short_path
 from ultradian_tui.look import BAD, GOOD, NOTICE
+from ultradian_tui.review import questions
 from ultradian_tui.review.cursor import typed_position
 from ultradian_tui.review.marking import mark, toggle_channel
 from ultradian_tui.review.moves import Moves
@@ -36,6 +39,7 @@ from ultradian_tui.widgets.signal_view import SignalView
 from ultradian_tui.widgets.timeline import Timeline
 
 _CHART_DELAY_SECONDS = 0.12
+T = TypeVar("T")
 
 
 class ReviewScreen(Screen[None]):
@@ -91,6 +95,19 @@ class ReviewScreen(Screen[None]):
         else:
             self.say(describe(error), BAD)
             self.notify(describe(error), severity="error", timeout=15, markup=False)
+
+    def _ask(self, dialog: Screen[T], use: Callable[[T], object]) -> None:
+        """An answer comes after its key is done with, so it has to show its own failure."""
+
+        def on_answer(answer: T | None) -> None:
+            try:
+                if answer is not None:
+                    use(answer)
+            except UltradianError as error:
+                self.report(error)
+            self.update()
+
+        self.app.push_screen(dialog, on_answer)
 
     def update(self) -> None:
         """After any change: start the work it calls for, and show it."""
@@ -216,18 +233,16 @@ class ReviewScreen(Screen[None]):
         self.say("Least sure splits first." if roster.most_doubtful_first else "Nights by name.")
 
     def action_browse(self) -> None:
-        def use(path: Path | None) -> None:
-            if path:
-                self.work.find_nights(
-                    replace(self.work.launch, paths=(path,), hypnogram=None, reopens=False)
-                )
+        def use(path: Path) -> None:
+            launch = replace(self.work.launch, hypnogram=None, reopens=False, choices=Choices())
+            self.work.find_nights(replace(launch, paths=(path,)))
 
         files = self.review.files
         folder = files.path.parent if files else Path.cwd()
-        self.app.push_screen(BrowseScreen(folder, self.review.settings), use)
+        self._ask(BrowseScreen(folder, self.review.settings), use)
 
     def action_cohort(self) -> None:
-        self.app.push_screen(CohortScreen(self.review.roster), self._go_to_night)
+        self._ask(CohortScreen(self.review.roster), self._go_to_night)
 
     # Decisions
 
@@ -245,26 +260,21 @@ class ReviewScreen(Screen[None]):
         self.say(mark(self.review, is_artefact), GOOD)
 
     def action_leave_out(self) -> None:
-        def use(label: str | None) -> None:
-            try:
-                if label:
-                    self.say(toggle_channel(self.review, label), GOOD)
-            except UltradianError as error:
-                self.report(error)
-            self.update()
+        def use(label: str) -> None:
+            self.say(toggle_channel(self.review, label), GOOD)
 
         analysis, view = self.review.settled()
         if not (labels := [channel.label for channel in analysis.night.channels]):
             raise Refused("This night has no signal.")
-        out = analysis.saved.marks.channels_left_out
+        out = analysis.marks.channels_left_out
         states = {label: "left out" * (label in out) for label in (*labels, *out)}
         title = "Leave a channel out of this night's band power, or take it back"
-        self.app.push_screen(Chooser(title, states, labels[view.channel or 0]), use)
+        self._ask(Chooser(title, states, labels[view.channel or 0]), use)
 
     def action_flag(self) -> None:
         if analysis := self.review.analysis:
             question = "Flag this night. Note (may be empty):"
-            self.app.push_screen(Prompt(question, self.review.flag, analysis.decision.note))
+            self.app.push_screen(Prompt(question, self.review.flag, analysis.review.note))
 
     def action_exclude(self) -> None:
         if self.review.saved.excluded is not None:
@@ -274,6 +284,26 @@ class ReviewScreen(Screen[None]):
             self.app.push_screen(
                 Prompt("Exclude this night from the study. Why?", self.review.exclude)
             )
+
+    def action_question(self) -> None:
+        def use(answer: str) -> None:
+            if answer == questions.DIFFERENT:
+                self.review.set_apart_from(other)
+            elif question.gone:
+                self.work.join_nights(shown, other)
+            else:
+                self.review.exclude(f"same night as {other}")
+            roster.questions = [own for own in roster.questions if own != question]
+
+        roster = self.review.roster
+        if not roster.questions:
+            so_far = " so far" * bool(roster.unsurveyed)
+            raise Refused(f"No two nights look like one{so_far}.")
+        question = roster.questions[0]
+        index, other = questions.night_in_question(question, roster)
+        shown = roster.nights[index].name
+        self._go_to_night(index)
+        self._ask(Chooser(*questions.wording(question, shown, other)), use)
 
     def action_unflag(self) -> None:
         self.review.unflag()
@@ -292,12 +322,8 @@ class ReviewScreen(Screen[None]):
             self.say(f"Writing to {short_path(self.review.folder.path)}", GOOD)
 
     def action_method(self) -> None:
-        def use(method: str | None) -> None:
-            self.review.change_settings({"method": method} if method else {})
-            self.update()
-
         chooser = Chooser("Method", MEANINGS["method"], self.review.settings.method)
-        self.app.push_screen(chooser, use)
+        self._ask(chooser, lambda method: self.review.change_settings({"method": method}))
 
     def action_settings(self, one_night: bool) -> None:
         self.work.stay()

@@ -20,6 +20,7 @@ KEYS = {
         Binding("f", "flag", "Flag with a note, or remove the flag", key_display="f F"),
         Binding("F", "unflag"),
         Binding("D", "exclude", "Exclude the night from the study, or take it back"),
+        Binding("Q", "question", "Say whether two nights that look alike are one"),
         Binding("u", "undo", "Undo, redo", key_display="u U"),
         Binding("U", "redo"),
     ],
@@ -77,7 +78,7 @@ KEYS = {
     ],
 }
 
-KEYS_WITHOUT_A_NIGHT = {*"npqotmruUd", "slash", "comma", "question_mark", "tab"}
+KEYS_WITHOUT_A_NIGHT = {*"npqQotmruUd", "slash", "comma", "question_mark", "tab"}
 
 HINTS = (
     *("y take ◇", "s other", "space split", "a accept", "enter EEG", "u undo", "n/p night"),

@@ -33,6 +33,8 @@ class StatusBar(Lines):
             facts.append(f"night {roster.current + 1}/{len(roster.nights)}")
         if roster.nights:
             facts.append(f"{roster.awaiting}{'+' * bool(roster.unsurveyed)} to review")
+        if roster.questions:
+            facts.append(f"Q: {len(roster.questions)} twice?")
         if activity := self.activity or ("saved" if review.saved != Review() else ""):
             facts.append(activity)
         right = " · ".join(facts) + " "
@@ -93,13 +95,13 @@ def _position(analysis: Analysis, view: View) -> Line:
 
 def _notes(analysis: Analysis, width: int) -> Line:
     warnings = list(dict.fromkeys(map(str, analysis.urgent_warnings + analysis.warnings)))
-    note = analysis.decision.note
-    if analysis.saved.excluded is not None:
+    note = analysis.review.note
+    if analysis.review.excluded is not None:
         return [
             text(" D", KEY),
-            text(fit(f" Excluded: {analysis.saved.excluded}", width - 3), NOTICE),
+            text(fit(f" Excluded: {analysis.review.excluded}", width - 3), NOTICE),
         ]
-    notes = [f"{'⚑' if analysis.decision.flagged else 'Note:'} {note} ·"] * bool(note) + warnings
+    notes = [f"{'⚑' if analysis.review.flagged else 'Note:'} {note} ·"] * bool(note) + warnings
     lead = f" {counted(len(warnings), 'warning')}: " if warnings and not note else " "
     content = " ".join([*notes, *map(str, analysis.night.notes.assumptions)])
     return [text(" i", KEY), text(fit(lead + content, width - 3), NOTICE if notes else FAINT)]

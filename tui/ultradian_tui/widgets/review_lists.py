@@ -101,7 +101,7 @@ class PeriodTable(RowList):
             cells += f"{period.cycle or '-'}{'…' * (period.complete is False)}".rjust(6)
         if self._shows_power(width):
             overview = None if self.review.provisional else roster.overviews[roster.current]
-            power = overview.periods[index][2] if overview and overview.periods else None
+            power = overview.periods[index].swa_uv2 if overview and overview.periods else None
             cells += ("-" if power is None else f"{power:.0f}").rjust(8)
         return [text(f" {label_of(period):8}", KINDS[period.kind]), text(cells)]
 

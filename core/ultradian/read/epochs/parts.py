@@ -10,6 +10,7 @@ from ultradian.read.notes import Notes
 from ultradian.settings import Settings
 
 EACH, ALL = "each", "all"
+NO_NIGHT = "\0"  # picking this makes any file list its nights, even if it has but one
 
 
 class Part(NamedTuple):

@@ -20,6 +20,7 @@ class PickedPart:
     digest: str
     read_with: tuple[object, ...]  # the file's state and the settings that it holds for
     with_all_others: bool
+    is_only: bool  # the file has no other night, so far
     read_as: str
     part: Part = field(compare=False, repr=False)
 
@@ -56,7 +57,7 @@ class NightFiles:
         return self.from_folder and isinstance(error, NoStagesError)
 
     def settings_for(self, general: Settings, own: Mapping[str, object]) -> Settings:
-        picked = {"pick_night": self.part.name} if self.part else {}
+        picked = {"pick_night": self.part.name} if self.part and not self.part.is_only else {}
         return general.changed({**self.reading, **own, **picked})
 
     def dependencies(self) -> list[Path]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ultradian.errors import SeveralNightsError, UltradianError, about
-from ultradian.read.epochs.parts import EACH
+from ultradian.read.epochs.parts import EACH, NO_NIGHT
 from ultradian.read.epochs.scoring import Scoring
 from ultradian.read.find.files import NightFiles, PickedPart
 from ultradian.read.formats.registry import read_hypnogram, recording_format
@@ -15,22 +15,24 @@ from ultradian.settings import Settings
 
 
 def picked_nights(files: NightFiles, settings: Settings) -> Iterator[NightFiles]:
-    """Those that --pick-night asks for. An unreadable file, or one of one night, stays whole."""
+    """Those that --pick-night asks for. A file that is unreadable, or no table, stays whole."""
     wanted, notes = settings.pick_night, Notes()
     if wanted in (None, "all") or recording_format(files.path) or not files.path.is_file():
         yield files
         return
-    state, parts = _state(files.path, settings), {}
+    state, parts, is_only = _state(files.path, settings), {}, False
     try:
-        read_hypnogram(files.path, replace(settings, pick_night=None), notes)
+        read_hypnogram(files.path, replace(settings, pick_night=NO_NIGHT), notes)
     except SeveralNightsError as error:
         parts = {name: part for name, part in error.parts.items() if wanted in (EACH, name)}
+        is_only = len(error.parts) == 1
     except UltradianError:
         pass
     for name, part in parts.items():
+        read_as = notes.read_as["hypnogram"]
         digest = hashlib.sha256(repr(part.content).encode(errors="replace")).hexdigest()[:32]
-        picked = PickedPart(name, digest, state, wanted == EACH, notes.read_as["hypnogram"], part)
-        own = f"{files.name}/{picked.file_name}" if wanted == EACH else files.name
+        picked = PickedPart(name, digest, state, wanted == EACH, is_only, read_as, part)
+        own = f"{files.name}/{picked.file_name}" if wanted == EACH and not is_only else files.name
         yield replace(files, name=own, part=picked)
     if not parts:
         yield files

@@ -11,6 +11,7 @@ from ultradian.notices.notice import Notice
 from ultradian.read.formats.registry import SUFFIXES, is_companion
 
 OUTPUT_MARKER = ".ultradian"
+_COHORT_TABLE = "cohort_nights.tsv"
 OWN_OUTPUT = re.compile(
     r"(cohort_(periods|nights)|snooz_cohort|run_report)\.tsv|(?P<night>.+)_(summary\.json|"
     r"(listing|periods|band_power|comparison|stage_cycle)\.tsv|(st|sc|SCycles|Cycle_WARNING)\.txt)"
@@ -18,10 +19,8 @@ OWN_OUTPUT = re.compile(
 _PAPERWORK = ("readme", "licence", "license", "changes", "changelog", "citation", "participants")
 _NEVER_A_NIGHT = (*_PAPERWORK, "sha256sums", "md5sums", "~$", ".")
 # Beside a BIDS data set's nights, these hold the same nights again, or no nights.
-_BIDS_ROOT, _BIDS_SIDE_FOLDERS = (
-    "dataset_description.json",
-    ("sourcedata", "derivatives", "code", "stimuli"),
-)
+BIDS_SIDE_FOLDERS = ("sourcedata", "derivatives", "code", "stimuli")
+_BIDS_ROOT = "dataset_description.json"
 Strays = list[tuple[Path, Notice]]
 
 
@@ -49,8 +48,10 @@ def walk(folder: Path, strays: Strays, above: tuple[Path, ...] = ()) -> Iterator
         raise UltradianError(
             f"{folder}: cannot be listed ({error.strerror}). Check its permissions."
         ) from None
-    is_output = any(entry.name == OUTPUT_MARKER for entry in entries)
-    if is_output and above:
+    names = {entry.name for entry in entries}
+    # A copy of an output folder may lack the hidden marker. It is searched, but for the outputs.
+    is_output = OUTPUT_MARKER in names or _COHORT_TABLE in names
+    if OUTPUT_MARKER in names and above:
         strays.append((folder, about_study.output_folder()))
         return
     real = folder.resolve()
@@ -59,7 +60,7 @@ def walk(folder: Path, strays: Strays, above: tuple[Path, ...] = ()) -> Iterator
         if entry.name.startswith((".", "__MACOSX")):
             continue
         if entry.is_dir():
-            if entry.name in _BIDS_SIDE_FOLDERS and os.path.lexists(folder / _BIDS_ROOT):
+            if entry.name in BIDS_SIDE_FOLDERS and os.path.lexists(folder / _BIDS_ROOT):
                 strays.append((path, about_study.bids_side_folder()))
             elif not (is_output and entry.name == "decisions"):
                 yield from walk(path, strays, (*above, real))
@@ -80,4 +81,5 @@ def _is_own_output(path: Path) -> bool:
 
 
 def _under_output(is_output: bool, above: tuple[Path, ...]) -> bool:
-    return is_output or any((folder / OUTPUT_MARKER).exists() for folder in above)
+    marks = (folder / name for folder in above for name in (OUTPUT_MARKER, _COHORT_TABLE))
+    return is_output or any(map(Path.exists, marks))

@@ -1,5 +1,6 @@
 """A recording as the rest of the program sees it. Samples stay on disk until asked for."""
 
+import hashlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,6 +9,8 @@ import numpy as np
 
 from ultradian.clock import Start
 from ultradian.read.event import Event
+
+_DIGESTED_SAMPLES = 256
 
 
 @dataclass(frozen=True)
@@ -50,3 +53,14 @@ class Recording:
     @property
     def duration(self) -> float:
         return self.segments[-1].onset + self.segments[-1].duration if self.segments else 0.0
+
+
+def samples_digest(recording: Recording) -> str:
+    """Of its length and the middle of each channel. A trim changes it, and annotations do not."""
+    digest = hashlib.sha256(repr([round(recording.duration, 3), len(recording.segments)]).encode())
+    stored = sum(segment.duration for segment in recording.segments)
+    for channel in recording.channels:
+        if not channel.defect and (count := int(stored * channel.rate)):
+            middle = Request(channel, count // 2, min(count // 2 + _DIGESTED_SAMPLES, count))
+            digest.update(next(recording.read([middle])).astype("<f4").tobytes())
+    return digest.hexdigest()[:32]

@@ -1,0 +1,67 @@
+"""What a user says about a study's nights: which to exclude, and which are one night."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from ultradian.analysis.merging import merge
+from ultradian.analysis.review import Review
+from ultradian.errors import UsageError, listed, quoted
+from ultradian.study.folder import OutputFolder
+from ultradian.study.night_files import remove_files
+from ultradian.study.records import load_record, record_path
+from ultradian.study.register import Register
+from ultradian.study.reviews import load_review, review_path, update_review
+
+Pair = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Answers:
+    exclusions: Mapping[str, str | None] = field(default_factory=dict)  # None takes a night back
+    same: Sequence[Pair] = ()
+    different: Sequence[Pair] = ()
+
+    @property
+    def names(self) -> list[str]:
+        return [
+            *self.exclusions,
+            *(name for pair in (*self.same, *self.different) for name in pair),
+        ]
+
+
+def check_answers(answers: Answers, nights: Register) -> dict[str, str]:
+    """Refuse answers that cannot be carried out. Return the gone night that each new one is."""
+    if unknown := [name for name in answers.names if name not in nights]:
+        shown = (name for name, night in nights.items() if not night.is_deselected)
+        raise UsageError(f"there is no night {quoted(unknown[0])}. There are: {listed(shown, 12)}.")
+    joined: dict[str, str] = {}
+    for pair in answers.same:
+        here, gone = sorted(pair, key=lambda name: nights[name].is_gone)
+        if nights[here].is_gone or not nights[gone].is_gone:
+            raise UsageError(
+                "--same-night joins a night whose files are gone with one whose files are there. "
+                f"To count only one of {here} and {gone}, --exclude the other."
+            )
+        if answers.names.count(here) > 1 or gone in joined.values():
+            raise UsageError(f"this says several things about {here} or {gone}. Say one at a time.")
+        joined[here] = gone
+    return joined
+
+
+def store_answers(
+    folder: OutputFolder, answers: Answers, joined: Mapping[str, str], nights: Register
+) -> None:
+    for here, gone in joined.items():
+        theirs = load_review(folder, here)
+        update_review(folder, gone, partial(merge, Review(), theirs), nights[gone].files)
+        with suppress(OSError):  # set aside and not deleted, as no review ever is
+            review_path(folder, here).replace(f"{review_path(folder, here)}.joined")
+        if record := load_record(folder, here):
+            remove_files(folder, here, record.files)
+            record_path(folder, here).unlink(missing_ok=True)
+    for name, other in answers.different:
+        update_review(folder, name, partial(Review.set_apart_from, other=other), nights[name].files)
+    for name, reason in answers.exclusions.items():
+        update_review(folder, name, partial(replace, excluded=reason), nights[name].files)

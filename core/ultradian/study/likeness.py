@@ -1,0 +1,133 @@
+"""Finds nights that may be one night, counted twice. It only ever raises the question."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ultradian.analysis.review import Review
+from ultradian.notices import study as about_study
+from ultradian.notices.notice import Notice
+from ultradian.study.records import Scored
+from ultradian.study.register import KnownNight, Register
+
+# Among the reference nights, two different ones reach 0.57 at most.
+_LEAST_KAPPA = 0.65
+_LEAST_SLEEP_SECONDS = 3600  # shorter naps agree by chance, so they must be identical
+# All pairs are first compared at one epoch in this many, which may err by this much.
+_SAMPLE_STEP, _SAMPLING_ERROR = 10, 0.15
+_MOST_SAMPLES = 288  # a day of 30 s epochs
+_NIGHTS_AT_ONCE = 512
+_SLEEP = np.frombuffer(b"123R", np.uint8)
+
+
+class _Subject(NamedTuple):
+    name: str
+    scored: Scored
+    known: KnownNight
+    review: Review
+    is_gone: bool
+
+
+@dataclass(frozen=True)
+class Question:
+    """Is `night` the same as `other`, which the study knew first?"""
+
+    night: str
+    other: str
+    gone: str | None  # the one of the two whose files are gone, if it is only one
+    is_other_excluded: bool
+
+    def as_notice(self) -> Notice:
+        if self.gone is None:
+            return about_study.same_night_twice(self.night, self.other)
+        here = self.other if self.gone == self.night else self.night
+        return about_study.same_as_gone_night(here, self.gone, self.is_other_excluded)
+
+
+def questions_about(
+    register: Register, reviews: Mapping[str, Review], scored: Mapping[str, Scored]
+) -> list[Question]:
+    """Return at most one question for each night, about a night that the study knew before it."""
+    subjects = (
+        _Subject(name, scored[name], known, reviews.get(name, Review()), known.is_gone)
+        for name, known in register.items()
+        if name in scored and scored[name].stages and not known.is_deselected
+    )
+    nights = [night for night in subjects if night.review.excluded is None or night.is_gone]
+    stages = [np.frombuffer(night.scored.stages.encode(), np.uint8) for night in nights]
+    asleep = [np.flatnonzero(np.isin(own, _SLEEP)) for own in stages]
+    # A night may have been trimmed, so it is also laid from its sleep onset and from its end.
+    views = [
+        (own, own[sleep[0] :], own[sleep[-1] :: -1]) if len(sleep) else (own[:0],) * 3
+        for own, sleep in zip(stages, asleep, strict=True)
+    ]
+    questions, by_recording = [], defaultdict[str, list[int]](list)
+    for index, alike in enumerate(_roughly_alike(views)):
+        night, files = nights[index], nights[index].known.files
+        same_recording = by_recording[files.main.content] if files.has_signal else []
+        is_short = len(asleep[index]) * night.scored.epoch_seconds < _LEAST_SLEEP_SECONDS
+        for other in (
+            other for other in (*same_recording, *alike) if _may_ask(night, nights[other])
+        ):
+            kappa = max(map(agreement, views[index], views[other]))
+            if other in same_recording or kappa >= (1 if is_short else _LEAST_KAPPA):
+                questions.append(_question(night, nights[other]))
+                break
+        same_recording.append(index)
+    return questions
+
+
+def agreement(ours: np.ndarray, theirs: np.ndarray) -> float:
+    """Return Cohen's kappa over the epochs that either night has asleep."""
+    pair = np.zeros((2, max(len(ours), len(theirs))), np.uint8)
+    pair[0, : len(ours)], pair[1, : len(theirs)] = ours, theirs
+    stages = pair[:, :, None] == _SLEEP  # (night, epoch, stage)
+    epochs = max(stages.any(axis=(0, 2)).sum(), 1)
+    shares = stages.sum(axis=1) / epochs
+    return float(_kappa(stages.all(axis=0).sum() / epochs, shares[0] @ shares[1]))
+
+
+def _kappa(same: np.ndarray, by_chance: np.ndarray) -> np.ndarray:
+    return np.asarray(1 - (1 - same) / np.maximum(1 - by_chance, 1e-6))
+
+
+def _roughly_alike(views: Sequence[Sequence[np.ndarray]]) -> Iterator[list[int]]:
+    """For each night, the earlier ones that agree with it in a sample, the best first."""
+    samples = [_sampled([own[way] for own in views]) for way in range(3)]
+    for start in range(0, len(views), _NIGHTS_AT_ONCE):
+        stop = start + _NIGHTS_AT_ONCE
+        best: np.ndarray = np.zeros(1, np.float32)
+        for sample in samples:
+            counts = sample[:stop].reshape(len(sample[:stop]), len(_SLEEP), -1).sum(axis=2)
+            epochs = np.maximum.outer(counts[start:].sum(axis=1), counts.sum(axis=1)).clip(1)
+            same, by_chance = sample[start:stop] @ sample[:stop].T, counts[start:] @ counts.T
+            best = np.maximum(best, _kappa(same / epochs, by_chance / epochs**2))
+        for index, row in enumerate(best, start):
+            alike = np.flatnonzero(row[:index] >= _LEAST_KAPPA - _SAMPLING_ERROR)
+            yield alike[np.argsort(-row[alike], kind="stable")].tolist()
+
+
+def _sampled(nights: Sequence[np.ndarray]) -> np.ndarray:
+    """(night, sample and sleep stage), with 1 where the night has that stage."""
+    samples = [night[::_SAMPLE_STEP][:_MOST_SAMPLES] for night in nights]
+    table = np.zeros((len(nights), max(map(len, samples), default=0)), np.uint8)
+    for row, sample in zip(table, samples, strict=True):
+        row[: len(sample)] = sample
+    return np.concatenate([table == stage for stage in _SLEEP], axis=1, dtype=np.float32)
+
+
+def _may_ask(night: _Subject, other: _Subject) -> bool:
+    if other.name in night.review.differs_from or night.name in other.review.differs_from:
+        return False
+    # An exclusion that was made with both nights in the study has settled the question.
+    came_later = other.name in night.known.excluded_before and not night.is_gone
+    return night.review.excluded is None and (other.review.excluded is None or came_later)
+
+
+def _question(night: _Subject, other: _Subject) -> Question:
+    gone = [own.name for own in (night, other) if own.is_gone]
+    is_excluded = other.review.excluded is not None
+    return Question(night.name, other.name, gone[0] if len(gone) == 1 else None, is_excluded)

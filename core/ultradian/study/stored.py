@@ -1,0 +1,40 @@
+"""The versioned JSON in which a folder keeps its dataclasses. It follows from their fields."""
+
+import json
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+
+from ultradian.errors import DamagedFileError, UltradianError, about
+from ultradian.study.folder import OutputFolder
+
+T = TypeVar("T")
+
+
+def as_json(value: object, version: int, indent: int | None = None) -> str:
+    # Python's own encoder, since msgspec's refuses file names that are not valid Unicode.
+    fields = msgspec.to_builtins(value, enc_hook=_plain_number)
+    return json.dumps({"format_version": version, **fields}, indent=indent) + "\n"
+
+
+def _plain_number(number: Any) -> object:
+    return number.item()
+
+
+def load_json(
+    folder: OutputFolder, path: Path, kind: type[T], version: int, remedy: str
+) -> T | None:
+    """Return None if there is no such file. `remedy` says what to do about a damaged one."""
+    with about(path):
+        try:
+            document = json.loads(folder.read(path))
+            if document["format_version"] > version:
+                raise UltradianError("it is from a newer ultradian. Upgrade to use it.")
+            if document["format_version"] == version:
+                return msgspec.convert(document, kind)
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        except (ValueError, KeyError, TypeError, RecursionError, msgspec.ValidationError):
+            pass
+        raise DamagedFileError(f"it is damaged, and is left as it is. {remedy}")

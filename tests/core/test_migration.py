@@ -1,0 +1,103 @@
+"""Folders that earlier releases really wrote open whole."""
+
+import json
+import shutil
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from first_release import make as first
+from second_release import make as second
+from support import batch, cohort_of, rows, summary
+from ultradian import open_study
+
+REVIEW = ("state", "method", "splits", "note", "time_in_bed_min", "total_sleep_time_min")
+RELEASES = pytest.mark.parametrize("release", [first, second], ids=["0.1.0", "0.2.0"])
+
+
+def unpack(release, root):
+    release.write_inputs(root / "study")
+    for name, text in json.loads(
+        Path(release.__file__).with_name("folder.json").read_text()
+    ).items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_text(text.replace("{ROOT}", root.as_posix()))
+    return root / "results"
+
+
+def numbers(folder):
+    periods = rows(folder / "cohort_periods.tsv")
+    columns = ("night", "kind", "first_epoch", "last_epoch")
+    return cohort_of(folder, *REVIEW), [[row[c] for c in columns] for row in periods]
+
+
+@pytest.mark.parametrize("way", ["reopened", "named", "renamed", "moved", "decisions alone"])
+def test_a_folder_of_the_first_release_opens_whole(tmp_path, way):
+    old, study = unpack(first, tmp_path), tmp_path / "study"
+    expected = cohort_of(old, *REVIEW)
+    assert expected["plain"].startswith("flagged sleepcycles 0 EXCLUDE wrong subject 138")
+    if way == "renamed":
+        (study / "siteA/n01.txt").rename(study / "sub-01.txt")
+    elif way == "moved":
+        study = study.rename(tmp_path / "wave1")
+    elif way == "decisions alone":
+        shutil.rmtree(old / ".ultradian")
+    named = () if way == "reopened" else (study, "--config", old / "settings.toml", "-o")
+    assert batch(*named, old) == 0
+    assert cohort_of(old, *REVIEW) == expected
+    assert [summary(old, f"site{site}/n01")["splits"] for site in "AB"] == [[135], [153]]
+
+
+@pytest.mark.parametrize("way", ["reopened", "named", "renamed", "moved with its inputs"])
+def test_a_folder_of_the_second_release_opens_whole(tmp_path, capsys, way):
+    old = unpack(second, tmp_path / "project")
+    before, periods = numbers(old), rows(old / "cohort_periods.tsv")
+    if way == "renamed":
+        (old.parent / "study/main/accepted.txt").rename(old.parent / "study/main/z.txt")
+    elif way == "moved with its inputs":
+        old = old.parent.rename(tmp_path / "moved") / "results"
+    named = (old.parent / "study/main", "--method=sleepcycles", "-o") if way == "named" else ()
+    for arguments in ((*named, old), (old,)):
+        assert batch(*arguments) == 0
+        assert numbers(old) == before
+        assert rows(old / "cohort_periods.tsv") == periods
+    assert "changed" not in capsys.readouterr().out.replace("unchanged", "")
+    assert cohort_of(old, "excluded_reason")["site/excluded"] == "wrong subject"
+    marked = next(night for night in open_study(old) if night.name == "marked")
+    assert np.flatnonzero(marked.artefacts[:, 0]).tolist() == [99]
+    assert cohort_of(old, "channels_averaged")["marked"] == "C3"
+
+
+@pytest.mark.parametrize(
+    ("release", "nights", "accepted"), [(first, 5, "siteA/n01"), (second, 5, "accepted")]
+)
+def test_the_library_opens_an_old_folder_and_writes_nothing(tmp_path, release, nights, accepted):
+    old = unpack(release, tmp_path)
+    before = {path: path.stat().st_mtime_ns for path in old.rglob("*")}
+    found = {night.name: (night.state, night.splits) for night in open_study(old)}
+    assert (len(found), found[accepted]) == (nights, ("accepted", (135,)))
+    assert {path: path.stat().st_mtime_ns for path in old.rglob("*")} == before
+
+
+@RELEASES
+def test_the_migration_may_be_killed_before_any_one_file(tmp_path, monkeypatch, release):
+    def replace_until_killed(path, target):
+        if next(left, None) is None:
+            raise SystemExit
+        return real(path, target)
+
+    real = Path.replace
+    for files_written in count():
+        old, left = unpack(release, tmp_path / str(files_written)), iter(range(files_written))
+        before = numbers(old)
+        with monkeypatch.context() as patch, pytest.raises(SystemExit):
+            patch.setattr(Path, "replace", replace_until_killed)
+            batch(old)
+        is_migrated = json.loads((old / ".ultradian/names.json").read_text())["format_version"] > 2
+        assert batch(old) == 0
+        assert numbers(old) == before
+        if is_migrated:
+            break
+    assert files_written > 10
