@@ -56,7 +56,7 @@ def tables(draw):
     above = draw(st.sampled_from([[], ["Study 12"], ["Exported by the lab", "Subject: 3"]]))
     header = draw(st.sampled_from([list(columns), "pandas", None]))
     if header == "pandas":
-        above, header = [], ["", *map(str, range(len(columns)))]
+        header = ["", *map(str, range(len(columns)))]
         rows = [[str(index), *row] for index, row in enumerate(rows)]
     separator = draw(st.sampled_from(",;\t"))
     above = [*above, separator.join(header)] if header else above
@@ -98,6 +98,9 @@ HEADERS = {
     "pandas with whole numbers": ",0,1\n" + per_epoch("{i},{t},{c}"),
     "pandas without an index": "0,1\n" + per_epoch("{t},{c}"),
     "pandas, three columns": "0,1,2\n" + per_run("{t},{d},{s}"),
+    "pandas under a title": "Study 12\n,0,1\n" + per_epoch("{i},{t},{c}"),
+    "pandas, a separator at the end": ";0;1;\n" + per_epoch("{i};{t}.0;{c}.0;"),
+    "pandas, saved by a spreadsheet": ";0.0;1.0\n" + per_epoch("{i}.0;{t}.0;{c}.0"),
     "pandas, words": "0\n" + per_epoch("{s}"),
     "pandas, floats": "0\n" + per_epoch("{c}.0"),
     "scorers named like stages": "S1,S2\n" + per_epoch("{c},{c}"),

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import pairwise, takewhile, zip_longest
 
 from ultradian.hypnogram import UNSCORED
-from ultradian.labels import Vocabulary, number_of, simplified
+from ultradian.labels import Vocabulary, code_of, number_of, simplified
 from ultradian.limits import MAX_CELLS, check_size
 from ultradian.notices import refusals
 from ultradian.notices import stages as about_stages
@@ -83,15 +83,16 @@ def make_table(cells: Cells, vocabulary: Vocabulary, notes: Notes) -> Table:
         raise refusals.no_stages()
     check_size(len(rows) * max(map(len, rows)), MAX_CELLS, "cells")
 
-    header_row, first = (
-        (None, 1) if (is_numbered := _numbers_columns(rows)) else _find_body(rows, vocabulary)
-    )
+    header_row, first = _find_body(rows, vocabulary)
+    unheaded = (i for i in (first - 1, first) if i >= 0 and not any(map(_names_columns, rows[:i])))
+    numbered = [i for i in unheaded if _numbers_columns(rows[i : i + SAMPLED_ROWS])]
+    header_row, first = (None, numbered[0] + 1) if numbered else (header_row, first)
     columns = list(zip_longest(*rows[first:], fillvalue=""))
     commented = (row for row in reversed(cells.comments) if len(row) == len(columns) > 1)
     header = next(filter(_names_columns, commented), []) if header_row is None else rows[header_row]
     if len(header) == len(columns) - 1 and columns[0][:2] == ("1", "2") and all(columns[-1]):
         header = ["", *header]  # numbered rows, whose numbers have no heading
-    last = list(filter(None, rows[first - 1])) if first and not is_numbered else []
+    last = list(filter(None, rows[first - 1])) if first and not numbered else []
     if last and not (len(last) >= min(len(columns), 2) and any(map(role_of, last))):
         notes.assumptions.append(about_stages.heading(lines[first - 1], " ".join(last)))
     titles = "\n".join(" ".join(row) for row in cells.comments + rows[:first])
@@ -104,10 +105,12 @@ def make_table(cells: Cells, vocabulary: Vocabulary, notes: Notes) -> Table:
 
 def _numbers_columns(rows: list[list[str]]) -> bool:
     """Whether the first row is the 0, 1, 2 that pandas heads unnamed columns with."""
-    has_index = not rows[0][0]
-    if len(rows) < 2 or rows[0][has_index:] != [str(n) for n in range(len(rows[0]) - has_index)]:
+    has_index, cells = not rows[0][0], list(filter(None, rows[0]))
+    # Without the index, only the spelling tells the header 0,1 from the first row 0.0,1.0.
+    numbers = [code_of(cell) if has_index or cell.isdecimal() else None for cell in cells]
+    if len(rows) < 2 or not cells or numbers != list(range(len(cells))):
         return False
-    below = list(zip_longest(*rows[1:SAMPLED_ROWS], fillvalue=""))
+    below = list(filter(any, zip_longest(*rows[1:], fillvalue="")))
     is_unlike = any(not any(map(str.isdecimal, column)) for column in below)
     return has_index or is_unlike or (len(below) > 1 and below[0][0] == "0" != below[0][-1])
 
