@@ -218,6 +218,8 @@ def open_study(folder: FilePath, **settings: object) -> Iterator[Result]:
     reviews = {name: file.review for name, file in study.reviews.items()}
     scored = {name: record.scored for name, record in records.items()}
     notices += (own.as_notice() for own in questions_about(study.nights, reviews, scored))
+    if unreadable := [name for name in records if not study.nights[name].files.main.path]:
+        notices.append(about_study.saved_from_memory(unreadable))
     for notice in notices:
         _LOG.warning(str(notice))
     return _reviewed(draft.found.nights, chosen, study.folder)

@@ -77,6 +77,47 @@ def test_a_copy_in_which_every_night_is_rescored_is_asked_about(study, out, caps
         assert {cohort_of(out, "resembles")[f"other/{name}"] for name in "acd"} == set("acd")
 
 
+def test_one_night_filed_under_another_site_does_not_make_it_a_copy(study, out):
+    write_stages(study.with_name("site") / "a.txt", "N3*90 W*80 R*70 N1*60")
+    (study / "c.txt").rename(study.with_name("site") / "c.txt")
+    assert batch(study.with_name("site"), "-o", out) == 0
+    assert counted(out) == ["a", "c", "d", "site/a"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="links need privileges")
+def test_a_link_that_is_used_once_does_not_replace_its_folder(study, out):
+    (link := study.with_name("link")).symlink_to(study)
+    assert batch(link, "-o", out) == 0
+    link.unlink()
+    assert batch(out) == 0
+    assert cohort_of(out, "file")["a"] == str(study / "a.txt")
+
+
+def test_an_excluded_night_that_is_backed_up_and_rescored_is_asked_about(study, out, capsys):
+    shutil.copy(study / "b.txt", study / "b_original.txt")
+    rescore(study / "b.txt")
+    for _ in range(2):
+        assert batch(out) == 0
+        assert "b is excluded, but project/b counts" in capsys.readouterr().out
+
+
+def test_an_excluded_hypnogram_that_joins_a_known_recording_is_asked_about(study, out):
+    write_edf(study / "e.edf", {"C3": noise(280)})
+    assert batch(out, "--include", "b") == batch(out, "--exclude", "b", "bad") == 0
+    (study / "b.txt").rename(study / "e.txt")
+    assert batch(out) == 0
+    assert cohort_of(out, "resembles")["e"] == "b"
+
+
+def test_picking_each_night_leaves_files_of_one_night_as_they_are(study, out, capsys):
+    write_long_table(study / "table.csv", {"x": "N2*99 R*20", "y": "R*20 N3*70"})
+    assert batch(out) == 1
+    capsys.readouterr()
+    assert batch(study.rename(study.with_name("moved")), "-o", out, "--pick-night=each") == 0
+    assert "have changed" not in capsys.readouterr().out
+    assert counted(out) == ["a", "c", "d", "table/x", "table/y"]
+
+
 def test_files_that_an_editor_replaces_are_their_nights(study, out):
     for path in sorted(study.iterdir()):
         path.with_suffix(".new").write_text("".join(path.read_text().splitlines(True)[:-1]))
@@ -186,10 +227,12 @@ def test_stage_lists_that_a_program_saves_do_not_overwrite_each_other(out):
     assert cohort_of(out, "epochs") == {"night": "480", "night_2": "280"}
 
 
-def test_a_night_that_a_program_has_named_is_replaced_under_that_name(out):
+def test_a_night_that_a_program_has_named_is_replaced_under_that_name(out, caplog):
     for runs in (LONG, PLAIN):
         analyse(expand(runs), name="n", figure=False).save(out)
     assert cohort_of(out, "epochs") == {"n": "280"}
+    assert list(open_study(out)) == []
+    assert "so they are left out: n" in caplog.text
 
 
 def test_raws_of_one_file_name_do_not_overwrite_each_other(tmp_path, out):

@@ -77,6 +77,13 @@ def test_a_folder_copied_without_its_bookkeeping_is_the_same_study(study, out, t
     assert cohort_of(copy, "state", "splits", "file") == expected
 
 
+def test_a_skipped_night_stays_out_of_a_folder_that_lost_its_bookkeeping(study, out):
+    assert batch(out, "--skip", "b*") == 0
+    shutil.rmtree(out / ".ultradian")
+    assert batch(out) == 0
+    assert list(cohort_of(out, "state")) == ["a"]
+
+
 def test_inputs_may_lie_on_another_drive(study, tmp_path, monkeypatch):
     def relpath(path, start):
         if ("elsewhere" in str(path)) != ("elsewhere" in str(start)):

@@ -30,6 +30,13 @@ def test_the_study_remembers_the_choice(study, out, options, nights):
     assert list(cohort_of(out, "state")) == [night.name for night in open_study(out)] == nights
 
 
+@pytest.mark.parametrize("below", ["", "s1"])
+def test_the_choice_holds_when_the_folder_or_a_subfolder_is_named_again(study, out, below):
+    assert batch(study, "-o", out, "--skip", "s1/nap") == 0
+    assert batch(study / below, "-o", out) == batch(out) == 0
+    assert list(cohort_of(out, "state")) == ["s1/night/a", "s2/night/b"]
+
+
 def test_a_night_that_is_left_out_later_leaves_the_tables_and_returns_whole(study, out, capsys):
     assert batch(study, "-o", out) == 0
     split(review_of(out, "s1/night/a"), 135)

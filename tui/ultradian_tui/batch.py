@@ -119,7 +119,7 @@ def _summarise(launch: Launch, outcomes: list[Outcome], entries: list[Entry]) ->
     statuses = Counter(outcome.status for outcome in outcomes)
     entries = [entry for entry in entries if entry.kind != _SAID_ONCE_FOR_ALL]
     if not len(outcomes) == len(entries) == statuses["failed"] == 1:  # else its error says it all
-        _list("Skipped, being no night", entries, "skipped")
+        _list("Skipped", entries, "skipped")
         _list("Assumed", entries, "assumed")
         _list("Warnings", entries, "warning")
         if excluded := sorted(outcome.night for outcome in outcomes if outcome.state == "excluded"):

@@ -30,4 +30,8 @@ def find_nights(inputs: Sequence[Input], settings: Settings) -> Discovery:
     paired = {path for night in nights.values() for path in night.hypnograms}
     special = {night.path for night in nights.values() if night.part or night.chosen}
     kept = (n for n in nights.values() if n.part or n.chosen or n.path not in special)
-    return Discovery([night for night in kept if night.path not in paired], list(strays.items()))
+    used = paired | {night.path for night in nights.values()}
+    return Discovery(
+        [night for night in kept if night.path not in paired],
+        [(path, reason) for path, reason in strays.items() if path not in used],
+    )

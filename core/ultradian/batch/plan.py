@@ -61,15 +61,17 @@ def plan(
 
     def draft() -> Draft:
         study = open_folder(folder, [night.path for night in found.nights])
-        remembered = study.inputs.hypnograms_named_under(named)
-        inputs = study.inputs.with_run([*named, *remembered], settings)
+        known = [study.inputs.as_known(given) for given in named]
+        remembered = study.inputs.hypnograms_named_under(known)
+        inputs = study.inputs.with_run(to_read := [*known, *remembered], settings)
         notices = [
             about_study.hypnogram_remembered(str(i.path), str(i.hypnogram)) for i in remembered
         ]
         if study.inputs.inputs:
             notices += changed_settings(study.inputs.settings, inputs.settings)
         study = replace(study, inputs=inputs, notices=study.notices + notices)
-        own = find_nights([*named, *remembered], settings) if remembered else found
+        own = found if to_read == named else find_nights(to_read, settings)
+        _refuse_unfit_inputs(own, named, settings)
         return _draft(study, own, choices)
 
     return _carry_out(draft, folder, choices.answers).found

@@ -68,10 +68,11 @@ def several_acquisitions(count: int, labels: Sequence[str]) -> str:
 
 
 @kind(needs_action=True)
-def same_night_twice(night: str, other: str) -> str:
+def same_night_twice(night: str, other: str, is_excluded: bool) -> str:
+    counting = f"{other} is excluded, but {night} counts" if is_excluded else "Both count"
     return (
-        f"{night} and {other} have nearly the same stages, or one recording, and both count. If "
-        f"they are one night, give --exclude {quote(night)} duplicate. If not, give "
+        f"{night} and {other} have nearly the same stages, or one recording. {counting}. If they "
+        f"are one night, give --exclude {quote(night)} duplicate. If not, give "
         f"--different-nights {quote(night)} {quote(other)}."
     )
 
@@ -122,8 +123,8 @@ def copy_left_out(path: str, night: str) -> str:
 @kind()
 def earlier_copy_left_out(path: str, night: str) -> str:
     return (
-        f"{path} is {night} as it was before it changed, and is not counted. If it is another "
-        "night, give the file another name."
+        f"{path} is an older version of the night {night}, and is not counted. If it is another "
+        "night, rename the file."
     )
 
 
@@ -191,7 +192,16 @@ def missing_nights(names: Sequence[str]) -> str:
 def mixed_settings() -> str:
     return (
         "The cohort tables mix nights analysed with different settings or versions. Run "
-        "ultradian --no-tui on the output folder to make them alike."
+        "ultradian --no-tui on the output folder to make them alike. A night that a program saved "
+        "from memory, or under a name of its own, must be saved again by that program."
+    )
+
+
+@kind()
+def saved_from_memory(names: Sequence[str]) -> str:
+    return (
+        "These nights were saved by a program and have no files to be read from, so they are left "
+        f"out: {listed(names, 10)}."
     )
 
 

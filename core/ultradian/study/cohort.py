@@ -71,7 +71,9 @@ def _as_they_stand(
         night, record = register[name], stored.get(name, Record(NightRow(name, state="")))
         path = night.files.main.path or None
         row = replace(record.row, file=path, resembles=resembles.get(name))
-        if night.is_gone and (night.files.contents or row.state != "failed"):
+        if night.is_replaced and row.state == "failed" and not record.files:
+            row = NightRow(name, state="")  # a table that was refused, and is now several nights
+        elif night.is_gone and (night.files.contents or row.state != "failed"):
             row = replace(row, state="missing", error=f"its files are gone: {path}")
         if name in reviews:
             row = row.with_review(reviews[name])

@@ -32,7 +32,8 @@ class Fingerprint:
     paired: tuple[File, ...] = ()
     is_recording: bool = False
     given: str = ""  # the input that it was found in
-    part: str | None = None  # which night of its file, or "" for the only one
+    part: str | None = None  # which of several nights in its file
+    as_part: str = ""  # the digest that the only night of a table keeps when others are added
 
     @property
     def place(self) -> tuple[str, str]:
@@ -69,13 +70,15 @@ def take_fingerprint(
     path, given = str(files.path), str(files.given or files.path)
     paired = tuple(look_at(own, earlier.get(str(own)), real) for own in files.hypnograms)
     is_recording = recording_format(files.path) is not None
-    if files.part:
+    if files.part and not files.part.is_only:
         main = File(path, files.part.digest, (), place_of(path, real))
-        part = "" if files.part.is_only else files.part.name
-        return Fingerprint(main, paired, is_recording, given, part)
+        return Fingerprint(main, paired, is_recording, given, files.part.name)
     if files.download_command():
-        return Fingerprint(File(path, "", (), place_of(path, real)), paired, is_recording, given)
-    return Fingerprint(look_at(files.path, earlier.get(path), real), paired, is_recording, given)
+        main = File(path, "", (), place_of(path, real))
+    else:
+        main = look_at(files.path, earlier.get(path), real)
+    as_part = files.part.digest if files.part else ""
+    return Fingerprint(main, paired, is_recording, given, as_part=as_part)
 
 
 def look_at(path: Path, earlier: File | None, real: RealFolder = os.path.realpath) -> File:

@@ -36,16 +36,13 @@ def resolve_nights(known: Known, found: Found, keep_rows: bool = True) -> Resolu
     all_files = [files for files, _ in found]
     names |= zip(new, new_names([all_files[index] for index in new], all_files, known), strict=True)
     updated = _with_replaced(known, found)
+    excluded = {name: night.files for name, night in known.items() if night.is_excluded}
     for index, name in list(names.items()):
         if keep_rows and name in known and _has_lost_its_recording(known[name], prints[index]):
             updated[name] = replace(known[name], is_replaced=True)
             del names[index]
         else:
-            updated[name] = (
-                _seen_again(known[name], prints[index])
-                if name in known
-                else _new(known, prints[index])
-            )
+            updated[name] = _as_seen(known.get(name), prints[index], excluded)
     for index, name in copies.items():
         updated[name] = _with_copy(updated[name], prints[index])
     notices = [*_changes(known, updated), *_about_copies(updated, prints, copies)]
@@ -96,15 +93,17 @@ def _match(known: Known, found: Sequence[Fingerprint]) -> dict[int, str]:
     pair(
         lambda old: () if old.files.has_signal and old.is_there else _scorings(old.files), _scorings
     )
-    # Rule 2: the place, also in a folder that the nights matched so far show to be a copy.
+    # Rule 2: the place.
     pair(lambda old: _places(old.files), _places)
+    # A night matched so far shows that its folder was copied or moved. The others went with it if
+    # their old files are likewise there or gone. Otherwise, that one night was filed elsewhere.
     same_input = {
-        _input(found[index]): _input(known[name].files)
+        _input(found[index]): (_input(known[name].files), known[name].is_there)
         for index, name in names.items()
         if known[name].has_rows and known[name].files.below == found[index].below
     }
     pair(
-        lambda old: [(_input(old.files), old.files.below)],
+        lambda old: [((_input(old.files), old.is_there), old.files.below)],
         lambda new: [(same_input.get(_input(new)), new.below)],
     )
     return names
@@ -115,7 +114,7 @@ def _exactly(files: Fingerprint) -> Hashable:
 
 
 def _main_content(files: Fingerprint) -> list[Hashable]:
-    return [files.main.content] if files.main.content else []
+    return [content for content in (files.main.content, files.as_part) if content]
 
 
 def _scorings(files: Fingerprint) -> list[Hashable]:
@@ -134,23 +133,25 @@ def _input(files: Fingerprint) -> str:
 def _copies(known: Known, found: Sequence[Fingerprint], names: Mapping[int, str]) -> dict[int, str]:
     """Find the files that are a known night, which has been found at another place as well."""
     nights = {name: known[name] for name in names.values() if known[name].has_rows}
-    by_content: dict[Hashable, str] = {
-        own.contents: name for name, old in nights.items() for own in (old.files, *old.copies)
+    by_content = {found[index].contents: name for index, name in names.items() if name in nights}
+    followed = {_exactly(own): n for n, old in nights.items() for own in (old.files, *old.copies)}
+    unnamed = ((index, new) for index, new in enumerate(found) if index not in names)
+    return {
+        index: name
+        for index, new in unnamed
+        if new.contents and (name := by_content.get(new.contents) or followed.get(_exactly(new)))
     }
-    by_content |= {found[index].contents: name for index, name in names.items() if name in nights}
-    unnamed = (index for index, new in enumerate(found) if index not in names and new.contents)
-    return {i: by_content[found[i].contents] for i in unnamed if found[i].contents in by_content}
 
 
 def _with_replaced(known: Known, found: Found) -> dict[str, KnownNight]:
     """Mark the known nights whose file was read whole, and holds other nights now."""
     whole = {new.main.place for files, new in found if not files.part or files.part.with_all_others}
-    contents = {new.main.content for _, new in found}
+    contents = {content for _, new in found for content in _main_content(new)}
     return {
         name: replace(old, is_replaced=True)
         if old.files.main.path
         and old.files.main.place in whole
-        and old.files.main.content not in contents
+        and contents.isdisjoint(_main_content(old.files))
         else old
         for name, old in known.items()
     }
@@ -163,15 +164,21 @@ def _has_lost_its_recording(old: KnownNight, new: Fingerprint) -> bool:
     )
 
 
-def _new(known: Known, files: Fingerprint) -> KnownNight:
-    return KnownNight(
-        files, excluded_before=tuple(n for n, old in known.items() if old.is_excluded)
+def _as_seen(
+    old: KnownNight | None, files: Fingerprint, excluded: Mapping[str, Fingerprint]
+) -> KnownNight:
+    if old is None:
+        return KnownNight(files, excluded_before=tuple(excluded))
+    gained = files.contents - old.files.contents
+    taken_over = (name for name, own in excluded.items() if gained and gained & own.contents)
+    night = replace(
+        old,
+        files=files,
+        copies=tuple(copy for copy in old.copies if copy.place != files.place),
+        is_replaced=False,
+        is_deselected=False,
+        excluded_before=(*old.excluded_before, *taken_over),
     )
-
-
-def _seen_again(old: KnownNight, files: Fingerprint) -> KnownNight:
-    copies = tuple(copy for copy in old.copies if copy.place != files.place)
-    night = replace(old, files=files, copies=copies, is_replaced=False, is_deselected=False)
     return _with_copy(night, old.files) if old.is_there else night
 
 
@@ -185,22 +192,22 @@ def _with_copy(night: KnownNight, copy: Fingerprint) -> KnownNight:
 def _changes(before: Known, after: Known) -> Iterator[Notice]:
     for name, old in before.items():
         was, now = old.files, after[name].files
-        is_same_file = was.main.stamp == now.main.stamp and was.main.path == now.main.path
-        lost = (
-            was.contents
-            - now.contents
-            - {was.main.content if is_same_file and was.main.stamp else ""}
-        )
+        is_untouched = was.main.stamp and was.main == replace(now.main, content=was.main.content)
+        is_same = is_untouched or set(_main_content(was)) & set(_main_content(now))
+        lost = was.contents - now.contents - {was.main.content if is_same else ""}
         if lost and old.is_reviewed:
             yield about_study.changed_after_review(name)
         elif lost and old.has_rows:
             yield about_study.changed(name)
-        elif was.contents and _stem(was) != _stem(now) and was.is_recording == now.is_recording:
+        elif was.contents and _is_renamed(was, now):
             yield about_study.renamed(name, PurePath(now.main.path).name, now.part)
 
 
-def _stem(files: Fingerprint) -> tuple[str, str]:
-    return PurePath(files.main.path).stem, files.part or ""
+def _is_renamed(was: Fingerprint, now: Fingerprint) -> bool:
+    if was.part and now.part and was.part != now.part:
+        return True
+    stems = {PurePath(files.main.path).stem for files in (was, now)}
+    return len(stems) > 1 and was.is_recording == now.is_recording
 
 
 def _about_copies(

@@ -46,6 +46,17 @@ class StudyInputs:
         )
         return StudyInputs((*kept, *latest), general)
 
+    def as_known(self, new: Input) -> Input:
+        """A folder that the study has keeps its --only and --skip, and a link stands for it."""
+        real = _real(new.path)
+        for earlier in reversed(self.inputs) if new.path.is_dir() else ():
+            if real.is_relative_to(_real(earlier.path)):
+                below = real.relative_to(_real(earlier.path))
+                if new.selection == Selection():
+                    new = replace(new, selection=earlier.selection.for_subfolder(below))
+                return new if new.path == real else replace(new, path=earlier.path / below)
+        return new
+
     def hypnograms_named_under(self, named: Sequence[Input]) -> list[Input]:
         """Return the recordings among these inputs that were given a hypnogram in earlier runs."""
         return [

@@ -28,12 +28,11 @@ class _Subject(NamedTuple):
     scored: Scored
     known: KnownNight
     review: Review
-    is_gone: bool
 
 
 @dataclass(frozen=True)
 class Question:
-    """Is `night` the same as `other`, which the study knew first?"""
+    """Is `night` the same as `other`, which is excluded or which the study knew first?"""
 
     night: str
     other: str
@@ -42,7 +41,7 @@ class Question:
 
     def as_notice(self) -> Notice:
         if self.gone is None:
-            return about_study.same_night_twice(self.night, self.other)
+            return about_study.same_night_twice(self.night, self.other, self.is_other_excluded)
         here = self.other if self.gone == self.night else self.night
         return about_study.same_as_gone_night(here, self.gone, self.is_other_excluded)
 
@@ -51,12 +50,11 @@ def questions_about(
     register: Register, reviews: Mapping[str, Review], scored: Mapping[str, Scored]
 ) -> list[Question]:
     """Return at most one question for each night, about a night that the study knew before it."""
-    subjects = (
-        _Subject(name, scored[name], known, reviews.get(name, Review()), known.is_gone)
+    nights = [
+        _Subject(name, scored[name], known, reviews.get(name, Review()))
         for name, known in register.items()
         if name in scored and scored[name].stages and not known.is_deselected
-    )
-    nights = [night for night in subjects if night.review.excluded is None or night.is_gone]
+    ]
     stages = [np.frombuffer(night.scored.stages.encode(), np.uint8) for night in nights]
     asleep = [np.flatnonzero(np.isin(own, _SLEEP)) for own in stages]
     # A night may have been trimmed, so it is also laid from its sleep onset and from its end.
@@ -69,13 +67,12 @@ def questions_about(
         night, files = nights[index], nights[index].known.files
         same_recording = by_recording[files.main.content] if files.has_signal else []
         is_short = len(asleep[index]) * night.scored.epoch_seconds < _LEAST_SLEEP_SECONDS
-        for other in (
-            other for other in (*same_recording, *alike) if _may_ask(night, nights[other])
-        ):
-            kappa = max(map(agreement, views[index], views[other]))
-            if other in same_recording or kappa >= (1 if is_short else _LEAST_KAPPA):
-                questions.append(_question(night, nights[other]))
-                break
+        for other in (*same_recording, *alike):
+            if question := _question(night, nights[other]):
+                kappa = max(map(agreement, views[index], views[other]))
+                if other in same_recording or kappa >= (1 if is_short else _LEAST_KAPPA):
+                    questions.append(question)
+                    break
         same_recording.append(index)
     return questions
 
@@ -119,15 +116,16 @@ def _sampled(nights: Sequence[np.ndarray]) -> np.ndarray:
     return np.concatenate([table == stage for stage in _SLEEP], axis=1, dtype=np.float32)
 
 
-def _may_ask(night: _Subject, other: _Subject) -> bool:
+def _question(night: _Subject, other: _Subject) -> Question | None:
+    """Return what there is to ask, should the two be alike."""
     if other.name in night.review.differs_from or night.name in other.review.differs_from:
-        return False
-    # An exclusion that was made with both nights in the study has settled the question.
-    came_later = other.name in night.known.excluded_before and not night.is_gone
-    return night.review.excluded is None and (other.review.excluded is None or came_later)
-
-
-def _question(night: _Subject, other: _Subject) -> Question:
-    gone = [own.name for own in (night, other) if own.is_gone]
-    is_excluded = other.review.excluded is not None
+        return None
+    if night.review.excluded is not None:
+        night, other = other, night
+    if is_excluded := other.review.excluded is not None:
+        # An exclusion that was made with both nights in the study has settled the question.
+        is_counted = night.review.excluded is None and not night.known.is_gone
+        if not (is_counted and other.name in night.known.excluded_before):
+            return None
+    gone = [own.name for own in (night, other) if own.known.is_gone]
     return Question(night.name, other.name, gone[0] if len(gone) == 1 else None, is_excluded)

@@ -167,8 +167,8 @@ def _records_from_tables(folder: OutputFolder) -> Iterator[tuple[str, Record]]:
     for path in sorted(folder.path.rglob("*_summary.json")) if cohort else ():
         name = path.relative_to(folder.path).as_posix().removesuffix("_summary.json")
         with suppress(OSError, *_DAMAGE):
-            if (summary := _read(path))["night"] == name:
-                row = cohort.get(name, {}) | summary["statistics"]
+            if name in cohort and (summary := _read(path))["night"] == name:
+                row = cohort[name] | summary["statistics"]
                 row |= {"night": name, "state": summary["review"]["state"], "error": None}
                 periods = folder.file_of(name, "_periods.tsv").read_text("utf-8")
                 yield name, _record(folder, {"night": row, "periods": periods, "files": {}})
@@ -200,13 +200,17 @@ def _register(
         copies = tuple(_fingerprint(copy, ways, ()) for copy in entry["copies"])
         nights[name] = KnownNight(_fingerprint(entry, ways, candidates), copies, entry["gone"])
     for name in (name for name in written if name not in nights):
+        review = _read(review_path(folder, name))
         # With a list of names, these were saved by the library. Without one, any night may be here.
         paths = [] if old else list(_summary(folder, name).get("inputs", {}).values())
-        identity = _read(review_path(folder, name)).get("identity")
-        identity = identity or (paths and _identity(folder, name, paths[0], None))
-        nights[name] = KnownNight(
-            _fingerprint(identity, ways, candidates) if identity else in_memory(name)
-        )
+        if review.get("files"):
+            nights[name] = KnownNight(msgspec.convert(review["files"], Fingerprint))
+        elif identity := review.get("identity") or (
+            paths and _identity(folder, name, paths[0], None)
+        ):
+            nights[name] = KnownNight(_fingerprint(identity, ways, candidates))
+        else:
+            nights[name] = KnownNight(in_memory(name))
     for given in {night.files.given for night in nights.values()} - {"", *ways}:
         ways[given] = folder.way_to(Path(given))
     return StoredRegister(nights, ways)
@@ -220,6 +224,8 @@ def _identity(folder: OutputFolder, name: str, path: str, content: str | None) -
     files[0] = files[0] if content is None else {"path": path, "content": content, "stamp": []}
     picked = summary.get("settings", {}).get("pick_night")
     is_part = picked not in (None, "auto", "all", "each") and hypnogram == path
+    if is_part and content is None:  # the file's digest is not that of one of its nights
+        files[0] |= {"content": "", "stamp": []}
     is_recording = "recording" in summary.get("inputs", {})
     return {
         "files": files,

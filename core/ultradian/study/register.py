@@ -19,7 +19,7 @@ class KnownNight:
     copies: tuple[Fingerprint, ...] = ()  # in the same place below other inputs
     is_replaced: bool = False  # its file is still there, but no longer holds it
     is_deselected: bool = False  # by --only or --skip
-    excluded_before: tuple[str, ...] = ()  # the nights that were excluded when it was new
+    excluded_before: tuple[str, ...] = ()  # nights that were excluded before it got its stages
     # Looked up anew whenever the folder is opened for a run.
     is_there: bool = True
     has_rows: bool = False

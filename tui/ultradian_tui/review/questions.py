@@ -21,7 +21,11 @@ def open_questions(roster: Roster, folder: OutputFolder) -> list[Question]:
             scored[name] = record.scored
     reviews = {name: file.review for name, file in all_reviews(folder)}
     questions = questions_about(register, reviews, scored)
-    return [question for question in questions if under_review & {question.night, question.other}]
+    return [
+        own
+        for own in questions
+        if own.night in under_review or (own.other in under_review and not own.is_other_excluded)
+    ]
 
 
 def night_in_question(question: Question, roster: Roster) -> tuple[int, str]:
@@ -35,10 +39,10 @@ def night_in_question(question: Question, roster: Roster) -> tuple[int, str]:
 def wording(question: Question, shown: str, other: str) -> tuple[str, dict[str, str]]:
     """Return the question, and what each answer does."""
     if question.gone:
-        excluded = " It is excluded." * question.is_other_excluded
-        text = f"{shown} has nearly the stages of {other}, whose files are gone.{excluded}"
+        text = f"{shown} has nearly the stages of {other}, whose files are gone."
         if_same = f"it takes the name and review of {other}"
     else:
         text = f"{shown} and {other} have nearly the same stages, or one recording."
         if_same = f"exclude {shown}"
+    text += f" {question.other} is excluded." * question.is_other_excluded
     return f"{text} Are they one night?", {DIFFERENT: "do not ask again", SAME: if_same}
