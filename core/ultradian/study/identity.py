@@ -95,6 +95,8 @@ def _match(known: Known, found: Sequence[Fingerprint]) -> dict[int, str]:
     )
     # Rule 2: the place.
     pair(lambda old: _places(old.files), _places)
+    if not free:
+        return names
     # A night matched so far shows that its folder was copied or moved. The others went with it if
     # their old files are likewise there or gone. Otherwise, that one night was filed elsewhere.
     same_input = {
@@ -184,7 +186,7 @@ def _as_seen(
 
 def _with_copy(night: KnownNight, copy: Fingerprint) -> KnownNight:
     """Follow only a copy of the whole input. A file copied to another name may become anything."""
-    if copy.below != night.files.below or copy.place == night.files.place:
+    if copy.place == night.files.place or copy.below != night.files.below:
         return night
     return replace(night, copies=(*(c for c in night.copies if c.place != copy.place), copy))
 

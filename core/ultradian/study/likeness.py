@@ -20,7 +20,8 @@ _LEAST_SLEEP_SECONDS = 3600  # shorter naps agree by chance, so they must be ide
 _SAMPLE_STEP, _SAMPLING_ERROR = 10, 0.15
 _MOST_SAMPLES = 288  # a day of 30 s epochs
 _NIGHTS_AT_ONCE = 512
-_SLEEP = np.frombuffer(b"123R", np.uint8)
+_SLEEP = (1, 2, 3, 4)
+_NUMBERS = bytes(b"123R".find(letter) + 1 for letter in range(256))  # 0 for wake and unscored
 
 
 class _Subject(NamedTuple):
@@ -55,8 +56,8 @@ def questions_about(
         for name, known in register.items()
         if name in scored and scored[name].stages and not known.is_deselected
     ]
-    stages = [np.frombuffer(night.scored.stages.encode(), np.uint8) for night in nights]
-    asleep = [np.flatnonzero(np.isin(own, _SLEEP)) for own in stages]
+    stages = [np.frombuffer(n.scored.stages.encode().translate(_NUMBERS), np.uint8) for n in nights]
+    asleep = list(map(np.flatnonzero, stages))
     # A night may have been trimmed, so it is also laid from its sleep onset and from its end.
     views = [
         (own, own[sleep[0] :], own[sleep[-1] :: -1]) if len(sleep) else (own[:0],) * 3
@@ -67,10 +68,11 @@ def questions_about(
         night, files = nights[index], nights[index].known.files
         same_recording = by_recording[files.main.content] if files.has_signal else []
         is_short = len(asleep[index]) * night.scored.epoch_seconds < _LEAST_SLEEP_SECONDS
+        least = 1 if is_short else _LEAST_KAPPA
         for other in (*same_recording, *alike):
             if question := _question(night, nights[other]):
-                kappa = max(map(agreement, views[index], views[other]))
-                if other in same_recording or kappa >= (1 if is_short else _LEAST_KAPPA):
+                kappas = map(agreement, views[index], views[other])
+                if other in same_recording or any(kappa >= least for kappa in kappas):
                     questions.append(question)
                     break
         same_recording.append(index)
@@ -79,12 +81,14 @@ def questions_about(
 
 def agreement(ours: np.ndarray, theirs: np.ndarray) -> float:
     """Return Cohen's kappa over the epochs that either night has asleep."""
-    pair = np.zeros((2, max(len(ours), len(theirs))), np.uint8)
-    pair[0, : len(ours)], pair[1, : len(theirs)] = ours, theirs
-    stages = pair[:, :, None] == _SLEEP  # (night, epoch, stage)
-    epochs = max(stages.any(axis=(0, 2)).sum(), 1)
-    shares = stages.sum(axis=1) / epochs
-    return float(_kappa(stages.all(axis=0).sum() / epochs, shares[0] @ shares[1]))
+    kinds = len(_SLEEP) + 1
+    pairs = np.zeros(max(len(ours), len(theirs)), np.intp)
+    pairs[: len(ours)] = ours * kinds
+    pairs[: len(theirs)] += theirs
+    table = np.bincount(pairs, minlength=kinds**2).reshape(kinds, kinds)  # (our stage, theirs)
+    epochs = max(len(pairs) - table[0, 0], 1)
+    by_chance = table[1:].sum(axis=1) @ table[:, 1:].sum(axis=0) / epochs**2
+    return float(_kappa(table[1:, 1:].trace() / epochs, by_chance))
 
 
 def _kappa(same: np.ndarray, by_chance: np.ndarray) -> np.ndarray:
