@@ -119,6 +119,13 @@ def test_a_stage_in_a_row_of_another_type_is_reported(tmp_path):
     assert "'REM' (line 15)" in result.warnings[0]
 
 
+@pytest.mark.parametrize("row", ["#VALUE!,Sleep stage N2", "#0,N2", "% 0,N2"])
+def test_a_stage_in_a_row_that_looks_like_a_comment_is_reported(tmp_path, row):
+    result = analyse(written(tmp_path, "n.csv", f"{row}\n" + per_epoch("{n},{s}")))
+    assert list(result.stages) == STAGES
+    assert "N2' (line 1)" in result.warnings[0]
+
+
 def test_a_file_that_would_lose_most_rows_is_refused(tmp_path):
     text = "type,onset,duration,value\nstage,0,30,W\nstage,30,30,N1\n" + per_run("x,{t},{d},{s}")
     with pytest.raises(UltradianError, match="13 of its 15 stages would not be in the night"):

@@ -30,6 +30,7 @@ class Cells:
     comments: list[list[str]] = field(default_factory=list)
     blank_lines: list[int] = field(default_factory=list)
     empty_values: list[int] = field(default_factory=list)  # of those, the ones written ""
+    comment_lines: list[int] = field(default_factory=list)
 
 
 def split_text(text: str, vocabulary: Vocabulary) -> Cells:
@@ -40,9 +41,9 @@ def split_text(text: str, vocabulary: Vocabulary) -> Cells:
     longest = max(lines, key=len)
     check_size(sum(map(longest.count, "\t;,| ")), MAX_ROWS, "cells on one line")
     has_comments = any(mark in text for mark in _COMMENT)
-    body, comments = list(filter(str.strip, lines)), []
+    body, comments = list(filter(str.strip, lines)), {}
     if has_comments:
-        comments = [line for line in body if line.lstrip().startswith(_COMMENT)]
+        comments = {n: own for n, own in enumerate(lines, 1) if own.lstrip().startswith(_COMMENT)}
         body = [line for line in body if not line.lstrip().startswith(_COMMENT)]
     separator = _separator(body[len(body) // 2 :][-SAMPLED_ROWS:], vocabulary)
     if len(separator) == 1 and not has_comments and " " not in text and '"' not in text:
@@ -50,9 +51,10 @@ def split_text(text: str, vocabulary: Vocabulary) -> Cells:
         rows = [line.split(separator) for line in text.rstrip("\n").split("\n")]
         if all(map(any, rows)):
             return Cells(rows, list(range(1, len(rows) + 1)))
-    comment_rows = [_split_line(line.lstrip("#/% "), separator) for line in comments]
+    comment_rows = [_split_line(line.lstrip("#/% "), separator) for line in comments.values()]
     cells = without_empty(_split_lines(lines, separator), comment_rows)
     cells.empty_values.extend(n for n in cells.blank_lines if lines[n - 1].strip() == '""')
+    cells.comment_lines.extend(comments)
     return cells
 
 

@@ -31,7 +31,7 @@ class Table:
     lines: Sequence[int]
     blank_lines: Sequence[int] = ()
     empty_values: Sequence[int] = ()
-    above: Sequence[tuple[int, Sequence[str]]] = ()  # the rows of the titles, with their lines
+    above: Sequence[tuple[int, Sequence[str]]] = ()  # titles and comments, with their lines
     other_types: "Table | None" = None  # the rest, where a column says which rows are stages
 
     @cached_property
@@ -100,6 +100,8 @@ def make_table(cells: Cells, vocabulary: Vocabulary, notes: Notes) -> Table:
     top = first - 1 if first and _names_columns(rows[first - 1]) else min(first, len(lines) - 1)
     empty = [line for line in cells.empty_values if line > lines[top]]
     above = [(lines[row], rows[row]) for row in range(first) if row != header_row]
+    comments = zip(cells.comment_lines, cells.comments, strict=False)
+    above += [(line, row) for line, row in comments if len(row) == len(columns)]
     return Table(titles, header, columns, lines[first:], cells.blank_lines, empty, above)
 
 
