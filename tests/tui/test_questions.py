@@ -32,6 +32,14 @@ async def test_an_answer_settles_the_question_and_can_be_undone(study, out, caps
     assert "nearly the same" not in capsys.readouterr().out
 
 
+async def test_a_larger_study_is_searched_too(study, out):
+    for number in range(9):
+        write_stages(study / f"nap{number}.txt", f"N2*{20 + number} R*9")
+    async with running([study], out) as app:
+        await app.until(lambda: app.review.roster.questions)
+        assert [(own.night, own.other) for own in app.review.roster.questions] == [("c", "b")]
+
+
 async def test_a_night_is_joined_with_one_whose_files_are_gone(study, out):
     assert batch(study / "a.txt", study / "b.txt", "-o", out, "--exclude", "b", "bad") == 0
     (study / "b.txt").unlink()

@@ -23,7 +23,7 @@ from ultradian.study.reviews import load_review, review_path
 from ultradian_tui.launch import Launch
 from ultradian_tui.review.loading import Loaded, NightCache, load, load_key
 from ultradian_tui.review.overview import Overview, survey
-from ultradian_tui.review.questions import open_questions
+from ultradian_tui.review.questions import open_questions, stages_under_review
 from ultradian_tui.review.roster import Roster
 from ultradian_tui.review.writer import quiet_worker
 
@@ -92,8 +92,14 @@ def find_nights(listener: MessagePump, launch: Launch) -> None:
 
 
 def find_questions(listener: MessagePump, roster: Roster, folder: OutputFolder) -> None:
-    with suppress(UltradianError):  # a damaged list of names is reported when a night is written
-        questions = open_questions(roster, folder)
+    find = partial(open_questions, stages_under_review(roster), folder)
+    # A damaged list of names is reported when a night is written.
+    with suppress(UltradianError, BrokenProcessPool):
+        if len(roster.nights) <= _FEW_NIGHTS:
+            questions = find()
+        else:  # comparing many nights here would slow the keys
+            with quiet_worker() as worker:
+                questions = worker.submit(find).result()
         if not get_current_worker().is_cancelled:
             listener.post_message(QuestionsFound(roster, questions))
 

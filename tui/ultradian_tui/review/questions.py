@@ -1,8 +1,10 @@
 """Nights that may be one night, as the app asks about them."""
 
+from collections.abc import Mapping
+
 from ultradian.study.folder import OutputFolder
 from ultradian.study.likeness import Question, questions_about
-from ultradian.study.records import load_record
+from ultradian.study.records import Scored, load_record
 from ultradian.study.register import load_register
 from ultradian.study.reviews import all_reviews
 from ultradian_tui.review.roster import Roster
@@ -10,13 +12,15 @@ from ultradian_tui.review.roster import Roster
 SAME, DIFFERENT = "one night", "two nights"
 
 
-def open_questions(roster: Roster, folder: OutputFolder) -> list[Question]:
-    """Return those that concern a night under review, whether or not it has been written."""
-    register = load_register(folder)
+def stages_under_review(roster: Roster) -> dict[str, Scored]:
     pairs = zip(roster.nights, roster.overviews, strict=True)
-    scored = {files.name: own.scored for files, own in pairs if own and not files.is_gone}
-    under_review = set(scored)
-    for name in register.keys() - under_review:
+    return {files.name: own.scored for files, own in pairs if own and not files.is_gone}
+
+
+def open_questions(under_review: Mapping[str, Scored], folder: OutputFolder) -> list[Question]:
+    """Return those that concern a night under review, whether or not it has been written."""
+    register, scored = load_register(folder), dict(under_review)
+    for name in register.keys() - under_review.keys():
         if record := load_record(folder, name):
             scored[name] = record.scored
     reviews = {name: file.review for name, file in all_reviews(folder)}
