@@ -4,6 +4,7 @@ import csv
 import datetime
 import json
 import os
+import tempfile
 from functools import cache
 from itertools import groupby
 from pathlib import Path
@@ -136,6 +137,22 @@ def outputs(folder):
     paths = (path for path in folder.rglob("*") if path.is_file())
     paths = (path for path in paths if not {".ultradian", "run_report.tsv"} & set(path.parts))
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+
+
+def keep_release_folder(write_inputs, review_all, endings, target):
+    """Run an earlier release, and store the files it wrote with {ROOT} for their place."""
+    with tempfile.TemporaryDirectory() as place:
+        root = Path(place).resolve()
+        write_inputs(root / "study")
+        review_all(root / "study", root / "results")
+        paths = sorted(
+            path for path in (root / "results").rglob("*") if path.name.endswith(endings)
+        )
+        files = {
+            path.relative_to(root).as_posix(): path.read_text().replace(str(root), "{ROOT}")
+            for path in paths
+        }
+    target.write_text(json.dumps(files, indent=0) + "\n")
 
 
 def cohort_of(out, *columns):

@@ -15,6 +15,7 @@ from ultradian.analysis.statistics import night_statistics
 from ultradian.batch.job import write_night
 from ultradian.batch.local import available_cores
 from ultradian.batch.plan import draft_again, plan_result
+from ultradian.digests import digest
 from ultradian.errors import UltradianError, UsageError, describe, quoted
 from ultradian.notices import study as about_study
 from ultradian.read.epochs.parts import EACH
@@ -35,7 +36,7 @@ from ultradian.study.folder import OutputFolder
 from ultradian.study.likeness import questions_about
 from ultradian.study.migration import remembered_settings
 from ultradian.study.opening import is_study
-from ultradian.study.records import Scored, analysed_by, digest, load_record
+from ultradian.study.records import Scored, analysed_by, load_record, load_records
 from ultradian.study.reviews import load_review
 from ultradian.write.annotations import RawClock, period_annotations
 from ultradian.write.tables import listing_rows, period_rows
@@ -212,7 +213,7 @@ def open_study(folder: FilePath, **settings: object) -> Iterator[Result]:
     chosen = as_stored.changed(settings)
     draft = draft_again(output, chosen, for_all=settings)
     study, notices = draft.study, list(draft.found.warnings)
-    records = {name: own for name in study.nights if (own := load_record(study.folder, name))}
+    records = load_records(study.folder, study.nights)
     if {record.analysed_by for record in records.values()} - {"", analysed_by(as_stored)}:
         notices.append(about_study.tables_differ_from_study())
     reviews = {name: file.review for name, file in study.reviews.items()}

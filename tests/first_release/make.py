@@ -3,11 +3,19 @@
 That release reviews the generated inputs, and what it stores is kept with {ROOT} for its place.
 """
 
-import json
-import tempfile
 from pathlib import Path
 
-from support import LONG, OTHER, PLAIN, batch, expand, noise, write_edf, write_stages
+from support import (
+    LONG,
+    OTHER,
+    PLAIN,
+    batch,
+    expand,
+    keep_release_folder,
+    noise,
+    write_edf,
+    write_stages,
+)
 
 KEPT = (".json", ".toml", "_periods.tsv", "_nights.tsv", "_cycle.tsv", "snooz_cohort.tsv")
 
@@ -65,13 +73,4 @@ def review_all(study, results):
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as place:
-        root = Path(place).resolve()
-        write_inputs(root / "study")
-        review_all(root / "study", root / "results")
-        paths = sorted(path for path in (root / "results").rglob("*") if path.name.endswith(KEPT))
-        files = {
-            path.relative_to(root).as_posix(): path.read_text().replace(str(root), "{ROOT}")
-            for path in paths
-        }
-    Path(__file__).with_name("folder.json").write_text(json.dumps(files, indent=0) + "\n")
+    keep_release_folder(write_inputs, review_all, KEPT, Path(__file__).with_name("folder.json"))

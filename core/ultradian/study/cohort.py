@@ -8,11 +8,12 @@ from pathlib import Path
 from ultradian.analysis.review import Review
 from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
+from ultradian.read.find.walk import COHORT_TABLE
 from ultradian.read.signal.electrodes import plain_label
 from ultradian.settings import FIGURE_FORMATS, Settings
 from ultradian.study.folder import OutputFolder, as_bytes
 from ultradian.study.likeness import questions_about
-from ultradian.study.records import Record, load_record
+from ultradian.study.records import Record, load_records
 from ultradian.study.register import Register, load_register
 from ultradian.study.reviews import all_reviews
 from ultradian.study.rows import NIGHT_COLUMNS, NightRow, failed_row
@@ -29,7 +30,7 @@ def write_cohort(
     with folder.lock("cohort"):
         register = load_register(folder)
         reviews = {name: file.review for name, file in all_reviews(folder)}
-        stored = {name: record for name in register if (record := load_record(folder, name))}
+        stored = load_records(folder, register)
         stored |= {
             name: Record(failed_row(name, error)) for name, error in (failures or {}).items()
         }
@@ -45,7 +46,7 @@ def write_cohort(
         )
         files: dict[Path, Content] = {
             folder.path / "cohort_periods.tsv": periods,
-            folder.path / "cohort_nights.tsv": table(NIGHT_COLUMNS, (r.row.cells() for r in shown)),
+            folder.path / COHORT_TABLE: table(NIGHT_COLUMNS, (r.row.cells() for r in shown)),
         }
         _remove_outdated_figures(folder, periods)
         folder.write(files | _figure(folder, counted, settings))

@@ -21,11 +21,12 @@ import msgspec
 
 from ultradian.analysis.review import Review
 from ultradian.analysis.statistics import STATISTICS
+from ultradian.digests import bytes_digest
 from ultradian.errors import UltradianError
 from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
 from ultradian.read.find.pairing import Pairing
-from ultradian.read.find.walk import BIDS_SIDE_FOLDERS
+from ultradian.read.find.walk import BIDS_SIDE_FOLDERS, COHORT_TABLE
 from ultradian.read.formats.registry import recording_format
 from ultradian.settings import Settings
 from ultradian.study import snooz_cohort
@@ -33,7 +34,7 @@ from ultradian.study.fingerprint import File, Fingerprint, in_memory, look_at
 from ultradian.study.folder import OutputFolder
 from ultradian.study.inputs import FORMAT_VERSION as INPUTS_VERSION
 from ultradian.study.inputs import Input, StudyInputs, inputs_path, inputs_text, load_inputs
-from ultradian.study.night_files import Written, bytes_digest, file_stamp
+from ultradian.study.night_files import Written, file_stamp
 from ultradian.study.records import Record, Scored, record_path, record_text
 from ultradian.study.register import FORMAT_VERSION as REGISTER_VERSION
 from ultradian.study.register import KnownNight, Register, StoredRegister, register_path
@@ -163,7 +164,7 @@ def _written(folder: OutputFolder, name: str, ending: str, stamp: tuple[int, ...
 
 
 def _records_from_tables(folder: OutputFolder) -> Iterator[tuple[str, Record]]:
-    cohort = {row.get("night"): row for row in _table(folder.path / "cohort_nights.tsv")}
+    cohort = {row.get("night"): row for row in _table(folder.path / COHORT_TABLE)}
     for path in sorted(folder.path.rglob("*_summary.json")) if cohort else ():
         name = path.relative_to(folder.path).as_posix().removesuffix("_summary.json")
         with suppress(OSError, *_DAMAGE):

@@ -1,12 +1,12 @@
 """Writes a night's files, and clears away its outdated ones. An edited export is never lost."""
 
-import hashlib
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
+from ultradian.digests import bytes_digest
 from ultradian.notices import periods as about_periods
 from ultradian.notices.notice import Notice
 from ultradian.study.folder import OutputFolder, as_bytes
@@ -36,10 +36,6 @@ def file_stamp(path: Path) -> tuple[int, ...]:
     except OSError:
         return ()
     return status.st_size, status.st_mtime_ns
-
-
-def bytes_digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:32]
 
 
 def write_files(

@@ -9,6 +9,7 @@ from pathlib import Path
 from ultradian.analysis.review import Review
 from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
+from ultradian.read.find.walk import COHORT_TABLE
 from ultradian.study.fingerprint import File, look_at, place_of
 from ultradian.study.folder import OutputFolder
 from ultradian.study.inputs import StudyInputs, inputs_path, inputs_text, load_inputs
@@ -99,4 +100,4 @@ def is_study(path: Path) -> bool:
     folder = OutputFolder(path)
     if inputs_path(folder).is_file() or register_path(folder).is_file():
         return True
-    return (path / "cohort_nights.tsv").is_file() and any(path.rglob("*_summary.json"))
+    return (path / COHORT_TABLE).is_file() and any(path.rglob("*_summary.json"))

@@ -2,10 +2,12 @@
 
 import hashlib
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ultradian.analysis.review import Review
+from ultradian.digests import digest
 from ultradian.errors import DamagedFileError, FileAccessError
 from ultradian.hypnogram import Hypnogram
 from ultradian.notices.notice import Notice
@@ -70,10 +72,6 @@ class Record:
         return all(file_stamp(paths[ending]) == own.stamp for ending, own in self.files.items())
 
 
-def digest(value: object) -> str:
-    return hashlib.sha256(repr(value).encode(errors="replace")).hexdigest()[:32]
-
-
 def keys_of(files: NightFiles, settings: Settings, review: Review) -> Keys:
     values = settings.in_effect
     paths = [path for path in files.dependencies() if not files.part or path != files.path]
@@ -117,6 +115,10 @@ def record_text(record: Record) -> str:
 
 def save_record(folder: OutputFolder, record: Record) -> None:
     folder.write({record_path(folder, record.row.night): record_text(record)})
+
+
+def load_records(folder: OutputFolder, names: Iterable[str]) -> dict[str, Record]:
+    return {name: record for name in names if (record := load_record(folder, name))}
 
 
 def load_record(folder: OutputFolder, name: str) -> Record | None:

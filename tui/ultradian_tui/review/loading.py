@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
+from ultradian.digests import digest
 from ultradian.read.find.files import NightFiles
 from ultradian.read.night import Night, read_night
 from ultradian.settings import Settings
@@ -10,7 +11,6 @@ from ultradian.spectrum.measure import measure
 from ultradian.spectrum.picture import coarse
 from ultradian.spectrum.spectrogram import Measurement, Spectrogram
 from ultradian.study.night_files import file_stamp
-from ultradian.study.records import digest
 
 _MOST_NIGHTS = 5
 _MOST_BINS = 120

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from ultradian.analysis import Analysis, MeasuredNight, periods_need_signal
 from ultradian.analysis.review import Review
 from ultradian.analysis.statistics import night_statistics
+from ultradian.digests import digest
 from ultradian.errors import describe
 from ultradian.read.find.files import NightFiles
 from ultradian.read.formats.registry import recording_format
@@ -13,7 +14,7 @@ from ultradian.settings import Settings
 from ultradian.spectrum.measure import Progress, measure
 from ultradian.study.folder import OutputFolder
 from ultradian.study.night_files import file_stamp
-from ultradian.study.records import Scored, digest, keys_of, load_record
+from ultradian.study.records import Scored, keys_of, load_record
 from ultradian.study.reviews import load_review, review_path
 from ultradian.study.rows import NightRow, failed_row, night_row
 from ultradian.write.tables import PeriodRow, period_rows

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ultradian.study.folder import OutputFolder
 from ultradian.study.likeness import Question, questions_about
-from ultradian.study.records import Scored, load_record
+from ultradian.study.records import Scored, load_records
 from ultradian.study.register import load_register
 from ultradian.study.reviews import all_reviews
 from ultradian_tui.review.roster import Roster
@@ -19,10 +19,9 @@ def stages_under_review(roster: Roster) -> dict[str, Scored]:
 
 def open_questions(under_review: Mapping[str, Scored], folder: OutputFolder) -> list[Question]:
     """Return those that concern a night under review, whether or not it has been written."""
-    register, scored = load_register(folder), dict(under_review)
-    for name in register.keys() - under_review.keys():
-        if record := load_record(folder, name):
-            scored[name] = record.scored
+    register = load_register(folder)
+    others = load_records(folder, register.keys() - under_review.keys())
+    scored = {**under_review, **{name: record.scored for name, record in others.items()}}
     reviews = {name: file.review for name, file in all_reviews(folder)}
     questions = questions_about(register, reviews, scored)
     return [

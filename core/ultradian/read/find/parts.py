@@ -1,10 +1,10 @@
 """Makes nights of the parts of a file that holds several, reading it once."""
 
-import hashlib
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from ultradian.digests import digest
 from ultradian.errors import SeveralNightsError, UltradianError, about
 from ultradian.read.epochs.parts import EACH, NO_NIGHT
 from ultradian.read.epochs.scoring import Scoring
@@ -30,8 +30,8 @@ def picked_nights(files: NightFiles, settings: Settings) -> Iterator[NightFiles]
         pass
     for name, part in parts.items():
         read_as = notes.read_as["hypnogram"]
-        digest = hashlib.sha256(repr(part.content).encode(errors="replace")).hexdigest()[:32]
-        picked = PickedPart(name, digest, state, wanted == EACH, is_only, read_as, part)
+        content = digest(part.content)
+        picked = PickedPart(name, content, state, wanted == EACH, is_only, read_as, part)
         own = f"{files.name}/{picked.file_name}" if wanted == EACH and not is_only else files.name
         yield replace(files, name=own, part=picked)
     if not parts:

@@ -8,10 +8,11 @@ from pathlib import Path
 from ultradian.errors import UltradianError
 from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
+from ultradian.read.formats import bids
 from ultradian.read.formats.registry import SUFFIXES, is_companion
 
 OUTPUT_MARKER = ".ultradian"
-_COHORT_TABLE = "cohort_nights.tsv"
+COHORT_TABLE = "cohort_nights.tsv"
 OWN_OUTPUT = re.compile(
     r"(cohort_(periods|nights)|snooz_cohort|run_report)\.tsv|(?P<night>.+)_(summary\.json|"
     r"(listing|periods|band_power|comparison|stage_cycle)\.tsv|(st|sc|SCycles|Cycle_WARNING)\.txt)"
@@ -20,7 +21,6 @@ _PAPERWORK = ("readme", "licence", "license", "changes", "changelog", "citation"
 _NEVER_A_NIGHT = (*_PAPERWORK, "sha256sums", "md5sums", "~$", ".")
 # Beside a BIDS data set's nights, these hold the same nights again, or no nights.
 BIDS_SIDE_FOLDERS = ("sourcedata", "derivatives", "code", "stimuli")
-_BIDS_ROOT = "dataset_description.json"
 Strays = list[tuple[Path, Notice]]
 
 
@@ -50,7 +50,7 @@ def walk(folder: Path, strays: Strays, above: tuple[Path, ...] = ()) -> Iterator
         ) from None
     names = {entry.name for entry in entries}
     # A copy of an output folder may lack the hidden marker. It is searched, but for the outputs.
-    is_output = OUTPUT_MARKER in names or _COHORT_TABLE in names
+    is_output = OUTPUT_MARKER in names or COHORT_TABLE in names
     if OUTPUT_MARKER in names and above:
         strays.append((folder, about_study.output_folder()))
         return
@@ -60,7 +60,7 @@ def walk(folder: Path, strays: Strays, above: tuple[Path, ...] = ()) -> Iterator
         if entry.name.startswith((".", "__MACOSX")):
             continue
         if entry.is_dir():
-            if entry.name in BIDS_SIDE_FOLDERS and os.path.lexists(folder / _BIDS_ROOT):
+            if entry.name in BIDS_SIDE_FOLDERS and os.path.lexists(folder / bids.ROOT_FILE):
                 strays.append((path, about_study.bids_side_folder()))
             elif not (is_output and entry.name == "decisions"):
                 yield from walk(path, strays, (*above, real))
@@ -81,5 +81,5 @@ def _is_own_output(path: Path) -> bool:
 
 
 def _under_output(is_output: bool, above: tuple[Path, ...]) -> bool:
-    marks = (folder / name for folder in above for name in (OUTPUT_MARKER, _COHORT_TABLE))
+    marks = (folder / name for folder in above for name in (OUTPUT_MARKER, COHORT_TABLE))
     return is_output or any(map(Path.exists, marks))

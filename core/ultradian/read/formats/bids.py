@@ -24,7 +24,7 @@ from ultradian.settings import Settings
 from ultradian.text import read_text
 
 _LEVELS = len(("eeg", "session", "subject", "root"))
-_ROOT = "dataset_description.json"
+ROOT_FILE = "dataset_description.json"
 _RECORDING = re.compile(r"(sub-.+)_(eeg|ieeg|meg|psg)\.[\w.]+")
 _ABOUT_THE_DATA = re.compile(
     r"participants\.\w+|dataset_description\.json|(.*_)?(channels|electrodes|scans|sessions)\.tsv"
@@ -38,12 +38,12 @@ def _inherited(path: Path, entities: str, ending: str) -> list[Path]:
     # Case should matter, but data sets spell acq-PSG as acq-psg in a sidecar's name.
     own, found = set(entities.casefold().split("_")), []
     for folder in path.absolute().parents[:_LEVELS]:
-        names = names_in(folder, ("events.json", "channels.tsv", _ROOT))
+        names = names_in(folder, ("events.json", "channels.tsv", ROOT_FILE))
         for name in sorted(names, key=len, reverse=True):
             *shared, last = name.casefold().split("_")
             if last == ending and own.issuperset(shared):
                 found.append(folder / name)
-        if _ROOT in names:
+        if ROOT_FILE in names:
             break
     return found
 
