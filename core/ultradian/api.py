@@ -65,7 +65,7 @@ class Result:
     warnings: tuple[str, ...]
     _analysis: Analysis = field(repr=False)
     _files: NightFiles = field(repr=False)
-    _fingerprint: Fingerprint | None = field(repr=False)  # None if its files give it again
+    _fingerprint: Fingerprint | None = field(repr=False)  # None if it can be read from files
     _clock: RawClock = field(default=RawClock(), repr=False)
 
     @property
@@ -134,11 +134,11 @@ def analyse(
     if name is not None and any(part in ("", ".", "..", "cohort") for part in name.split("/")):
         raise UsageError(f"{quoted(name)} cannot name a night's files. Choose another name.")
     night, files = _read(source, hypnogram, name, chosen)
-    # It is read again from its files only if they alone give this night under this name.
+    # A study can read it again only if its stages and its name both come from its files.
     has_own_stages = hypnogram is not None and not isinstance(hypnogram, str | os.PathLike)
     fingerprint = _in_memory(night, name) if files is None or name or has_own_stages else None
-    result = _result(night, chosen, Review(), files or NightFiles(night.name, Path(night.name)))
-    result = replace(result, _fingerprint=fingerprint)
+    files = files or NightFiles(night.name, Path(night.name))
+    result = _result(night, chosen, Review(), files, fingerprint)
     if _is_raw(source):
         raw: Any = source
         return replace(result, _clock=RawClock(raw.info["meas_date"], float(raw.first_time)))
@@ -154,7 +154,13 @@ def _is_raw(source: object) -> bool:
     return hasattr(source, "get_data") and hasattr(source, "annotations")
 
 
-def _result(night: Night, settings: Settings, review: Review, files: NightFiles) -> Result:
+def _result(
+    night: Night,
+    settings: Settings,
+    review: Review,
+    files: NightFiles,
+    fingerprint: Fingerprint | None = None,
+) -> Result:
     measurement = measure(night, settings, available_cores())
     analysis = Analysis(MeasuredNight(night, settings, measurement), review)
     return Result(
@@ -170,7 +176,7 @@ def _result(night: Night, settings: Settings, review: Review, files: NightFiles)
         warnings=tuple(map(str, analysis.warnings)),
         _analysis=analysis,
         _files=files,
-        _fingerprint=None,
+        _fingerprint=fingerprint,
     )
 
 

@@ -159,7 +159,4 @@ def choices_from(arguments: argparse.Namespace) -> Choices:
         [(a, b) for a, b in own] for own in (arguments.same_night, arguments.different_nights)
     )
     selection = Selection(tuple(arguments.only or ()), tuple(arguments.skip or ()))
-    is_selected = selection != Selection()
-    return Choices(
-        selection if is_selected else None, Answers(reasons, same, different), arguments.force
-    )
+    return Choices(selection, Answers(reasons, same, different), arguments.force)

@@ -118,7 +118,7 @@ class Background(Widget):
         self.call_after_refresh(self.run_worker, find, group="find", exclusive=True, thread=True)
 
     def join_nights(self, one: str, other: str) -> None:
-        """A night changes its name by this, so the nights are found anew."""
+        """Joining renames a night, so the list of nights is made again."""
         choices = replace(self.launch.choices, answers=Answers(same=[(one, other)]))
         self.find_nights(replace(self.launch, choices=choices))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, is_dataclass, replace
+from functools import partial
 from typing import Any, TypeVar
 
 from ultradian.analysis.review import Decision, Review
@@ -20,8 +21,7 @@ def merge(seen: Review, ours: Review, theirs: Review, by_policy: Sequence[int] =
         return ours
     versions = (seen, ours, theirs)
 
-    def merge_decision(*decisions: Decision) -> Decision:
-        return _merge_decision(*decisions, by_policy=by_policy)
+    merge_decision = partial(_merge_decision, by_policy=by_policy)
 
     decisions = _merge_entries([own.decisions for own in versions], Decision, merge_decision)
     # A flag that was raised again with a new note has not been seen, so it is not ours to clear.

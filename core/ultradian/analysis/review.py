@@ -82,6 +82,6 @@ class Review:
         return next((own for own in self.marks if set(own.signal) & set(signal)), None)
 
     def with_marks(self, marks: Marks) -> "Review":
-        """Empty marks are kept beside stale ones, since they say that those have been seen."""
+        """Empty marks are kept beside stale ones, to show that the reviewer has seen the change."""
         others = tuple(own for own in self.marks if own.signal != marks.signal)
         return replace(self, marks=() if marks.are_empty and not others else (*others, marks))

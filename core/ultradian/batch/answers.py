@@ -32,7 +32,7 @@ class Answers:
 
 
 def check_answers(answers: Answers, nights: Register) -> dict[str, str]:
-    """Refuse answers that cannot be carried out. Return the gone night that each new one is."""
+    """Refuse answers that cannot be carried out. Map each joined night to its old name."""
     if unknown := [name for name in answers.names if name not in nights]:
         shown = (name for name, night in nights.items() if not night.is_deselected)
         raise UsageError(f"there is no night {quoted(unknown[0])}. There are: {listed(shown, 12)}.")

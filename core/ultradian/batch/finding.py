@@ -14,7 +14,7 @@ from ultradian.study.inputs import Input
 
 
 def find_nights(inputs: Sequence[Input], settings: Settings) -> Discovery:
-    """Of a night that several inputs cover, the latest counts, unless one names its hypnogram."""
+    """Read each night as its latest input says. An input that names the hypnogram always wins."""
     nights: dict[object, NightFiles] = {}
     strays: dict[Path, Notice] = {}
     for (hypnogram, selection, reading), group in groupby(

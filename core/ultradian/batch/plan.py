@@ -15,7 +15,7 @@ from ultradian.errors import UltradianError, UsageError, listed
 from ultradian.notices import study as about_study
 from ultradian.read.find.discover import Discovery, absolute
 from ultradian.read.find.files import NightFiles
-from ultradian.read.find.selection import Selection
+from ultradian.read.find.selection import EVERYTHING, Selection
 from ultradian.read.find.walk import OWN_OUTPUT
 from ultradian.settings import Settings
 from ultradian.study.fingerprint import Fingerprint, take_fingerprint
@@ -31,7 +31,7 @@ from ultradian.study.register import Register, register_path
 class Choices:
     """What a command says beside its inputs and settings."""
 
-    selection: Selection | None = None  # None: all files, or on reopening those chosen before
+    selection: Selection = EVERYTHING  # without patterns, a known folder keeps those it has
     answers: Answers = field(default_factory=Answers)
     force: bool = False  # also analyse the stages of a night whose recording is gone
 
@@ -54,8 +54,8 @@ def plan(
     choices: Choices = _NO_CHOICES,
 ) -> Discovery:
     """The nights under these paths, which join the study."""
-    selection = choices.selection or Selection()
-    named = [Input(absolute(path), hypnogram and absolute(hypnogram), selection) for path in paths]
+    chosen = hypnogram and absolute(hypnogram)
+    named = [Input(absolute(path), chosen, choices.selection) for path in paths]
     found = find_nights(named, settings)
     _refuse_unfit_inputs(found, named, settings)
 
@@ -70,9 +70,11 @@ def plan(
         if study.inputs.inputs:
             notices += changed_settings(study.inputs.settings, inputs.settings)
         study = replace(study, inputs=inputs, notices=study.notices + notices)
-        own = found if to_read == named else find_nights(to_read, settings)
-        _refuse_unfit_inputs(own, named, settings)
-        return _draft(study, own, choices)
+        if to_read == named:
+            return _draft(study, found, choices)
+        as_remembered = find_nights(to_read, settings)
+        _refuse_unfit_inputs(as_remembered, named, settings)
+        return _draft(study, as_remembered, choices)
 
     return _carry_out(draft, folder, choices.answers).found
 
@@ -109,7 +111,7 @@ def draft_again(
     moves = ((old.files, after[name].files) for name, old in study.nights.items() if name in after)
     followed = study.inputs.following(moves)
     final = first if followed == study.inputs else draft(replace(study, inputs=followed))
-    if choices.selection and not final.found.nights:
+    if choices.selection.has_patterns and not final.found.nights:
         raise UsageError("--only and --skip leave none of the study's nights. Check the patterns.")
     names = {night.name for night in final.found.nights}
     gone = [
@@ -176,12 +178,13 @@ def _draft(
 def _with_selection(nights: Register, study: Study, found: Collection[str | None]) -> Register:
     """A night of an earlier run leaves the tables while --only or --skip leaves its file out."""
     names = set(found)
-    selecting = any(given.selection != Selection() for given in study.inputs.inputs)
-    return {
-        name: replace(night, is_deselected=is_out) if is_out != night.is_deselected else night
-        for name, night in nights.items()
-        for is_out in [selecting and name not in names and not study.inputs.takes(night.files)]
-    }
+    is_selecting = any(given.selection.has_patterns for given in study.inputs.inputs)
+    marked = dict(nights)
+    for name, night in nights.items():
+        is_out = is_selecting and name not in names and not study.inputs.takes(night.files)
+        if is_out != night.is_deselected:
+            marked[name] = replace(night, is_deselected=is_out)
+    return marked
 
 
 def _carry_out(draft: Callable[[], Draft], folder: OutputFolder, answers: Answers) -> Draft:

@@ -28,7 +28,7 @@ class Entry(NamedTuple):
 def entries_of(
     outcomes: Iterable[Outcome], strays: Iterable[tuple[Path, Notice]], notices: Iterable[Notice]
 ) -> list[Entry]:
-    """Those of files and nights in the order of their names, then those of the study."""
+    """List the skipped files, then each night by name, then what concerns the whole study."""
     entries = [_entry("skipped", str(path), reason) for path, reason in strays]
     for outcome in sorted(outcomes, key=lambda outcome: outcome.night):
         if outcome.status == "failed":
@@ -55,7 +55,7 @@ def report_table(entries: Iterable[Entry]) -> str:
 
 
 def grouped_lines(entries: Iterable[Entry], category: Category, most: int) -> list[str]:
-    """A line for each group, those of the study and the commonest first, and `most` at most."""
+    """Return up to `most` lines, one a group. The study's come first, then the commonest."""
     groups: dict[str, list[Entry]] = defaultdict(list)
     for entry in entries:
         if entry.category == category:
@@ -68,7 +68,7 @@ def grouped_lines(entries: Iterable[Entry], category: Category, most: int) -> li
 
 
 def _each_kind_first(groups: Sequence[list[Entry]]) -> Iterator[list[Entry]]:
-    """So that many wordings of one kind do not crowd out another kind."""
+    """Put one group of each kind first, so that one kind cannot crowd out the others."""
     firsts = {group[0].kind: index for index, group in reversed(list(enumerate(groups)))}
     order = sorted(range(len(groups)), key=lambda index: index != firsts[groups[index][0].kind])
     return (groups[index] for index in order)
@@ -80,13 +80,13 @@ def _line(group: list[Entry]) -> str:
     is_alike = all(entry.message == first.message for entry in group)
     if first.category == "failed":  # its message begins with the file
         return first.message if len(group) == 1 else f"{len(group)} nights, such as {first.message}"
+    more = f" And {len(group) - 1} more like it." if len(group) > 1 else ""
     if not first.subject:
-        return first.message + (f" And {len(group) - 1} more like it." if len(group) > 1 else "")
+        return first.message + more
     if first.category == "skipped":
         names = listed((Path(path).name for path in subjects), _MOST_FILES_NAMED)
         return f"{names}: {'' if is_alike else 'in the first, '}{first.message}"
     if len(subjects) == 1:
-        more = f" And {len(group) - 1} more like it." if len(group) > 1 else ""
         return f"{first.subject}: {first.message}{more}"
     example = "" if is_alike else f", such as {first.subject}"
     return f"{len(subjects)} nights{example}: {first.message}"

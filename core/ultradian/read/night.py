@@ -70,7 +70,7 @@ class Night:
 
     @cached_property
     def signal_digests(self) -> tuple[str, ...]:
-        """Of its file and of its samples. While either stays the same, so does the signal."""
+        """Digests of the samples and of the file. If either is unchanged, so is the signal."""
         if self.recording is None:
             return ()
         digests = [samples_digest(self.recording)]

@@ -70,9 +70,9 @@ def take_fingerprint(
     path, given = str(files.path), str(files.given or files.path)
     paired = tuple(look_at(own, earlier.get(str(own)), real) for own in files.hypnograms)
     is_recording = recording_format(files.path) is not None
-    if files.part and not files.part.is_only:
-        main = File(path, files.part.digest, (), place_of(path, real))
-        return Fingerprint(main, paired, is_recording, given, files.part.name)
+    if part := files.one_of_several:
+        main = File(path, part.digest, (), place_of(path, real))
+        return Fingerprint(main, paired, is_recording, given, part.name)
     if files.download_command():
         main = File(path, "", (), place_of(path, real))
     else:

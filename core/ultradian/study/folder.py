@@ -52,7 +52,7 @@ class OutputFolder:
             return str(path)
 
     def find(self, way: str, whole: str) -> Path:
-        """Return where the way leads, should the two have moved together; else the whole path."""
+        """Prefer the relative path, since inputs and outputs may have moved together."""
         path = Path(os.path.normpath(self.path / way))
         return path if os.path.lexists(path) else Path(whole)
 

@@ -97,8 +97,9 @@ def _match(known: Known, found: Sequence[Fingerprint]) -> dict[int, str]:
     pair(lambda old: _places(old.files), _places)
     if not free:
         return names
-    # A night matched so far shows that its folder was copied or moved. The others went with it if
-    # their old files are likewise there or gone. Otherwise, that one night was filed elsewhere.
+    # A night that was found in another folder suggests that its own was copied or moved there.
+    # After a copy, all old files are still there. After a move, all are gone. A mix of the two
+    # means that only this night was filed elsewhere.
     same_input = {
         _input(found[index]): (_input(known[name].files), known[name].is_there)
         for index, name in names.items()
@@ -149,14 +150,12 @@ def _with_replaced(known: Known, found: Found) -> dict[str, KnownNight]:
     """Mark the known nights whose file was read whole, and holds other nights now."""
     whole = {new.main.place for files, new in found if not files.part or files.part.with_all_others}
     contents = {content for _, new in found for content in _main_content(new)}
-    return {
-        name: replace(old, is_replaced=True)
-        if old.files.main.path
-        and old.files.main.place in whole
-        and contents.isdisjoint(_main_content(old.files))
-        else old
-        for name, old in known.items()
-    }
+    marked = dict(known)
+    for name, old in known.items():
+        was_read = old.files.main.path and old.files.main.place in whole
+        if was_read and contents.isdisjoint(_main_content(old.files)):
+            marked[name] = replace(old, is_replaced=True)
+    return marked
 
 
 def _has_lost_its_recording(old: KnownNight, new: Fingerprint) -> bool:
@@ -185,7 +184,7 @@ def _as_seen(
 
 
 def _with_copy(night: KnownNight, copy: Fingerprint) -> KnownNight:
-    """Follow only a copy of the whole input. A file copied to another name may become anything."""
+    """Remember a copy only if its whole folder was copied. Any other may become a new night."""
     if copy.place == night.files.place or copy.below != night.files.below:
         return night
     return replace(night, copies=(*(c for c in night.copies if c.place != copy.place), copy))

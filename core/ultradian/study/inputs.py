@@ -8,7 +8,7 @@ from typing import Any
 from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
 from ultradian.read.epochs.parts import EACH
-from ultradian.read.find.selection import Selection
+from ultradian.read.find.selection import EVERYTHING, Selection
 from ultradian.settings import READING_GROUPS, Settings, names_in
 from ultradian.study.fingerprint import Fingerprint
 from ultradian.study.folder import OutputFolder
@@ -47,12 +47,15 @@ class StudyInputs:
         return StudyInputs((*kept, *latest), general)
 
     def as_known(self, new: Input) -> Input:
-        """A folder that the study has keeps its --only and --skip, and a link stands for it."""
+        """Return the input as the study already has it.
+
+        A known folder keeps its --only and --skip. A link to one is replaced by that folder.
+        """
         real = _real(new.path)
         for earlier in reversed(self.inputs) if new.path.is_dir() else ():
             if real.is_relative_to(_real(earlier.path)):
                 below = real.relative_to(_real(earlier.path))
-                if new.selection == Selection():
+                if not new.selection.has_patterns:
                     new = replace(new, selection=earlier.selection.for_subfolder(below))
                 return new if new.path == real else replace(new, path=earlier.path / below)
         return new
@@ -72,7 +75,7 @@ class StudyInputs:
         ]
 
     def input_of(self, files: Fingerprint) -> Input | None:
-        """The latest that covers the night."""
+        """Return the latest input that covers the night."""
         places, picks = _with_parents(Path(files.main.path)), (EACH, files.part)
         covering = (given for given in reversed(self.inputs) if given.path in places)
         return next((i for i in covering if i.reading.get("pick_night", EACH) in picks), None)
@@ -102,13 +105,13 @@ class StudyInputs:
         )
 
     def with_settings(
-        self, settings: Settings, for_all: Collection[str] = (), selection: Selection | None = None
+        self, settings: Settings, for_all: Collection[str] = (), selection: Selection = EVERYTHING
     ) -> "StudyInputs":
-        """The settings named in `for_all`, and any `selection`, also replace an input's own."""
+        """The settings named in `for_all`, and any patterns, also replace those of each input."""
         inputs = (
             replace(
                 given,
-                selection=selection or given.selection,
+                selection=selection if selection.has_patterns else given.selection,
                 reading={key: value for key, value in given.reading.items() if key not in for_all},
             )
             for given in self.inputs
@@ -153,7 +156,7 @@ def changed_settings(before: Settings, after: Settings) -> list[Notice]:
 
 @dataclass(frozen=True)
 class _StoredInput:
-    """Each path is given from the output folder and whole, since the two may move together."""
+    """Each path is stored twice: relative to the output folder, and absolute."""
 
     path: tuple[str, str]
     hypnogram: tuple[str, str] | None

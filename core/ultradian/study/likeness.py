@@ -50,7 +50,7 @@ class Question:
 def questions_about(
     register: Register, reviews: Mapping[str, Review], scored: Mapping[str, Scored]
 ) -> list[Question]:
-    """Return at most one question for each night, about a night that the study knew before it."""
+    """Compare each night with those that the study knew before it, until one raises a question."""
     nights = [
         _Subject(name, scored[name], known, reviews.get(name, Review()))
         for name, known in register.items()
@@ -121,7 +121,7 @@ def _sampled(nights: Sequence[np.ndarray]) -> np.ndarray:
 
 
 def _question(night: _Subject, other: _Subject) -> Question | None:
-    """Return what there is to ask, should the two be alike."""
+    """Return the question to ask if the two are alike, or None if it is already settled."""
     if other.name in night.review.differs_from or night.name in other.review.differs_from:
         return None
     if night.review.excluded is not None:

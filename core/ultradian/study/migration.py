@@ -121,7 +121,7 @@ def _review_file(old: Document, candidates: Sequence[Path]) -> ReviewFile:
 
 
 def _records(folder: OutputFolder, from_tables: bool) -> dict[str, Record]:
-    """Those of today's version are converted already, but their nights are needed all the same."""
+    """Also return those that an interrupted migration has converted, for their names."""
     records = dict(_records_from_tables(folder)) if from_tables else {}
     for old in map(_read, sorted((folder.state / "nights").glob("*.json"))):
         with suppress(*_DAMAGE):

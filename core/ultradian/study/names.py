@@ -31,17 +31,12 @@ def _options(files: NightFiles, has_twin: bool) -> Iterator[str]:
     """The plain name, then with what sets it apart, then with more and more of its folders."""
     name = f"{files.name}_{files.path.suffix[1:]}" if has_twin else files.name
     yield name
-    if (
-        files.part
-        and not files.part.is_only
-        and not files.name.endswith(f"/{files.part.file_name}")
-    ):
-        yield f"{name}/{files.part.file_name}"
+    part = files.one_of_several
+    if part and not files.name.endswith(f"/{part.file_name}"):
+        yield f"{name}/{part.file_name}"
     elif files.chosen and files.hypnograms[0].stem != files.path.stem:
         yield f"{name}_{files.hypnograms[0].stem}"
-    own = files.name.count("/") + (
-        not files.part or files.part.is_only or not files.name.endswith(files.part.file_name)
-    )
+    own = files.name.count("/") + (not part or not files.name.endswith(part.file_name))
     folders = files.path.parts[1:-own]
     for depth in range(1, min(len(folders), _MOST_FOLDERS) + 1):
         yield "/".join((*folders[-depth:], name))

@@ -3,14 +3,13 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
 
 from ultradian.analysis.review import Review
 from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
 from ultradian.read.find.walk import COHORT_TABLE
-from ultradian.study.fingerprint import File, look_at, place_of
+from ultradian.study.fingerprint import File, Fingerprint, look_at, place_of
 from ultradian.study.folder import OutputFolder
 from ultradian.study.inputs import StudyInputs, inputs_path, inputs_text, load_inputs
 from ultradian.study.migration import migrated
@@ -61,18 +60,15 @@ def open_folder(folder: OutputFolder, candidates: Sequence[Path] = ()) -> Study:
         if name in nights or not file.files:
             reviews[name] = file
         elif file.night == name:  # it was copied here from another output folder
-            nights[name], reviews[name] = KnownNight(file.files), file
+            nights[name], reviews[name] = KnownNight(_placed(file.files)), file
         else:
             notices.append(about_study.copied_review(name, file.night))
-    real = cache(os.path.realpath)
     known = {}
     for name, night in nights.items():
-        main, review = night.files.main, reviews.get(name, ReviewFile(name)).review
-        main = replace(main, place=place_of(main.path, real)) if main.path else main
+        review = reviews.get(name, ReviewFile(name)).review
         night = replace(
             night,
-            files=replace(night.files, main=main),
-            is_there=_is_there(night, main),
+            is_there=_is_there(night),
             has_rows=folder.has(record_path(folder, name)),
             is_reviewed=review != Review(),
             is_excluded=review.excluded is not None,
@@ -82,7 +78,16 @@ def open_folder(folder: OutputFolder, candidates: Sequence[Path] = ()) -> Study:
     return Study(folder, load_inputs(folder), known, reviews, notices)
 
 
-def _is_there(night: KnownNight, main: File) -> bool:
+def _placed(files: Fingerprint) -> Fingerprint:
+    """Links may have changed since the review was saved, so look up the file's place again."""
+    if not files.main.path:
+        return files
+    place = place_of(files.main.path, os.path.realpath)
+    return replace(files, main=replace(files.main, place=place))
+
+
+def _is_there(night: KnownNight) -> bool:
+    main = night.files.main
     if night.is_gone or not main.path:
         return False
     return (

@@ -97,7 +97,7 @@ class ReviewScreen(Screen[None]):
             self.notify(describe(error), severity="error", timeout=15, markup=False)
 
     def _ask(self, dialog: Screen[T], use: Callable[[T], object]) -> None:
-        """An answer comes after its key is done with, so it has to show its own failure."""
+        """Show a dialog. Its answer comes after the key's action, so failures are caught here."""
 
         def on_answer(answer: T | None) -> None:
             try:

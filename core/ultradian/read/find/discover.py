@@ -9,11 +9,9 @@ from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
 from ultradian.read.find.files import NightFiles
 from ultradian.read.find.pairing import Pairing
-from ultradian.read.find.selection import Selection
+from ultradian.read.find.selection import EVERYTHING, Selection
 from ultradian.read.find.walk import Strays, walk
 from ultradian.read.formats.registry import companions_of, recording_format
-
-_EVERYTHING = Selection()
 
 
 @dataclass(frozen=True)
@@ -30,7 +28,7 @@ def absolute(path: Path) -> Path:
 
 
 def discover(
-    paths: Sequence[Path], hypnogram: Path | None = None, selection: Selection = _EVERYTHING
+    paths: Sequence[Path], hypnogram: Path | None = None, selection: Selection = EVERYTHING
 ) -> Discovery:
     strays: Strays = []
     nights: dict[Path, NightFiles] = {}

@@ -45,6 +45,11 @@ class NightFiles:
     def from_folder(self) -> bool:
         return self.given not in (None, self.path)
 
+    @property
+    def one_of_several(self) -> PickedPart | None:
+        """Its part of the file, unless the file has no other night."""
+        return self.part if self.part and not self.part.is_only else None
+
     def download_command(self) -> str | None:
         """Return the command that fetches the recording, if a file of it is only a placeholder."""
         if not recording_format(self.path):
@@ -57,7 +62,7 @@ class NightFiles:
         return self.from_folder and isinstance(error, NoStagesError)
 
     def settings_for(self, general: Settings, own: Mapping[str, object]) -> Settings:
-        picked = {"pick_night": self.part.name} if self.part and not self.part.is_only else {}
+        picked = {"pick_night": self.one_of_several.name} if self.one_of_several else {}
         return general.changed({**self.reading, **own, **picked})
 
     def dependencies(self) -> list[Path]:

@@ -13,6 +13,10 @@ class Selection:
     skip: tuple[str, ...] = ()
     prefix: str = ""  # the way down to this input, if the patterns were given for a folder above
 
+    @property
+    def has_patterns(self) -> bool:
+        return bool(self.only or self.skip)
+
     def takes(self, file: Path, given: Path) -> bool:
         is_wanted = not self.only or self._matches(self.only, file, given)
         return is_wanted and not self.skips(file, given)
@@ -22,7 +26,7 @@ class Selection:
 
     def for_subfolder(self, below: Path) -> "Selection":
         prefix = self.prefix + "".join(f"{part}/" for part in below.parts)
-        return replace(self, prefix=prefix) if self.only or self.skip else self
+        return replace(self, prefix=prefix) if self.has_patterns else self
 
     def _matches(self, patterns: tuple[str, ...], file: Path, given: Path) -> bool:
         if not patterns:
@@ -31,6 +35,9 @@ class Selection:
         # A pattern that matches a folder takes all that is in it.
         plain = (pattern.casefold().removeprefix("./").rstrip("/") for pattern in patterns)
         return any(fnmatchcase(below, own) or fnmatchcase(below, f"{own}/*") for own in plain)
+
+
+EVERYTHING = Selection()
 
 
 def path_below(file: Path, given: Path) -> str:

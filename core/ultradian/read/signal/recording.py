@@ -56,7 +56,7 @@ class Recording:
 
 
 def samples_digest(recording: Recording) -> str:
-    """Of its length and the middle of each channel. A trim changes it, and annotations do not."""
+    """Digest the length and each channel's middle, which a trim changes and annotations do not."""
     digest = hashlib.sha256(repr([round(recording.duration, 3), len(recording.segments)]).encode())
     stored = sum(segment.duration for segment in recording.segments)
     for channel in recording.channels:
