@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ultradian.analysis import Analysis, MeasuredNight
+from ultradian.analysis import Analysis
+from ultradian.analysis.measured import MeasuredNight
 from ultradian.analysis.review import Review
 from ultradian.analysis.statistics import night_statistics
 from ultradian.batch.job import write_night
@@ -172,7 +173,7 @@ def _result(
         splits=analysis.splits,
         spectrogram=measurement.spectrogram if measurement and settings.spectrogram else None,
         statistics=night_statistics(analysis),
-        assumptions=tuple(map(str, night.notes.assumptions)),
+        assumptions=tuple(map(str, analysis.assumptions)),
         warnings=tuple(map(str, analysis.warnings)),
         _analysis=analysis,
         _files=files,

@@ -174,7 +174,8 @@ def outcome(path, **settings):
         result = analyse(path, **settings)
     except UltradianError as error:
         return f"error: {error}"
-    told = " ".join(list(map(str, result._analysis.night.notes.warnings)))
+    analysis = result._analysis
+    told = " ".join(map(str, [*analysis.night.notes.warnings, *analysis.lights.warnings]))
     return f"warning: {told}" if told else f"{len(result.stages)} x {result.epoch_seconds:g}"
 
 

@@ -4,84 +4,26 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-from ultradian.analysis.review import Basis, Decision, Review, basis_of
+from ultradian.analysis.lights import Lights
+from ultradian.analysis.measured import MeasuredNight
+from ultradian.analysis.review import Decision, Review
 from ultradian.errors import about
-from ultradian.hypnogram import UNSCORED, Hypnogram, Stage
 from ultradian.marks import Marks
 from ultradian.notices import periods as about_periods
 from ultradian.notices import signal as about_signal
 from ultradian.notices.notice import Notice
 from ultradian.read.night import Night
-from ultradian.rules.detection import Detection, detect
+from ultradian.rules.detection import Detection
 from ultradian.rules.estimates import Proposal, propose
-from ultradian.rules.methods import METHODS
 from ultradian.rules.periods import Period, choose_splits, split_periods, split_warnings
 from ultradian.settings import Settings
 from ultradian.spectrum.artefacts import Artefacts, with_marks
-from ultradian.spectrum.bands import BandPower, band_power
+from ultradian.spectrum.bands import BandPower
 from ultradian.spectrum.quality import Quality, assess
-from ultradian.spectrum.spectrogram import REJECTION_CAUSES, Measurement
 
 # "clear": no over-long period and no decision, so nothing to review.
 State = Literal["clear", "needs_review", "accepted", "flagged", "stale", "failed", "excluded"]
 AWAITING_REVIEW = ("needs_review", "stale")
-
-
-def periods_need_signal(night: Night, settings: Settings) -> bool:
-    return bool(night.channels) and settings.filter and not settings.count_rejected_stages
-
-
-@dataclass(frozen=True, eq=False)
-class MeasuredNight:
-    """All that is known of a night before anyone decides on it."""
-
-    night: Night
-    settings: Settings
-    measurement: Measurement | None = None
-
-    @cached_property
-    def rejected(self) -> list[bool]:
-        if self.measurement is None:
-            return [False] * len(self.night.hypnogram)
-        return list(self.measurement.rejected.tolist())
-
-    @cached_property
-    def counted_stages(self) -> Hypnogram:
-        """The stages the rules see. Wake before lights-off keeps the epochs' numbers."""
-        hypnogram, lights = self.night.hypnogram, self.night.lights
-        stages: list[Stage] = list(hypnogram.stages)
-        if self.measurement and periods_need_signal(self.night, self.settings):
-            pairs = zip(stages, self.rejected, strict=True)
-            stages = [UNSCORED if rejected else stage for stage, rejected in pairs]
-        stages[: lights.start] = ["W"] * lights.start
-        seen = Hypnogram(tuple(stages[: lights.stop]), hypnogram.epoch_seconds)
-        return hypnogram if seen == hypnogram else seen  # the same object keeps its runs
-
-    @cached_property
-    def detection(self) -> Detection:
-        return self.detection_by(self.settings.method)
-
-    def detection_by(self, method: str) -> Detection:
-        return detect(self.counted_stages, METHODS[method], self.settings.rules_by_method[method])
-
-    @cached_property
-    def basis(self) -> Basis:
-        return basis_of(self.counted_stages, self.settings)
-
-    @cached_property
-    def unscreened_bands(self) -> BandPower | None:
-        if self.measurement is None or not self.settings.spectrogram:
-            return None
-        return band_power(self.measurement, self.night.hypnogram.epoch_seconds, self.settings)
-
-    @property
-    def rejected_counts(self) -> dict[str, int]:
-        """An epoch with several causes counts under each, and once in the total."""
-        by_cause = self.measurement.rejected_by if self.measurement else {}
-        counts = {
-            cause: int(by_cause[cause].sum()) if by_cause else 0 for cause in REJECTION_CAUSES
-        }
-        return {"total": sum(self.rejected), **counts}
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +40,10 @@ class Analysis:
     @property
     def settings(self) -> Settings:
         return self.measured.settings
+
+    @property
+    def lights(self) -> Lights:
+        return self.measured.lights
 
     @property
     def detection(self) -> Detection:
@@ -124,7 +70,7 @@ class Analysis:
     @cached_property
     def splits(self) -> tuple[int, ...]:
         decided = self.decision.splits
-        with about(next(iter(self.night.inputs.values()), self.night.name)):
+        with about(self.night.source):
             return choose_splits(
                 self.detection, self.settings.split if decided is None else decided
             )
@@ -165,7 +111,9 @@ class Analysis:
 
     @cached_property
     def quality(self) -> Quality | None:
-        return assess(self.night, self.artefacts, self.settings) if self.artefacts else None
+        if self.artefacts is None:
+            return None
+        return assess(self.night, self.lights.epochs, self.artefacts, self.settings)
 
     @property
     def state(self) -> State:
@@ -182,6 +130,10 @@ class Analysis:
         return "needs_review" if self.detection.over_long or self.decision.splits else "clear"
 
     @property
+    def assumptions(self) -> list[Notice]:
+        return [*self.night.notes.assumptions, *self.lights.assumptions]
+
+    @property
     def urgent_warnings(self) -> list[Notice]:
         """Those of `warnings` that matter most to whoever is about to decide."""
         quality, reason = self.quality, self.stale_reason
@@ -192,7 +144,7 @@ class Analysis:
     @cached_property
     def warnings(self) -> list[Notice]:
         measured = self.measured
-        warnings = list(self.night.notes.warnings)
+        warnings = [*self.night.notes.warnings, *self.lights.warnings]
         if self.night.has_stages:
             warnings += [*self.detection.warnings, *split_warnings(self.detection, self.periods)]
         if isinstance(self.settings.split, tuple) and self.settings.split != self.splits:

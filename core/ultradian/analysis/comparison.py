@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ultradian.analysis import MeasuredNight
+from ultradian.analysis.measured import MeasuredNight
 from ultradian.rules.periods import Period, period_by_epoch, split_periods
 
 

@@ -21,13 +21,19 @@ def night_statistics(analysis: Analysis) -> Statistics:
 def sleep_onset_sec(analysis: Analysis) -> float | None:
     """From the recording's start to the first sleep after lights-off."""
     night = analysis.night
-    first = next((row for row in night.lights if night.hypnogram.stages[row] in SLEEP), None)
+    first = next(
+        (row for row in analysis.lights.epochs if night.hypnogram.stages[row] in SLEEP), None
+    )
     return None if first is None else night.onset(first)
 
 
 def _in_bed(analysis: Analysis) -> Hypnogram:
     """Lights-off to lights-on. Where one is not set, the first or last scored epoch."""
-    hypnogram, lights, settings = analysis.night.hypnogram, analysis.night.lights, analysis.settings
+    hypnogram, lights, settings = (
+        analysis.night.hypnogram,
+        analysis.lights.epochs,
+        analysis.settings,
+    )
     scored = [run for run in hypnogram.runs if run.stage != UNSCORED]
     start = scored[0].start if scored and settings.lights_off is None else lights.start
     stop = scored[-1].stop if scored and settings.lights_on is None else lights.stop

@@ -5,7 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ultradian.analysis import Analysis, MeasuredNight
+from ultradian.analysis import Analysis
+from ultradian.analysis.measured import MeasuredNight
 from ultradian.analysis.review import Review
 from ultradian.analysis.statistics import sleep_onset_sec
 from ultradian.errors import UltradianError, describe, kind_of
@@ -125,7 +126,7 @@ def write_night(
         keys,
         files,
         tuple(warnings),
-        tuple(night.notes.assumptions),
+        tuple(analysis.assumptions),
         analysed_by(analysis.settings),
         sleep_onset_sec(analysis),
         Scored.of(night.hypnogram),

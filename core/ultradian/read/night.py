@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ultradian.clock import DAY, format_time, parse_time
+from ultradian.clock import DAY, format_time
 from ultradian.errors import (
     ChannelError,
     NoStagesError,
@@ -42,7 +42,6 @@ from ultradian.read.signal.recording import Channel, Recording, samples_digest
 from ultradian.settings import Settings
 from ultradian.text import cell_text
 
-_EARLIEST_LIGHTS_OFF_MINUTES = 6 * 60  # before the recording; earlier is a slip of AM for PM
 SYNTHETIC_MARK = "Synthetic night made by ultradian --demo"
 
 
@@ -55,13 +54,17 @@ class Night:
     has_stages: bool
     recording: Recording | None
     channels: tuple[Channel, ...]
-    lights: range  # the epochs from lights-off to lights-on, 0-based
     inputs: dict[str, Path]
     notes: Notes
 
     @property
     def hypnogram(self) -> Hypnogram:
         return self.scoring.hypnogram
+
+    @property
+    def source(self) -> Path | str:
+        """The file that an error about this night names."""
+        return next(iter(self.inputs.values()), self.name)
 
     @property
     def is_synthetic(self) -> bool:
@@ -260,11 +263,10 @@ def _assemble(
         else:
             scoring = align(scoring, recording, settings.offset, notes)
     assert scoring is not None
-    whole = range(len(scoring.hypnogram))
-    night = Night(name, scoring, has_stages, recording, channels, whole, inputs, notes)
+    night = Night(name, scoring, has_stages, recording, channels, inputs, notes)
     if night.is_synthetic:
         notes.warnings.insert(0, about_stages.synthetic(SYNTHETIC_MARK))
-    return replace(night, lights=_lights(night, settings))
+    return night
 
 
 def _channels(
@@ -294,32 +296,3 @@ def _unscored(recording: Recording, settings: Settings, notes: Notes) -> Scoring
     notes.assumptions.append(about_stages.epoch_length(seconds))
     notes.warnings.append(about_stages.no_stages())
     return Scoring(Hypnogram((UNSCORED,) * count, seconds), start=recording.start)
-
-
-def _lights(night: Night, settings: Settings) -> range:
-    """The epochs that lie wholly between the two. A time just outside the night is its edge."""
-    off, on, count = settings.lights_off, settings.lights_on, len(night.hypnogram)
-    if off is None and on is None:
-        return night.lights
-
-    def position(time: str, not_before: int) -> float:
-        if (index := night.index_at(parse_time(time) or 0, not_before)) is None:
-            raise UltradianError("it has no clock times. Give lights-off and lights-on as epochs.")
-        return index
-
-    start = math.ceil(position(off, 0)) if isinstance(off, str) else (off or 1) - 1
-    early = isinstance(off, str) and start >= count
-    if early:
-        start -= round(DAY / night.hypnogram.epoch_seconds)
-    stop = math.floor(position(on, start)) if isinstance(on, str) else on or count
-    lights = range(max(start, 0), min(stop, count))
-    if not lights or -start > night.hypnogram.epochs(_EARLIEST_LIGHTS_OFF_MINUTES):
-        times = f", {night.clock(0)} to {night.clock(count)}" if night.scoring.start else ""
-        raise UltradianError(
-            f"lights-off {off or 'at the start'} to lights-on {on or 'at the end'} does not lie in "
-            f"the night (epochs 1 to {count}{times}). Correct --lights-off and --lights-on."
-        )
-    if start < 0 or stop > count:
-        night.notes.warnings.append(about_stages.lights_beyond_night())
-    night.notes.assumptions.append(about_stages.analysed_epochs(lights.start + 1, lights.stop))
-    return lights

@@ -29,8 +29,8 @@ class Quality:
         return bool(self.doubts)
 
 
-def assess(night: Night, artefacts: Artefacts, settings: Settings) -> Quality:
-    counted = artefacts.has_signal & _counted_epochs(night)[:, None]
+def assess(night: Night, in_bed: range, artefacts: Artefacts, settings: Settings) -> Quality:
+    counted = artefacts.has_signal & _counted_epochs(night, in_bed)[:, None]
     left_out = artefacts.flags & counted
     labels, columns = [channel.label for channel in night.channels], artefacts.averaged
     averaged = tuple(labels[c] for c in columns if (counted & ~left_out)[:, c].any())
@@ -51,9 +51,9 @@ def assess(night: Night, artefacts: Artefacts, settings: Settings) -> Quality:
     )
 
 
-def _counted_epochs(night: Night) -> np.ndarray:
+def _counted_epochs(night: Night, in_bed: range) -> np.ndarray:
     counted = night.hypnogram.flags(SLEEP)
-    counted[: night.lights.start] = counted[night.lights.stop :] = False
+    counted[: in_bed.start] = counted[in_bed.stop :] = False
     return counted if counted.any() else ~counted
 
 

@@ -22,7 +22,7 @@ def summary(analysis: Analysis, statistics: Statistics, warnings: list[Notice]) 
         "epoch_seconds": night.hypnogram.epoch_seconds,
         "channels": [channel.label for channel in night.channels],
         "settings": analysis.settings.in_effect,
-        "assumptions": list(map(str, night.notes.assumptions)),
+        "assumptions": list(map(str, analysis.assumptions)),
         "warnings": list(map(str, warnings)),
         "review": {
             "state": analysis.state,

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from ultradian.analysis import Analysis, MeasuredNight, periods_need_signal
+from ultradian.analysis import Analysis
+from ultradian.analysis.measured import MeasuredNight, periods_need_signal
 from ultradian.analysis.review import Review
 from ultradian.analysis.statistics import night_statistics
 from ultradian.digests import digest

@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
-from ultradian.analysis import Analysis, MeasuredNight, periods_need_signal
+from ultradian.analysis import Analysis
+from ultradian.analysis.measured import MeasuredNight, periods_need_signal
 from ultradian.analysis.merging import merge
 from ultradian.analysis.review import Review
 from ultradian.batch.job import Job
@@ -136,7 +137,7 @@ class ReviewState:
             return self._fail(error)
         self.analysis = analysis
         if self.view is None or self.view.epochs != len(night.hypnogram):
-            self.view, self._previewed = View.opening(night), False
+            self.view, self._previewed = View.opening(night, analysis.lights.epochs), False
         if not (self._previewed or self.provisional):
             self._previewed = True
             if analysis.proposal.estimates and not analysis.decision.accepted:

@@ -40,10 +40,10 @@ class View:
     visited: int | None = None  # where the tour of the splits on offer last stopped
 
     @classmethod
-    def opening(cls, night: Night) -> "View":
+    def opening(cls, night: Night, in_bed: range) -> "View":
         """Lights-off to lights-on; of a recording that is mostly daytime, its sleep."""
-        stages, (start, stop) = night.hypnogram, (night.lights.start, night.lights.stop)
-        sleep = [run for run in stages.runs_in(SLEEP) if run.start in night.lights]
+        stages, (start, stop) = night.hypnogram, (in_bed.start, in_bed.stop)
+        sleep = [run for run in stages.runs_in(SLEEP) if run.start in in_bed]
         if sleep and stages.minutes(stop - start - sleep[-1].stop + sleep[0].start) > 6 * 60:
             margin = round(stages.epochs(30))
             start, stop = max(start, sleep[0].start - margin), min(stop, sleep[-1].stop + margin)

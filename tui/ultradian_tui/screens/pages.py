@@ -69,7 +69,7 @@ def details_page(analysis: Analysis) -> Group:
         _points("Excluded", filter(None, [analysis.review.excluded])),
         _points("Note", [note] if note else []),
         _points("Warnings", map(str, analysis.warnings)),
-        _points("Assumed", map(str, night.notes.assumptions)),
+        _points("Assumed", map(str, analysis.assumptions)),
         _section("Set for this night", own),
         _section("Files", ((role.capitalize(), str(path)) for role, path in night.inputs.items())),
         _section("Signal", signal),

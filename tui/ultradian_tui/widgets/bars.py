@@ -75,7 +75,7 @@ def _position(analysis: Analysis, view: View) -> Line:
     if period:
         line.append(text(label_of(period), KINDS[period.kind] + BOLD))
     else:
-        line.append(text("no period" if index in night.lights else "lights on", FAINT))
+        line.append(text("no period" if index in analysis.lights.epochs else "lights on", FAINT))
     if view.anchor is not None:
         marking = f"  {counted(len(view.stretch), 'epoch')}: x artefact, X sound"
         return [*line, text(marking, KEY)]
@@ -103,7 +103,7 @@ def _notes(analysis: Analysis, width: int) -> Line:
         ]
     notes = [f"{'⚑' if analysis.review.flagged else 'Note:'} {note} ·"] * bool(note) + warnings
     lead = f" {counted(len(warnings), 'warning')}: " if warnings and not note else " "
-    content = " ".join([*notes, *map(str, analysis.night.notes.assumptions)])
+    content = " ".join([*notes, *map(str, analysis.assumptions)])
     return [text(" i", KEY), text(fit(lead + content, width - 3), NOTICE if notes else FAINT)]
 
 

@@ -75,7 +75,7 @@ def _band(period: Period, width: int) -> str:
     return f"├{label.center(width - 2, '─')}┤"
 
 
-def hypnogram_lanes(night: Night, columns: Columns, spacing: int) -> list[Line]:
+def hypnogram_lanes(night: Night, in_bed: range, columns: Columns, spacing: int) -> list[Line]:
     """The stage that fills most of a column is a block; any other in it is a smaller mark."""
     rows = {stage: level * spacing for level, stage in enumerate(LEVELS)}
     lanes = [[BLANK] * columns.width for _ in range(rows["N3"] + 1)]
@@ -84,7 +84,7 @@ def hypnogram_lanes(night: Night, columns: Columns, spacing: int) -> list[Line]:
         stages = night.hypnogram.stages[start:stop]
         counts = Counter(stages)
         main = counts.most_common(1)[0][0]
-        outside = stop <= night.lights.start or start >= night.lights.stop
+        outside = stop <= in_bed.start or start >= in_bed.stop
         touched = [rows[stage] for stage in counts if stage != UNSCORED]
         for row in range(min(touched + previous) + 1, max(touched + previous)) if touched else ():
             lanes[row][column] = _CONNECTOR

@@ -141,7 +141,7 @@ class Timeline(Lines):
         if night.has_stages:
             spacing = max(1, min(6, (free // 2 - 2 if has_signal else free - 1) // 4))
             names = dict(zip(range(0, 99, spacing), stage_lanes.LEVELS, strict=False))
-            lanes = stage_lanes.hypnogram_lanes(night, columns, spacing)
+            lanes = stage_lanes.hypnogram_lanes(night, analysis.lights.epochs, columns, spacing)
             stages = [(names.get(row, ""), lane) for row, lane in enumerate(lanes)]
         rows = free - len(stages) if has_signal else 0
         signal, legend = self.spectrogram.draw(analysis, view, columns, rows, self.ramp)

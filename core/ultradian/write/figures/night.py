@@ -43,7 +43,7 @@ def draw_night(analysis: Analysis) -> Drawing:
     top = _TOP
     for lane in lanes:
         place = Box(_LEFT, top, WIDTH - _RIGHT, top + _HEIGHTS[lane])
-        panel = Panel(drawing, place, (night.lights.start, night.lights.stop))
+        panel = Panel(drawing, place, (analysis.lights.epochs.start, analysis.lights.epochs.stop))
         _LANES[lane](panel, analysis)
         for epoch in analysis.splits if lane not in ("periods", "artefact") else ():
             colour = "white" if lane == "spectrogram" else "black"
@@ -97,7 +97,7 @@ def _left_out(analysis: Analysis) -> dict[str, tuple[str, np.ndarray]]:
         in_all = artefacts.flags[:, artefacts.averaged].all(axis=1) & artefacts.in_mean
         kinds["Artefact"] = ("black", in_all)
         kinds["In some channels"] = ("grey", artefacts.in_mean & ~in_all)
-    lights = analysis.night.lights
+    lights = analysis.lights.epochs
     return {k: v for k, v in kinds.items() if v[1][lights.start : lights.stop].any()}
 
 
@@ -106,7 +106,7 @@ def _draw_artefacts(panel: Panel, analysis: Analysis) -> None:
     for look, flags in _left_out(analysis).values():
         low, colour = (0.55, "black") if look == "half" else (0, look)
         for row in np.flatnonzero(flags).tolist():
-            if row in analysis.night.lights:
+            if row in analysis.lights.epochs:
                 panel.box(row, row + 1, low, 1, colour)
     panel.drawing.add(Line([(left, bottom), (right, bottom)], "grey", 0.3 / 72))
     panel.drawing.add(Text(left - 0.07, (top + bottom) / 2, "Left out", 1, SMALL_POINTS))
@@ -115,7 +115,7 @@ def _draw_artefacts(panel: Panel, analysis: Analysis) -> None:
 def _draw_slow_waves(panel: Panel, analysis: Analysis) -> None:
     assert analysis.bands
     swa, stages = analysis.bands.slow_waves(), analysis.night.hypnogram.stages
-    rows = [row for row in analysis.night.lights if swa[row] > 0]
+    rows = [row for row in analysis.lights.epochs if swa[row] > 0]
     scaled_by = np.sort(swa[[row for row in rows if stages[row] in SLEEP] or rows])
     top = 1.1 * scaled_by[int(_SWA_SHARE_SHOWN * len(scaled_by))] if rows else 1.0
     panel = replace(panel, y_range=(0, float(top)))
@@ -133,7 +133,7 @@ def _draw_slow_waves(panel: Panel, analysis: Analysis) -> None:
 
 
 def _draw_spectrogram(panel: Panel, analysis: Analysis) -> None:
-    measurement, lights = analysis.measured.measurement, analysis.night.lights
+    measurement, lights = analysis.measured.measurement, analysis.lights.epochs
     assert measurement and analysis.artefacts
     shown = picture(coarse(measurement.spectrogram, _MOST_BINS), analysis.artefacts)
     low, high = analysis.settings.db_limits or shown.limits()

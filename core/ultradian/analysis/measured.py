@@ -1,0 +1,77 @@
+"""A night with its signal measured and its periods found, before anyone decides on it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from ultradian.analysis.lights import Lights, find_lights
+from ultradian.analysis.review import Basis, basis_of
+from ultradian.errors import about
+from ultradian.hypnogram import UNSCORED, Hypnogram, Stage
+from ultradian.read.night import Night
+from ultradian.rules.detection import Detection, detect
+from ultradian.rules.methods import METHODS
+from ultradian.settings import Settings
+from ultradian.spectrum.bands import BandPower, band_power
+from ultradian.spectrum.spectrogram import REJECTION_CAUSES, Measurement
+
+
+def periods_need_signal(night: Night, settings: Settings) -> bool:
+    return bool(night.channels) and settings.filter and not settings.count_rejected_stages
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredNight:
+    """All that is known of a night before anyone decides on it."""
+
+    night: Night
+    settings: Settings
+    measurement: Measurement | None = None
+
+    @cached_property
+    def rejected(self) -> list[bool]:
+        if self.measurement is None:
+            return [False] * len(self.night.hypnogram)
+        return list(self.measurement.rejected.tolist())
+
+    @cached_property
+    def lights(self) -> Lights:
+        with about(self.night.source):
+            return find_lights(self.night, self.settings)
+
+    @cached_property
+    def counted_stages(self) -> Hypnogram:
+        """The stages the rules see. Wake before lights-off keeps the epochs' numbers."""
+        hypnogram, lights = self.night.hypnogram, self.lights.epochs
+        stages: list[Stage] = list(hypnogram.stages)
+        if self.measurement and periods_need_signal(self.night, self.settings):
+            pairs = zip(stages, self.rejected, strict=True)
+            stages = [UNSCORED if rejected else stage for stage, rejected in pairs]
+        stages[: lights.start] = ["W"] * lights.start
+        seen = Hypnogram(tuple(stages[: lights.stop]), hypnogram.epoch_seconds)
+        return hypnogram if seen == hypnogram else seen  # the same object keeps its runs
+
+    @cached_property
+    def detection(self) -> Detection:
+        return self.detection_by(self.settings.method)
+
+    def detection_by(self, method: str) -> Detection:
+        return detect(self.counted_stages, METHODS[method], self.settings.rules_by_method[method])
+
+    @cached_property
+    def basis(self) -> Basis:
+        return basis_of(self.counted_stages, self.settings)
+
+    @cached_property
+    def unscreened_bands(self) -> BandPower | None:
+        if self.measurement is None or not self.settings.spectrogram:
+            return None
+        return band_power(self.measurement, self.night.hypnogram.epoch_seconds, self.settings)
+
+    @property
+    def rejected_counts(self) -> dict[str, int]:
+        """An epoch with several causes counts under each, and once in the total."""
+        by_cause = self.measurement.rejected_by if self.measurement else {}
+        counts = {
+            cause: int(by_cause[cause].sum()) if by_cause else 0 for cause in REJECTION_CAUSES
+        }
+        return {"total": sum(self.rejected), **counts}
