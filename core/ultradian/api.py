@@ -163,7 +163,8 @@ def _result(
     fingerprint: Fingerprint | None = None,
 ) -> Result:
     measurement = measure(night, settings, available_cores())
-    analysis = Analysis(MeasuredNight(night, settings, measurement), review)
+    measured = MeasuredNight(night, settings, measurement, frozenset(review.reading))
+    analysis = Analysis(measured, review)
     return Result(
         name=night.name,
         stages=night.hypnogram.stages,

@@ -53,3 +53,12 @@ def format_time(seconds: float) -> str:
 def nearest_difference(seconds: float) -> float:
     """A difference between two times of day, as the shorter way round the clock."""
     return (seconds + DAY / 2) % DAY - DAY / 2
+
+
+def seconds_until(time_of_day: float, start: float, length: float) -> float:
+    """Return how long after `start` the clock shows this time, in a night of `length` seconds.
+
+    A time that lies outside the night counts as before it or after it, whichever is nearer.
+    """
+    ahead = (time_of_day - start) % DAY
+    return ahead - DAY if ahead > (length + DAY) / 2 else ahead

@@ -23,6 +23,10 @@ class UsageError(UltradianError):
     """A setting or argument that cannot be right, whatever the night."""
 
 
+class NightTableError(UsageError):
+    """The table of nights cannot be read."""
+
+
 class NoStagesError(UltradianError):
     """The file is not a hypnogram. In a folder, that makes it a stray file and no failure."""
 
@@ -81,6 +85,10 @@ class PairingError(UltradianError):
 
 class AlignmentError(UltradianError):
     """The stages and the signal do not fit together in time."""
+
+
+class LightsError(UltradianError):
+    """The lights that were given cannot be read, or do not lie in the night."""
 
 
 class ChannelError(UltradianError):

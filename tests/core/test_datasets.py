@@ -47,6 +47,18 @@ def test_every_epoch_of_every_night(
     assert sum("datalad get" in line for line in report) == 1
 
 
+def test_surrey_has_its_lights_in_a_sibling_file(tmp_path, out):
+    def night_10():
+        columns = ("sleep_latency_min", "lights_off_source", "participant_id")
+        return next(own for night, own in cohort_of(out, *columns).items() if "sub-010" in night)
+
+    assert batch(unpacked("surrey", tmp_path), "-o", out, "--only", "*acq-psg*") == 0
+    assert night_10() == "7.808 marker sub-010"
+    assert list(cohort_of(out, "lights_off_source").values()).count("marker") == 12
+    assert batch(out, "--set", "lights_markers=false") == 0
+    assert night_10() == "275.5 none sub-010"
+
+
 @pytest.mark.parametrize(("name", "options"), [("surrey", ()), ("boas", HUMAN)])
 def test_two_devices_are_pointed_out_and_the_choice_is_remembered(
     tmp_path, out, capsys, name, options

@@ -11,7 +11,18 @@ CORE = Path(ultradian.__file__).parent
 # Each may import only from itself and those before it. Other modules at the top are value types.
 LAYERS = (
     *("rules", "settings", "read", "read.signal", "read.epochs", "read.tables", "read.formats"),
-    *("read.find", "read.night", "spectrum", "analysis", "write", "study", "batch", "demo", "api"),
+    *(
+        "read.night_table",
+        "read.find",
+        "read.night",
+        "spectrum",
+        "analysis",
+        "write",
+        "study",
+        "batch",
+        "demo",
+        "api",
+    ),
 )
 
 

@@ -81,6 +81,19 @@ def test_the_library_opens_an_old_folder_and_writes_nothing(tmp_path, release, n
     assert {path: path.stat().st_mtime_ns for path in old.rglob("*")} == before
 
 
+@pytest.mark.parametrize(
+    ("release", "file", "night"),
+    [(first, "siteA/n01.txt", "siteA/n01"), (second, "main/accepted.txt", "accepted")],
+)
+@pytest.mark.parametrize("epoch", [5, 15], ids=["before sleep", "in the reviewed period"])
+def test_a_lights_marker_leaves_an_old_review_in_force(tmp_path, release, file, night, epoch):
+    old, path = unpack(release, tmp_path), tmp_path / "study" / file
+    assert batch(old) == 0
+    path.write_text(path.read_text().replace(f"\n{epoch}\t", f"\n\tLights off\n{epoch}\t"))
+    assert batch(old) == 0
+    assert cohort_of(old, "state", "splits", "lights_off_source")[night] == "accepted 1 marker"
+
+
 @RELEASES
 def test_the_migration_may_be_killed_before_any_one_file(tmp_path, monkeypatch, release):
     def replace_until_killed(path, target):

@@ -174,8 +174,7 @@ def outcome(path, **settings):
         result = analyse(path, **settings)
     except UltradianError as error:
         return f"error: {error}"
-    analysis = result._analysis
-    told = " ".join(map(str, [*analysis.night.notes.warnings, *analysis.lights.warnings]))
+    told = " ".join(list(map(str, result._analysis.night.notes.warnings)))
     return f"warning: {told}" if told else f"{len(result.stages)} x {result.epoch_seconds:g}"
 
 
@@ -211,18 +210,6 @@ def test_a_list_that_fits_its_signal_only_at_another_length(tmp_path, rows, stat
     got = outcome(path, spectrogram=False)
     assert asked in got if asked else "longer than the signal" in got
     assert outcome(path, spectrogram=False, epoch_seconds=20).startswith("warning")
-
-
-@pytest.mark.parametrize(("hours", "accepted"), [(5.9, True), (6.1, False)])
-def test_lights_off_before_the_recording(tmp_path, hours, accepted):
-    path, minutes = (
-        written(tmp_path, "n.csv", per_epoch("{at:%H:%M:%S},{s}")),
-        23 * 60 + 10 - round(hours * 60),
-    )
-    assert (
-        outcome(path, lights_off=f"{minutes // 60}:{minutes % 60:02}").startswith("warning")
-        == accepted
-    )
 
 
 @pytest.mark.parametrize(("pause", "first"), [(40, "W"), (20, "N2")])

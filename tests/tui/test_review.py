@@ -84,7 +84,7 @@ def test_everything_can_be_undone_and_redone_across_nights(reviewer):
     [
         ({"method": "sleepcycles"}, "method ssave"),
         ({"min_rem_minutes": 4}, "min_rem_minutes=5"),
-        ({"lights_on": 400}, "other stages"),
+        ({"lights_on": 300}, "other lights"),
     ],
 )
 def test_a_stale_decision_is_not_applied_and_is_kept(reviewer, settings, reason):

@@ -77,8 +77,17 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     add("--map", action="append", nargs="+", metavar="LABEL=STAGE", help="what a label means")
     add("--stage-column", metavar="NAME", help="the scorer's column, by name or number")
     add("--pick-night", metavar="NAME", help="one of several nights in a table, or each")
+    add(
+        "--nights", metavar="TABLE", help="a row a night or person, with lights and groups; or none"
+    )
     add("--lights-off", metavar="WHEN", help="analyse from this clock time (22:45) or epoch")
     add("--lights-on", metavar="WHEN", help="analyse up to this clock time or epoch")
+    add(
+        "--main-sleep",
+        action="store_const",
+        const=True,
+        help="of a long recording without lights, analyse only the main sleep",
+    )
 
     add = parser.add_argument_group("signal").add_argument
     add("--channels", metavar="C3,C4", help="labels, electrodes or C3-M2 (default: the usual EEG)")
@@ -159,4 +168,5 @@ def choices_from(arguments: argparse.Namespace) -> Choices:
         [(a, b) for a, b in own] for own in (arguments.same_night, arguments.different_nights)
     )
     selection = Selection(tuple(arguments.only or ()), tuple(arguments.skip or ()))
-    return Choices(selection, Answers(reasons, same, different), arguments.force)
+    table = arguments.nights if arguments.nights in (None, "none") else Path(arguments.nights)
+    return Choices(selection, Answers(reasons, same, different), arguments.force, table)

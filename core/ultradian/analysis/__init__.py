@@ -7,6 +7,7 @@ from typing import Literal
 from ultradian.analysis.lights import Lights
 from ultradian.analysis.measured import MeasuredNight
 from ultradian.analysis.review import Decision, Review
+from ultradian.analysis.standing import Standing, standing_of
 from ultradian.errors import about
 from ultradian.marks import Marks
 from ultradian.notices import periods as about_periods
@@ -21,7 +22,7 @@ from ultradian.spectrum.artefacts import Artefacts, with_marks
 from ultradian.spectrum.bands import BandPower
 from ultradian.spectrum.quality import Quality, assess
 
-# "clear": no over-long period and no decision, so nothing to review.
+# "clear": no over-long period, no doubt about the lights and no decision, so nothing to review.
 State = Literal["clear", "needs_review", "accepted", "flagged", "stale", "failed", "excluded"]
 AWAITING_REVIEW = ("needs_review", "stale")
 
@@ -50,8 +51,12 @@ class Analysis:
         return self.measured.detection
 
     @cached_property
+    def standing(self) -> Standing:
+        return standing_of(self.review, self.measured)
+
+    @property
     def decision(self) -> Decision:
-        return self.review.decision_for(self.measured.basis)
+        return self.standing.decision
 
     @cached_property
     def marks(self) -> Marks:
@@ -63,9 +68,9 @@ class Analysis:
     def has_stale_marks(self) -> bool:
         return bool(self.review.marks and self.night.recording and not self.marks.signal)
 
-    @cached_property
+    @property
     def stale_reason(self) -> str | None:
-        return self.review.stale_reason(self.measured.basis)
+        return self.standing.stale_reason
 
     @cached_property
     def splits(self) -> tuple[int, ...]:
@@ -127,7 +132,8 @@ class Analysis:
             return "accepted"
         if self.stale_reason:
             return "stale"
-        return "needs_review" if self.detection.over_long or self.decision.splits else "clear"
+        is_open = self.detection.over_long or self.decision.splits or self.lights.doubts
+        return "needs_review" if is_open else "clear"
 
     @property
     def assumptions(self) -> list[Notice]:
@@ -139,12 +145,12 @@ class Analysis:
         quality, reason = self.quality, self.stale_reason
         stale = [about_periods.stale_decision(reason)] if reason else []
         stale += [about_signal.stale_marks()] if self.has_stale_marks else []
-        return [*stale, *(quality.doubts if quality else ())]
+        return [*stale, *self.lights.doubts, *(quality.doubts if quality else ())]
 
     @cached_property
     def warnings(self) -> list[Notice]:
         measured = self.measured
-        warnings = [*self.night.notes.warnings, *self.lights.warnings]
+        warnings = [*self.night.notes.warnings, *self.lights.warnings, *self.standing.warnings]
         if self.night.has_stages:
             warnings += [*self.detection.warnings, *split_warnings(self.detection, self.periods)]
         if isinstance(self.settings.split, tuple) and self.settings.split != self.splits:

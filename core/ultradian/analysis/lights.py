@@ -1,47 +1,68 @@
-"""Which epochs of a night are analysed."""
+"""Which epochs of a night are analysed, and where its two ends come from."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
-from ultradian.clock import DAY, parse_time
-from ultradian.errors import UltradianError
-from ultradian.notices import stages as about_stages
+from ultradian.hypnogram import Hypnogram, Stage
+from ultradian.light_switches import SWITCHES, Switch
 from ultradian.notices.notice import Notice
-from ultradian.read.night import Night
-from ultradian.settings import Settings
 
-_EARLIEST_LIGHTS_OFF_MINUTES = 6 * 60  # before the recording; earlier is a slip of AM for PM
+# In their order of precedence.
+Source = Literal["reviewer", "table", "option", "marker", "main_sleep"]
+
+
+class Edge(NamedTuple):
+    """One end of the part that is analysed."""
+
+    position: float  # in epochs from the start of the first; it may lie outside the night
+    source: Source
 
 
 @dataclass(frozen=True)
 class Lights:
-    epochs: range
+    """An end that is None is not known, so the night is analysed to that end."""
+
+    night_epochs: int
+    off: Edge | None = None
+    on: Edge | None = None
     assumptions: tuple[Notice, ...] = ()
     warnings: tuple[Notice, ...] = ()
+    doubts: tuple[Notice, ...] = ()  # the warnings for which the night awaits review
+
+    @property
+    def epochs(self) -> range:
+        """The epochs that lie wholly between the two ends, counted from 0."""
+        start = math.ceil(self.off.position) if self.off else 0
+        stop = math.floor(self.on.position) if self.on else self.night_epochs
+        return range(max(start, 0), min(stop, self.night_epochs))
+
+    @property
+    def unknown(self) -> list[Switch]:
+        return [switch for switch in SWITCHES if self.edge(switch) is None]
+
+    def edge(self, switch: Switch) -> Edge | None:
+        return self.off if switch == "off" else self.on
+
+    def ends_from(self, source: Source) -> list[Switch]:
+        edges = ((switch, self.edge(switch)) for switch in SWITCHES)
+        return [switch for switch, edge in edges if edge and edge.source == source]
+
+    def without(self, *sources: Source) -> "Lights":
+        off, on = (None if e and e.source in sources else e for e in (self.off, self.on))
+        return Lights(self.night_epochs, off, on)
+
+    def warning_of(self, notice: Notice) -> "Lights":
+        return replace(self, warnings=(*self.warnings, notice))
+
+    def assuming(self, notice: Notice) -> "Lights":
+        return replace(self, assumptions=(*self.assumptions, notice))
 
 
-def find_lights(night: Night, settings: Settings) -> Lights:
-    """The epochs that lie wholly between the two. A time just outside the night is its edge."""
-    off, on, count = settings.lights_off, settings.lights_on, len(night.hypnogram)
-    if off is None and on is None:
-        return Lights(range(count))
-
-    def position(time: str, not_before: int) -> float:
-        if (index := night.index_at(parse_time(time) or 0, not_before)) is None:
-            raise UltradianError("it has no clock times. Give lights-off and lights-on as epochs.")
-        return index
-
-    start = math.ceil(position(off, 0)) if isinstance(off, str) else (off or 1) - 1
-    early = isinstance(off, str) and start >= count
-    if early:
-        start -= round(DAY / night.hypnogram.epoch_seconds)
-    stop = math.floor(position(on, start)) if isinstance(on, str) else on or count
-    lights = range(max(start, 0), min(stop, count))
-    if not lights or -start > night.hypnogram.epochs(_EARLIEST_LIGHTS_OFF_MINUTES):
-        times = f", {night.clock(0)} to {night.clock(count)}" if night.scoring.start else ""
-        raise UltradianError(
-            f"lights-off {off or 'at the start'} to lights-on {on or 'at the end'} does not lie in "
-            f"the night (epochs 1 to {count}{times}). Correct --lights-off and --lights-on."
-        )
-    warnings = (about_stages.lights_beyond_night(),) if start < 0 or stop > count else ()
-    return Lights(lights, (about_stages.analysed_epochs(lights.start + 1, lights.stop),), warnings)
+def between_lights(hypnogram: Hypnogram, epochs: range) -> Hypnogram:
+    """Return the stages as the rules see them. Wake before lights-off keeps the epoch numbers."""
+    if epochs == range(len(hypnogram)):
+        return hypnogram
+    stages: list[Stage] = list(hypnogram.stages[: epochs.stop])
+    stages[: epochs.start] = ["W"] * epochs.start
+    return Hypnogram(tuple(stages), hypnogram.epoch_seconds)

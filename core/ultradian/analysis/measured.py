@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ultradian.analysis.lights import Lights, find_lights
+from ultradian.analysis.lights import Lights, between_lights
+from ultradian.analysis.lights_choice import choose_lights
 from ultradian.analysis.review import Basis, basis_of
 from ultradian.errors import about
-from ultradian.hypnogram import UNSCORED, Hypnogram, Stage
+from ultradian.hypnogram import UNSCORED, Hypnogram
 from ultradian.read.night import Night
 from ultradian.rules.detection import Detection, detect
 from ultradian.rules.methods import METHODS
@@ -26,6 +27,7 @@ class MeasuredNight:
     night: Night
     settings: Settings
     measurement: Measurement | None = None
+    own_settings: frozenset[str] = frozenset()  # those that a reviewer made for this night alone
 
     @cached_property
     def rejected(self) -> list[bool]:
@@ -36,19 +38,22 @@ class MeasuredNight:
     @cached_property
     def lights(self) -> Lights:
         with about(self.night.source):
-            return find_lights(self.night, self.settings)
+            return choose_lights(self.night, self.settings, self.own_settings)
+
+    @cached_property
+    def usable_stages(self) -> Hypnogram:
+        """The stages as scored, with rejected epochs as unscored if the settings ask for that."""
+        hypnogram = self.night.hypnogram
+        if not (periods_need_signal(self.night, self.settings) and any(self.rejected)):
+            return hypnogram
+        pairs = zip(hypnogram.stages, self.rejected, strict=True)
+        stages = tuple(UNSCORED if rejected else stage for stage, rejected in pairs)
+        return Hypnogram(stages, hypnogram.epoch_seconds)
 
     @cached_property
     def counted_stages(self) -> Hypnogram:
-        """The stages the rules see. Wake before lights-off keeps the epochs' numbers."""
-        hypnogram, lights = self.night.hypnogram, self.lights.epochs
-        stages: list[Stage] = list(hypnogram.stages)
-        if self.measurement and periods_need_signal(self.night, self.settings):
-            pairs = zip(stages, self.rejected, strict=True)
-            stages = [UNSCORED if rejected else stage for stage, rejected in pairs]
-        stages[: lights.start] = ["W"] * lights.start
-        seen = Hypnogram(tuple(stages[: lights.stop]), hypnogram.epoch_seconds)
-        return hypnogram if seen == hypnogram else seen  # the same object keeps its runs
+        """The stages that the rules see."""
+        return between_lights(self.usable_stages, self.lights.epochs)
 
     @cached_property
     def detection(self) -> Detection:
@@ -59,7 +64,7 @@ class MeasuredNight:
 
     @cached_property
     def basis(self) -> Basis:
-        return basis_of(self.counted_stages, self.settings)
+        return basis_of(self.counted_stages, self.lights.epochs, self.settings)
 
     @cached_property
     def unscreened_bands(self) -> BandPower | None:

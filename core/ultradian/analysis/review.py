@@ -5,7 +5,6 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ultradian.errors import listed
 from ultradian.hypnogram import Hypnogram
 from ultradian.marks import Marks
 from ultradian.options import plain_values
@@ -15,12 +14,14 @@ from ultradian.settings import Settings
 
 @dataclass(frozen=True)
 class Basis:
-    """What a decision was made on. It holds for nothing else."""
+    """What a decision was made on. `standing.py` says when it holds for other lights."""
 
     stages_sha256: str
     epoch_seconds: float
     method: str
     settings: Mapping[str, Any]
+    # The start and stop of the epochs that were analysed. Releases up to 0.3.0 did not store them.
+    lights: tuple[int, int] | None = field(default=None, compare=False)
 
     def differences(self, now: "Basis") -> list[str]:
         """How this, the stored basis, differs from the one in force."""
@@ -34,10 +35,11 @@ class Basis:
         return found + [f"{k}={v}" for k, v in then.items() if now.settings.get(k) != v]
 
 
-def basis_of(stages: Hypnogram, settings: Settings) -> Basis:
+def basis_of(stages: Hypnogram, in_bed: range, settings: Settings) -> Basis:
     # Unscored epochs at the end come and go with the recording, and bear on no period.
     digest = hashlib.sha256(" ".join(stages.stages).rstrip("? ").encode()).hexdigest()
-    return Basis(digest, stages.epoch_seconds, settings.method, plain_values(settings.rules))
+    rules, lights = plain_values(settings.rules), (in_bed.start, in_bed.stop)
+    return Basis(digest, stages.epoch_seconds, settings.method, rules, lights)
 
 
 @dataclass(frozen=True)
@@ -60,14 +62,6 @@ class Review:
     decisions: tuple[Decision, ...] = ()
     marks: tuple[Marks, ...] = ()
     differs_from: tuple[str, ...] = ()  # nights that it resembles, but is said not to be
-
-    def decision_for(self, basis: Basis) -> Decision:
-        fitting = (own for own in self.decisions if not own.basis.differences(basis))
-        return next(fitting, Decision(basis))
-
-    def stale_reason(self, basis: Basis) -> str | None:
-        reasons = [decision.basis.differences(basis) for decision in self.decisions]
-        return listed(reasons[-1]) if reasons and all(reasons) else None
 
     def with_decision(self, decision: Decision) -> "Review":
         others = tuple(own for own in self.decisions if own.basis != decision.basis)

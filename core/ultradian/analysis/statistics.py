@@ -3,19 +3,26 @@
 from collections.abc import Sequence
 
 from ultradian.analysis import Analysis
-from ultradian.hypnogram import SLEEP, STAGE_KEYS, STAGES, UNSCORED, Hypnogram
+from ultradian.analysis.main_sleep import scored_epochs
+from ultradian.hypnogram import SLEEP, STAGE_KEYS, STAGES, Hypnogram
 from ultradian.rules.methods import METHODS
 from ultradian.rules.periods import Period, cycles_of
 
 Statistics = dict[str, float | int | bool | None]
 SLEEP_ONSET_REM_MINUTES = 15
+# The main sleep does not show when the person went to bed or got up, so these are then not known.
+_OF_TIME_IN_BED = (
+    *("time_in_bed_min", "sleep_efficiency_pct"),
+    *("w_min", "w_pct_tib", "unscored_pct_tib"),
+)
 
 
 def night_statistics(analysis: Analysis) -> Statistics:
     if not analysis.night.has_stages:
         return dict.fromkeys(STATISTICS)
     has_cycles = METHODS[analysis.settings.method].has_cycles
-    return _of_stages(_in_bed(analysis)) | _of_periods(analysis.periods, has_cycles)
+    statistics = _of_stages(_in_bed(analysis)) | _of_periods(analysis.periods, has_cycles)
+    return statistics | _as_the_lights_allow(analysis)
 
 
 def sleep_onset_sec(analysis: Analysis) -> float | None:
@@ -29,17 +36,26 @@ def sleep_onset_sec(analysis: Analysis) -> float | None:
 
 def _in_bed(analysis: Analysis) -> Hypnogram:
     """Lights-off to lights-on. Where one is not set, the first or last scored epoch."""
-    hypnogram, lights, settings = (
-        analysis.night.hypnogram,
-        analysis.lights.epochs,
-        analysis.settings,
-    )
-    scored = [run for run in hypnogram.runs if run.stage != UNSCORED]
-    start = scored[0].start if scored and settings.lights_off is None else lights.start
-    stop = scored[-1].stop if scored and settings.lights_on is None else lights.stop
+    hypnogram, lights = analysis.night.hypnogram, analysis.lights
+    scored = scored_epochs(hypnogram)
+    start = lights.epochs.start if lights.off else scored.start
+    stop = lights.epochs.stop if lights.on else scored.stop
     if (start, stop) == (0, len(hypnogram)):
         return hypnogram
     return Hypnogram(hypnogram.stages[start:stop], hypnogram.epoch_seconds)
+
+
+def _as_the_lights_allow(analysis: Analysis) -> Statistics:
+    """Return the statistics that depend on where the lights came from."""
+    lights, night = analysis.lights, analysis.night
+    corrected: Statistics = dict.fromkeys(_OF_TIME_IN_BED if lights.ends_from("main_sleep") else ())
+    if lights.off and lights.off.source == "main_sleep":
+        corrected["sleep_latency_min"] = None
+    elif lights.off and lights.off.source == "marker":
+        # A marker may lie anywhere in an epoch, and a short latency would suffer from rounding.
+        onset, marker = sleep_onset_sec(analysis), night.onset(max(lights.off.position, 0))
+        corrected["sleep_latency_min"] = None if onset is None else round((onset - marker) / 60, 4)
+    return corrected
 
 
 def _percent(part: int, whole: int) -> float | None:

@@ -87,7 +87,8 @@ def _write_if_changed(job: Job, review: Review) -> Outcome:
     if earlier and not job.force and earlier.is_current(folder, keys):
         return _outcome(earlier, "unchanged")
     night = read_night(job.files, settings)
-    measured = MeasuredNight(night, settings, measure(night, settings, job.threads))
+    measurement = measure(night, settings, job.threads)
+    measured = MeasuredNight(night, settings, measurement, frozenset(review.reading))
     return _outcome(write_night(Analysis(measured, review), folder, keys, earlier), "done")
 
 
@@ -131,6 +132,7 @@ def write_night(
         sleep_onset_sec(analysis),
         Scored.of(night.hypnogram),
         str(hypnogram) if hypnogram and not night.scoring.is_picked else None,
+        night.listed_lights,
     )
     save_record(folder, record)
     return record

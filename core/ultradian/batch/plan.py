@@ -8,9 +8,11 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
+from typing import Literal
 
 from ultradian.batch.answers import Answers, check_answers, store_answers
 from ultradian.batch.finding import find_nights
+from ultradian.batch.night_tables import look_up
 from ultradian.errors import UltradianError, UsageError, listed
 from ultradian.notices import study as about_study
 from ultradian.read.find.discover import Discovery, absolute
@@ -22,6 +24,7 @@ from ultradian.study.fingerprint import Fingerprint, take_fingerprint
 from ultradian.study.folder import OutputFolder
 from ultradian.study.identity import resolve_nights
 from ultradian.study.inputs import Input, changed_settings, inputs_path
+from ultradian.study.listed_nights import ListedNights, load_listed_nights, store_listed_nights
 from ultradian.study.night_files import file_stamp
 from ultradian.study.opening import Study, open_folder
 from ultradian.study.register import Register, register_path
@@ -34,6 +37,7 @@ class Choices:
     selection: Selection = EVERYTHING  # without patterns, a known folder keeps those it has
     answers: Answers = field(default_factory=Answers)
     force: bool = False  # also analyse the stages of a night whose recording is gone
+    nights_table: Path | Literal["none"] | None = None  # None: the one that the study remembers
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,7 @@ class Draft:
     study: Study  # as it will be stored
     found: Discovery
     joined: dict[str, str]  # the nights that --same-night turns into others
+    listed: ListedNights
 
 
 _NO_CHOICES = Choices()
@@ -147,6 +152,9 @@ def plan_result(
 def _draft(
     study: Study, found: Discovery, choices: Choices, prints: Sequence[Fingerprint] | None = None
 ) -> Draft:
+    listed_before = load_listed_nights(study.folder)
+    table = _table_of_nights(choices, listed_before.table_path(study.folder))
+    found = _without_file(found, table) if table else found
     if prints is None:
         earlier, real = study.files_by_path(), cache(os.path.realpath)
         prints = [take_fingerprint(files, earlier, real) for files in found.nights]
@@ -168,10 +176,34 @@ def _draft(
         name for name, night in nights.items() if night.is_deselected and night.has_rows
     ]:
         notices.append(about_study.deselected(deselected))
-    strays = [stray for stray in found.strays if stray[0] != study.folder.path]
+
     inputs = study.inputs.in_use_by([night.files for night in nights.values()])
+    lookup = look_up(nights, table, listed_before)
+    in_use = {str(study.folder.path), *lookup.listed.digests}
+    strays = [stray for stray in found.strays if str(stray[0]) not in in_use]
     return Draft(
-        replace(study, inputs=inputs, nights=nights), Discovery(named, strays, notices), joined
+        replace(study, inputs=inputs, nights=nights),
+        Discovery(list(map(lookup.applied_to, named)), strays, notices + lookup.notices),
+        joined,
+        lookup.listed.with_table(study.folder, table),
+    )
+
+
+def _table_of_nights(choices: Choices, remembered: Path | None) -> Path | None:
+    if choices.nights_table is None:
+        return remembered
+    return absolute(choices.nights_table) if isinstance(choices.nights_table, Path) else None
+
+
+def _without_file(found: Discovery, table: Path) -> Discovery:
+    """The table of nights may lie among the nights, and is neither one of them nor a stray."""
+
+    def is_other(path: Path) -> bool:
+        return path.name != table.name or os.path.realpath(path) != os.path.realpath(table)
+
+    nights = [night for night in found.nights if is_other(night.path)]
+    return Discovery(
+        nights, [stray for stray in found.strays if is_other(stray[0])], found.warnings
     )
 
 
@@ -197,6 +229,7 @@ def _carry_out(draft: Callable[[], Draft], folder: OutputFolder, answers: Answer
         if state() != before:  # another run has come in between
             drafted = draft()
         drafted.study.store()
+        store_listed_nights(folder, drafted.listed)
         store_answers(folder, answers, drafted.joined, drafted.study.nights)
     return drafted
 

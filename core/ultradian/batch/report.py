@@ -41,7 +41,9 @@ def entries_of(
         elif outcome.state != "excluded":
             entries += (_entry("assumed", outcome.night, own) for own in outcome.assumptions)
             entries += (_entry("warning", outcome.night, own) for own in outcome.warnings)
-    return entries + [_entry("warning", "", notice) for notice in notices]
+    return entries + [
+        _entry("assumed" if own.is_routine else "warning", "", own) for own in notices
+    ]
 
 
 def _entry(category: Category, subject: str, notice: Notice) -> Entry:
@@ -89,4 +91,6 @@ def _line(group: list[Entry]) -> str:
     if len(subjects) == 1:
         return f"{first.subject}: {first.message}{more}"
     example = "" if is_alike else f", such as {first.subject}"
+    if is_alike and first.category == "to_do":
+        example = f" ({listed(subjects, _MOST_FILES_NAMED)})"
     return f"{len(subjects)} nights{example}: {first.message}"

@@ -11,6 +11,7 @@ class _Kind(NamedTuple):
     wording: Callable[..., str]
     needs_action: bool
     values_matter: bool
+    is_routine: bool
 
 
 _KINDS: dict[str, _Kind] = {}
@@ -31,22 +32,27 @@ class Notice:
         return _KINDS[self.kind].needs_action
 
     @property
+    def is_routine(self) -> bool:
+        return _KINDS[self.kind].is_routine
+
+    @property
     def group(self) -> str:
         """Notices of one group share a line in the report of a run."""
         return str(self) if _KINDS[self.kind].values_matter else self.kind
 
 
 def kind(
-    *, needs_action: bool = False, values_matter: bool = False
+    *, needs_action: bool = False, values_matter: bool = False, is_routine: bool = False
 ) -> Callable[[Callable[P, str]], Callable[P, Notice]]:
     """Turn a function that words a notice into one that makes it. Its name is the kind.
 
     A report gives a kind one line, whatever its values. If `values_matter`, as the length of an
-    epoch does, each wording gets a line of its own. Values are always given by position.
+    epoch does, each wording gets a line of its own. A notice about the whole study is a warning,
+    unless it `is_routine`. Values are always given by position.
     """
 
     def declare(wording: Callable[P, str]) -> Callable[P, Notice]:
-        _KINDS[wording.__name__] = _Kind(wording, needs_action, values_matter)
+        _KINDS[wording.__name__] = _Kind(wording, needs_action, values_matter, is_routine)
 
         def make(*values: P.args, **by_name: P.kwargs) -> Notice:
             assert not by_name

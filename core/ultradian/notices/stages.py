@@ -181,16 +181,6 @@ def clock_jump(place: str, hours: float) -> str:
     )
 
 
-@kind()
-def analysed_epochs(first: int, last: int) -> str:
-    return f"Analysed epochs {first} to {last} only."
-
-
-@kind()
-def lights_beyond_night() -> str:
-    return "Lights-off to lights-on reaches beyond the night's epochs."
-
-
 # Signs of a misread
 
 

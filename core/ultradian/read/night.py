@@ -19,6 +19,7 @@ from ultradian.errors import (
     listed,
 )
 from ultradian.hypnogram import UNSCORED, Hypnogram
+from ultradian.light_switches import switch_of
 from ultradian.notices import refusals
 from ultradian.notices import signal as about_signal
 from ultradian.notices import stages as about_stages
@@ -29,12 +30,15 @@ from ultradian.read.epochs.checks import account_for_rows, look_for_misreads
 from ultradian.read.epochs.parts import ALL, EACH
 from ultradian.read.epochs.scoring import DEFAULT_EPOCH_SECONDS, Declared, Scoring
 from ultradian.read.epochs.sequence import score_sequence
+from ultradian.read.event import Event
 from ultradian.read.find.content import content_digest, data_file
 from ultradian.read.find.files import NightFiles
+from ultradian.read.find.markers import markers_beside
 from ultradian.read.find.parts import read_part
 from ultradian.read.formats.base import Format
 from ultradian.read.formats.bids import bad_channels
 from ultradian.read.formats.registry import read_hypnogram, recording_format
+from ultradian.read.night_table.listed_lights import ListedLights
 from ultradian.read.notes import Notes
 from ultradian.read.signal.channels import choose_channels
 from ultradian.read.signal.mne_raw import from_raw
@@ -56,6 +60,17 @@ class Night:
     channels: tuple[Channel, ...]
     inputs: dict[str, Path]
     notes: Notes
+    markers_beside: tuple[Event, ...] = ()  # the lights markers in the night's other files
+    listed_lights: ListedLights | None = None
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        """The annotations of the recording, and those among the stages."""
+        return (*(self.recording.events if self.recording else ()), *self.scoring.events)
+
+    @property
+    def markers(self) -> list[Event]:
+        return [event for event in (*self.events, *self.markers_beside) if switch_of(event.label)]
 
     @property
     def hypnogram(self) -> Hypnogram:
@@ -86,11 +101,14 @@ class Night:
         """Seconds from the recording's start to a 0-based epoch."""
         return self.scoring.onset + index * self.hypnogram.epoch_seconds
 
+    def position_at(self, onset: float) -> float:
+        """The position in epochs that lies these seconds after the recording's start."""
+        return round((onset - self.scoring.onset) / self.hypnogram.epoch_seconds, 6)
+
     def rows_between(self, onset: float, stop: float) -> slice:
         """The epochs that overlap these seconds. An instant lies in one."""
-        seconds, zero = self.hypnogram.epoch_seconds, self.scoring.onset
-        first = math.floor(round((onset - zero) / seconds, 6))
-        return slice(max(first, 0), max(math.ceil(round((stop - zero) / seconds, 6)), first + 1, 0))
+        first = math.floor(self.position_at(onset))
+        return slice(max(first, 0), max(math.ceil(self.position_at(stop)), first + 1, 0))
 
     def clock(self, index: float) -> str | None:
         start = self.scoring.start
@@ -143,7 +161,12 @@ def read_night(
         scoring, inputs = read_part(files, settings, notes), {"hypnogram": path}
     _check(scoring, inputs.get("hypnogram", path), settings, notes)
     with about(path):
-        return _assemble(files.name, scoring, recording, inputs, settings, notes)
+        night = _assemble(files.name, scoring, recording, inputs, settings, notes)
+    notes.warnings += files.table_warnings
+    end = night.onset(len(night.hypnogram))
+    beside = markers_beside(files, inputs.values(), night.scoring.start, end, notes)
+    markers = tuple(beside) if settings.lights_markers else ()
+    return replace(night, markers_beside=markers, listed_lights=files.listed_lights)
 
 
 def _read_recording(path: Path, known: Format, notes: Notes) -> Recording:

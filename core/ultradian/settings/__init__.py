@@ -158,6 +158,15 @@ class Settings:
         "Epochs",
         unset="none",
     )
+    lights_markers: bool = option(
+        True, boolean, "Take lights that are not set from the markers in a night's files", "Epochs"
+    )
+    main_sleep: bool = option(
+        False,
+        boolean,
+        "Analyse only the main sleep of a long recording whose lights are unknown",
+        "Epochs",
+    )
 
     filter: bool = option(False, boolean, "Filter the signal and reject bad epochs", "Filters")
     notch_hz: float | None = option(

@@ -40,7 +40,7 @@ def unmatched(night: Night, patterns: Sequence[str]) -> list[str]:
 
 
 def _named(night: Night, patterns: Sequence[str]) -> list[Event]:
-    events = (*(night.recording.events if night.recording else ()), *night.scoring.events)
+    events = night.events
     labels = {label for label in {event.label for event in events} if _matches(label, patterns)}
     return [event for event in events if event.label in labels]
 

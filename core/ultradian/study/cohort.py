@@ -1,11 +1,13 @@
 """The tables over all nights ever written to a folder, rebuilt from their records."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from ultradian.analysis.review import Review
+from ultradian.notices import night_table as about_table
 from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
 from ultradian.read.find.walk import COHORT_TABLE
@@ -13,6 +15,7 @@ from ultradian.read.signal.electrodes import plain_label
 from ultradian.settings import FIGURE_FORMATS, Settings
 from ultradian.study.folder import OutputFolder, as_bytes
 from ultradian.study.likeness import questions_about
+from ultradian.study.listed_nights import ListedNights, load_listed_nights
 from ultradian.study.records import Record, load_records
 from ultradian.study.register import Register, load_register
 from ultradian.study.reviews import all_reviews
@@ -21,6 +24,8 @@ from ultradian.study.snooz_cohort import update_snooz_cohort
 from ultradian.write.outputs import Content
 from ultradian.write.tables import PERIOD_COLUMNS
 from ultradian.write.tsv import line, table
+
+_NEGATIVE = re.compile(r"-\d+(\.\d+)?(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 
 
 def write_cohort(
@@ -39,14 +44,17 @@ def write_cohort(
         records = list(_as_they_stand(register, stored, reviews, resembles))
         shown = [record for record in records if not register[record.row.night].is_deselected]
         counted = [record for record in shown if record.row.state != "excluded"]
-        periods = line(("night", *PERIOD_COLUMNS)) + "".join(
-            line((record.row.night, *vars(period).values()))
+        listed = load_listed_nights(folder)
+        added = {record.row.night: _added_cells(listed, record.row.night) for record in shown}
+        periods = line(("night", *PERIOD_COLUMNS, *listed.columns)) + "".join(
+            line((record.row.night, *vars(period).values(), *added[record.row.night].values()))
             for record in counted
             for period in record.periods
         )
+        nights = (record.row.cells() | added[record.row.night] for record in shown)
         files: dict[Path, Content] = {
             folder.path / "cohort_periods.tsv": periods,
-            folder.path / COHORT_TABLE: table(NIGHT_COLUMNS, (r.row.cells() for r in shown)),
+            folder.path / COHORT_TABLE: table((*NIGHT_COLUMNS, *listed.columns), nights),
         }
         _remove_outdated_figures(folder, periods)
         folder.write(files | _figure(folder, counted, settings))
@@ -56,9 +64,29 @@ def write_cohort(
         *(question.as_notice() for question in questions),
         *([about_study.missing_nights(missing)] if missing else []),
         *warnings,
+        *_outdated_lights(counted, listed),
         *_mixed_settings(counted),
         *_mixed_channels(counted),
     ]
+
+
+def _added_cells(listed: ListedNights, night: str) -> dict[str, object]:
+    """Return the night's cells from the table of nights, in the order of their columns."""
+    cells = listed.cells.get(night, {})
+    # As text, a negative number would get the mark that keeps a spreadsheet from running it.
+    numbers = {key: float(text) for key, text in cells.items() if _NEGATIVE.fullmatch(text)}
+    return {column: numbers.get(column, cells.get(column)) for column in listed.columns}
+
+
+def _outdated_lights(records: list[Record], listed: ListedNights) -> list[Notice]:
+    """A run that takes only some of the nights leaves the others as an earlier table had them."""
+    outdated = [
+        record.row.night
+        for record in records
+        if record.row.state not in ("failed", "missing")
+        and record.listed_lights != listed.lights.get(record.row.night)
+    ]
+    return [about_table.outdated_lights(outdated)] if outdated else []
 
 
 def _as_they_stand(
@@ -84,7 +112,7 @@ def _as_they_stand(
 
 
 def _figure(folder: OutputFolder, records: list[Record], settings: Settings) -> dict[Path, Content]:
-    scored = [r for r in records if r.row.statistics.get("time_in_bed_min") is not None]
+    scored = [r for r in records if r.row.statistics.get("total_sleep_time_min") is not None]
     if not settings.figure or len(scored) < 2:
         return {}
     from ultradian.study.cohort_figure import cohort_figure

@@ -23,6 +23,7 @@ from ultradian.analysis.review import Review
 from ultradian.analysis.statistics import STATISTICS
 from ultradian.digests import bytes_digest
 from ultradian.errors import UltradianError
+from ultradian.notices import night_table as about_table
 from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
 from ultradian.read.find.pairing import Pairing
@@ -70,6 +71,8 @@ def migrated(folder: OutputFolder, candidates: Sequence[Path]) -> tuple[OutputFo
             with suppress(*_DAMAGE):
                 pending[path] = review_text(_review_file(old, candidates))
     snooz_files, notices = _snooz_cohort(folder)
+    if is_lost and _took_lights_from_a_table(folder):
+        notices.append(about_table.table_forgotten())
     return replace(folder, pending=pending | snooz_files), notices
 
 
@@ -78,6 +81,13 @@ def remembered_settings(folder: OutputFolder) -> Settings:
     if _read(inputs_path(folder)).get("format_version") != INPUTS_VERSION:
         folder = migrated(folder, ())[0]
     return load_inputs(folder).settings
+
+
+def _took_lights_from_a_table(folder: OutputFolder) -> bool:
+    rows = _table(folder.path / COHORT_TABLE)
+    return any(
+        "table" in (row.get("lights_off_source"), row.get("lights_on_source")) for row in rows
+    )
 
 
 def _read(path: Path) -> Document:
@@ -169,7 +179,7 @@ def _records_from_tables(folder: OutputFolder) -> Iterator[tuple[str, Record]]:
         name = path.relative_to(folder.path).as_posix().removesuffix("_summary.json")
         with suppress(OSError, *_DAMAGE):
             if name in cohort and (summary := _read(path))["night"] == name:
-                row = cohort[name] | summary["statistics"]
+                row = cohort[name] | summary["statistics"] | {"lights": summary.get("lights", {})}
                 row |= {"night": name, "state": summary["review"]["state"], "error": None}
                 periods = folder.file_of(name, "_periods.tsv").read_text("utf-8")
                 yield name, _record(folder, {"night": row, "periods": periods, "files": {}})

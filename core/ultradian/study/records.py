@@ -12,6 +12,7 @@ from ultradian.errors import DamagedFileError, FileAccessError
 from ultradian.hypnogram import Hypnogram
 from ultradian.notices.notice import Notice
 from ultradian.read.find.files import NightFiles
+from ultradian.read.night_table.listed_lights import ListedLights
 from ultradian.settings import READING_GROUPS, Settings, names_in
 from ultradian.study.folder import OutputFolder
 from ultradian.study.night_files import Written, file_stamp
@@ -64,6 +65,7 @@ class Record:
     sleep_onset_sec: float | None = None
     scored: Scored = Scored()
     scoring: str | None = None  # the hypnogram file that it was read from
+    listed_lights: ListedLights | None = None
 
     def is_current(self, folder: OutputFolder, keys: Keys) -> bool:
         if self.keys != keys or self.row.state == "failed":
@@ -80,6 +82,7 @@ def keys_of(files: NightFiles, settings: Settings, review: Review) -> Keys:
         digest(
             [
                 files.part and (str(files.path), files.part.digest),
+                (files.listed_lights, files.table_warnings),
                 *((str(p), _fingerprint(p)) for p in paths),
             ]
         ),

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field, fields, replace
 from ultradian.analysis import Analysis
 from ultradian.analysis.review import Review
 from ultradian.analysis.statistics import STATISTICS, Statistics
+from ultradian.write.lights import LightsRow, lights_row
 
 
 @dataclass(frozen=True)
 class NightRow:
-    """Its fields are the table's columns in their order, with a column for each statistic."""
+    """Its fields are the table's columns in their order. Two of them stand for several."""
 
     night: str
     state: str
@@ -31,9 +32,10 @@ class NightRow:
     excluded_reason: str | None = None
     file: str | None = None
     resembles: str | None = None
+    lights: LightsRow = field(default_factory=LightsRow)
 
     def cells(self) -> dict[str, object]:
-        return vars(self) | self.statistics
+        return vars(self) | self.statistics | vars(self.lights)
 
     def with_review(self, review: Review) -> "NightRow":
         """Add what holds for a night whether or not it can be read, and whoever wrote it last."""
@@ -41,10 +43,9 @@ class NightRow:
         return replace(self, state=state, note=review.note or None, excluded_reason=review.excluded)
 
 
+_GROUPS = {"statistics": STATISTICS, "lights": tuple(vars(LightsRow()))}
 NIGHT_COLUMNS = tuple(
-    column
-    for own in fields(NightRow)
-    for column in (STATISTICS if own.name == "statistics" else [own.name])
+    column for own in fields(NightRow) for column in _GROUPS.get(own.name, [own.name])
 )
 
 
@@ -66,6 +67,7 @@ def night_row(analysis: Analysis, statistics: Statistics) -> NightRow:
         estimates=len(estimates),
         estimate_confidence=min((estimate.confidence for estimate in estimates), default=None),
         split_by=analysis.split_by,
+        lights=lights_row(analysis),
     )
 
 

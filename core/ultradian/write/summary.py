@@ -6,6 +6,7 @@ from ultradian.analysis import Analysis
 from ultradian.analysis.statistics import Statistics
 from ultradian.notices.notice import Notice
 from ultradian.version import __version__
+from ultradian.write.lights import lights_row
 
 FORMAT_VERSION = 1
 
@@ -29,6 +30,7 @@ def summary(analysis: Analysis, statistics: Statistics, warnings: list[Notice]) 
             "note": analysis.review.note or None,
             "excluded_reason": analysis.review.excluded,
         },
+        "lights": vars(lights_row(analysis)),
         "statistics": statistics,
         "rejected_epochs": analysis.measured.rejected_counts,
         "channels_averaged": quality and quality.averaged,

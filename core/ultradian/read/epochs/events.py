@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ultradian.hypnogram import UNSCORED, Hypnogram, Stage
 from ultradian.labels import is_also_an_event
+from ultradian.light_switches import switch_of
 from ultradian.limits import MAX_SECONDS, check_duration
 from ultradian.notices import refusals
 from ultradian.notices import stages as about_stages
@@ -62,7 +63,7 @@ def score_events(
     staged, scored = ([e for e in own if e not in remarks] for own in (staged, named))
     step = regular_step(scored)
     look_alikes.refuse_scattered_events(scored, step)
-    others = [event for event in events if event.label and event.label not in meanings]
+    others = [e for e in events if e.label and e.label not in meanings and not switch_of(e.label)]
     if all_are_stages and others:
         raise unknown_events(others, declared)
     if not (scored := scored or (staged if all_are_stages else [])):

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ultradian.errors import NoStagesError
+from ultradian.notices.notice import Notice
 from ultradian.placeholders import download_command
 from ultradian.read.epochs.parts import Part
-from ultradian.read.formats.registry import companions_of, recording_format
+from ultradian.read.formats.registry import companions_of, marker_files_of, recording_format
+from ultradian.read.night_table.listed_lights import ListedLights
 from ultradian.settings import Settings
 
 
@@ -40,6 +42,8 @@ class NightFiles:
     part: PickedPart | None = None
     reading: Mapping[str, object] = field(default_factory=dict)  # its input's own settings
     is_gone: bool = False  # a study's night that is only listed, so that it can be excluded
+    listed_lights: ListedLights | None = None  # from its row in the table of nights
+    table_warnings: tuple[Notice, ...] = ()  # why it has no row there
 
     @property
     def from_folder(self) -> bool:
@@ -65,9 +69,14 @@ class NightFiles:
         picked = {"pick_night": self.one_of_several.name} if self.one_of_several else {}
         return general.changed({**self.reading, **own, **picked})
 
+    def marker_files(self) -> list[Path]:
+        """The files beside the main one that may hold lights markers, whether there or not."""
+        by_name = (other for own in (self.path, *self.hypnograms) for other in marker_files_of(own))
+        return list(dict.fromkeys([*self.hypnograms, *by_name]))
+
     def dependencies(self) -> list[Path]:
         """Every file whose change can change the night, whether it is there or not."""
-        own = [self.path, *self.hypnograms, *self.doubtful]
+        own = [self.path, *self.marker_files(), *self.doubtful]
         return list(
             dict.fromkeys([*own, *(other for path in own for other in companions_of(path))])
         )

@@ -8,10 +8,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ultradian.clock import Start
 from ultradian.errors import DamagedFileError, EmptyFileError, quoted
 from ultradian.labels import Vocabulary, number_of
 from ultradian.limits import MAX_CELLS, MAX_NUMBER, MAX_ROWS, check_size
 from ultradian.read.epochs.scoring import Scoring
+from ultradian.read.event import Event
 from ultradian.read.formats.side_notes import with_side_notes_as_comments
 from ultradian.read.notes import Notes
 from ultradian.read.signal.recording import Recording
@@ -103,12 +105,16 @@ class Format:
     # A hypnogram: how it is known, and how it is read.
     recognises: Callable[[Source], object] | None = None
     read_stages: Callable[[Source, Settings, Notes], Scoring] | None = None
+    # A file of that kind may hold events and no stages: its events, and the time they count from.
+    read_events: Callable[[Source], tuple[Sequence[Event], Start | None]] | None = None
     # A recording: how it is known, and how it is read.
     holds_signal: Callable[[Path], bool] | None = None
     read_signal: Callable[[Path, Notes], Recording] | None = None
     # The other files that a file's night depends on, and whether a file is merely such a one.
     companions: Callable[[Path], Sequence[Path]] | None = None
     is_companion: Callable[[Path], object] | None = None
+    # The files that may hold the lights markers of a file's night, whether they are there or not.
+    marker_files: Callable[[Path], Sequence[Path]] | None = None
     # For pairing: the name that a file shares with the rest of its night, if it knows a better one
     # than `name`; and which of the recordings of that name a hypnogram may belong to.
     night_name: Callable[[Path, str], str | None] | None = None

@@ -2,17 +2,21 @@
 
 import csv
 import json
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
 
-from ultradian.errors import DamagedFileError, UltradianError
-from ultradian.labels import Vocabulary, code_of, stage_described, stage_of
+from ultradian.errors import DamagedFileError, UltradianError, quoted
+from ultradian.labels import Vocabulary, code_of, number_of, stage_described, stage_of
+from ultradian.light_switches import switch_of
+from ultradian.limits import MAX_NUMBER
 from ultradian.notices import refusals
 from ultradian.placeholders import require_downloaded
 from ultradian.read.epochs.scoring import Scoring
+from ultradian.read.event import Event
 from ultradian.read.folders import names_in
 from ultradian.read.formats.base import Format, Source, score_cells
 from ultradian.read.notes import Notes
@@ -30,6 +34,7 @@ _ABOUT_THE_DATA = re.compile(
     r"participants\.\w+|dataset_description\.json|(.*_)?(channels|electrodes|scans|sessions)\.tsv"
     r"|(.*_)?(events|eeg|channels|scans|sessions|coordsystem)\.json"
 )
+_SCORING = r"(?:sleep)?(?:scoring|staging|stages|hypnogram)\d*"
 _ACQUISITION = re.compile(r"_acq(?:-([^_]*))?")
 
 
@@ -53,6 +58,13 @@ def _companions(path: Path) -> list[Path]:
         return _inherited(path, path.name.removesuffix("_events.tsv"), "events.json")
     match = _RECORDING.fullmatch(path.name)
     return _inherited(path, match[1], "channels.tsv")[:1] if match else []
+
+
+def participants_table(folder: Path) -> Path | None:
+    """Return the participants.tsv in this folder, or beside the sub-* folder that it lies in."""
+    people = (own for own in (folder, *folder.parents)[:_LEVELS] if own.name.startswith("sub-"))
+    tables = (top / "participants.tsv" for top in (folder, *(own.parent for own in people)))
+    return next(filter(os.path.lexists, tables), None)
 
 
 def bad_channels(recording: Path) -> set[str]:
@@ -112,6 +124,30 @@ def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
     return replace(score_table(table, layout, settings, notes), align_by_clock=False)
 
 
+def _read_markers(source: Source) -> tuple[list[Event], None]:
+    """A marker may stand in any column, as its own words or as a value that the sidecar defines."""
+    levels = _levels(source.path)
+    header, *rows = split_text(source.text, Vocabulary({})).rows or [[]]
+    markers = []
+    for row in (dict(zip(header, cells, strict=False)) for cells in rows):
+        described = (levels.get(column, {}).get(cell, "") for column, cell in row.items())
+        if label := next(filter(switch_of, (*row.values(), *described)), None):
+            if (onset := number_of(row.get("onset", ""))) is None or not abs(onset) < MAX_NUMBER:
+                raise DamagedFileError(f"its row {quoted(label)} has no onset. Correct it.")
+            markers.append(Event(onset, 0, label))
+    return markers, None
+
+
+def _marker_files(path: Path) -> list[Path]:
+    """A recording has the events of its own name, and acq-PSGScoring those of acq-PSG."""
+    if match := _RECORDING.fullmatch(path.name):
+        return [path.with_name(f"{match[1]}_events.tsv")]
+    if not path.name.endswith("_events.tsv"):
+        return []
+    device = re.sub(f"(?i)(_acq-[^_]*?){_SCORING}(?=_)", r"\1", path.name).replace("_acq-_", "_")
+    return [path.with_name(device)] if device != path.name else []
+
+
 def _in_words(column: tuple[str, ...], levels: Mapping[str, str]) -> tuple[str, ...]:
     """Give n/a as an empty cell, and a word that the sidecar defines as the stage that it means."""
     words = {key: stage_described(text) for key, text in levels.items() if code_of(key) is None}
@@ -127,7 +163,7 @@ def _acquisition(path: Path) -> str:
 def _owners(events: Path, recordings: list[Path]) -> list[Path]:
     """acq-PSG and acq-PSGScoring go with acq-PSG. One that no recording has goes with all."""
     acquisition = _acquisition(events)
-    scored = re.sub(r"(sleep)?(scoring|staging|stages|hypnogram)\d*$", "", acquisition)
+    scored = re.sub(f"{_SCORING}$", "", acquisition)
     own = [
         path for path in recordings if _acquisition(path) in (acquisition, scored or acquisition)
     ]
@@ -138,6 +174,8 @@ BIDS = Format(
     "BIDS events",
     recognises=lambda source: source.name.endswith("_events.tsv"),
     read_stages=_read_stages,
+    read_events=_read_markers,
+    marker_files=_marker_files,
     companions=_companions,
     is_companion=lambda path: _ABOUT_THE_DATA.fullmatch(path.name.lower()),
     night_name=lambda _, name: _ACQUISITION.sub("", name) if name.startswith("sub-") else None,

@@ -72,17 +72,35 @@ def _read_signal(path: Path, notes: Notes) -> Recording:
     return replace(read_with_mne("brainvision", path, notes), may_hold_stages=False)
 
 
-def _read_markers(source: Source, settings: Settings, notes: Notes) -> Scoring:
+def _sample_seconds(header: Path) -> float:
+    """Return 0 if the header does not say."""
+    return (number_of(_entries(header).get("SamplingInterval", "")) or 0) / 1e6
+
+
+def _header_for(markers: Source) -> Path:
+    return header_of(markers.path) or markers.path.with_suffix(".vhdr")
+
+
+def _typed_events(source: Source, interval: float) -> list[tuple[str, Event]]:
     markers = [m for m in re.findall(_MARKER, source.text) if m[0] not in ("Stimulus", "Response")]
     check_size(len(markers), MAX_ROWS, "markers")
-    header = header_of(source.path) or source.path.with_suffix(".vhdr")
-    require_downloaded(header)
-    interval = (number_of(_entries(header).get("SamplingInterval", "")) or 0) / 1e6
-    events = [
-        Event((int(position) - 1) * interval, int(size or 0) * interval, label.strip())
-        for _, label, position, size in markers
+    return [
+        (kind, Event((int(position) - 1) * interval, int(size or 0) * interval, label.strip()))
+        for kind, label, position, size in markers
     ]
-    typed = [e for e, m in zip(events, markers, strict=True) if role_of(m[0]) == "stage"]
+
+
+def _read_events(source: Source) -> tuple[list[Event], None]:
+    interval = _sample_seconds(_header_for(source))
+    return [event for _, event in _typed_events(source, interval) if interval], None
+
+
+def _read_markers(source: Source, settings: Settings, notes: Notes) -> Scoring:
+    require_downloaded(header := _header_for(source))
+    interval = _sample_seconds(header)
+    markers = _typed_events(source, interval)
+    events = [event for _, event in markers]
+    typed = [event for kind, event in markers if role_of(kind) == "stage"]
     if not interval and (typed or any(stage_of(event.label) for event in events if event.label)):
         raise DamagedFileError(
             f"its markers count samples, and the sampling rate is in {header.name}, which is "
@@ -110,6 +128,7 @@ BRAINVISION = Format(
     (".vhdr", ".vmrk"),
     recognises=lambda source: "[Marker Infos]" in source.text,
     read_stages=_read_markers,
+    read_events=_read_events,
     holds_signal=lambda path: path.suffix.lower() == ".vhdr",
     read_signal=_read_signal,
     companions=_companions,

@@ -4,9 +4,11 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from ultradian.clock import Start
 from ultradian.errors import UltradianError
 from ultradian.read.epochs.annotations import score_annotations
 from ultradian.read.epochs.scoring import Scoring
+from ultradian.read.event import Event
 from ultradian.read.formats.base import Format, Source
 from ultradian.read.notes import Notes
 from ultradian.read.signal.edf import read_edf
@@ -34,11 +36,17 @@ def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
     return replace(scoring, start=recording.start, align_by_clock=True)
 
 
+def _read_events(source: Source) -> tuple[tuple[Event, ...], Start | None]:
+    recording = read_edf(source.path, Notes())
+    return recording.events, recording.start
+
+
 EDF = Format(
     "EDF or BDF",
     SUFFIXES,
     recognises=lambda source: source.name.endswith(SUFFIXES) or begins_as_edf(source.head),
     read_stages=_read_stages,
+    read_events=_read_events,
     holds_signal=holds_signal,
     read_signal=read_edf,
 )

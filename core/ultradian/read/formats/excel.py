@@ -18,13 +18,13 @@ from ultradian.settings import Settings
 from ultradian.text import cell_text
 
 
-def _recognises(source: Source) -> bool:
+def is_workbook(source: Source) -> bool:
     is_zip = source.head.startswith(b"PK\x03\x04")
     return is_zip and b".npy" not in source.head and b"xl/" in source.data
 
 
 def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
-    sheets = _sheets(source.data)
+    sheets = sheets_of(source.data)
     if len(sheets) == 1 and settings.pick_night not in sheets:
         return score_cells(next(iter(sheets.values())), Layout(), settings, notes)
     parts: dict[str, Part] = {}
@@ -49,7 +49,7 @@ def _nights_of(sheet: str, cells: Cells, settings: Settings) -> dict[str, Part]:
     return {sheet: Part(partial(score_cells, cells, Layout()), cells.rows)}
 
 
-def _sheets(data: bytes) -> dict[str, Cells]:
+def sheets_of(data: bytes) -> dict[str, Cells]:
     import zipfile
 
     import openpyxl  # parses with defusedxml, since that is installed
@@ -84,4 +84,4 @@ def _cells(values: Iterable[tuple[object, ...]]) -> Cells:
     return without_empty(enumerate(rows, 1), comments)
 
 
-EXCEL = Format("Excel workbook", (".xlsx",), _recognises, _read_stages)
+EXCEL = Format("Excel workbook", (".xlsx",), is_workbook, _read_stages)

@@ -83,6 +83,7 @@ ANNOTATIONS = Format(
     _SUFFIXES,
     lambda source: _is_fif(source.path) and _holds_annotations(source.path),
     _read_stages,
+    read_events=lambda source: read_annotations(source.path),
 )
 FIF = Format(
     "FIF",

@@ -1,10 +1,13 @@
 """The formats, in the order in which a file is offered to them. To add one, list it here."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
-from ultradian.errors import about
+from ultradian.clock import Start
+from ultradian.errors import NoStagesError, about
 from ultradian.placeholders import require_downloaded
 from ultradian.read.epochs.scoring import Scoring
+from ultradian.read.event import Event
 from ultradian.read.formats import (
     alice,
     apple_health,
@@ -43,6 +46,7 @@ from ultradian.read.formats import (
 from ultradian.read.formats.base import Format, Source
 from ultradian.read.notes import Notes
 from ultradian.settings import Settings
+from ultradian.text import NotTextError
 
 FORMATS: tuple[Format, ...] = (
     # Binary. These must not ask for a file's text.
@@ -99,10 +103,25 @@ def read_hypnogram(path: Path, settings: Settings, notes: Notes) -> Scoring:
     with about(path):
         require_downloaded(path)
         source = Source(path)
-        known = next(f for f in FORMATS if f.recognises and f.recognises(source))
+        known = _format_of(source)
         assert known.read_stages
         notes.read_as["hypnogram"] = known.name
         return known.read_stages(source, settings, notes)
+
+
+def read_events(path: Path) -> tuple[Sequence[Event], Start | None]:
+    """Return a file's events and the time they count from, if its format can hold events alone."""
+    with about(path):
+        source = Source(path)
+        try:
+            known = _format_of(source)
+        except (NoStagesError, NotTextError):
+            return (), None
+        return known.read_events(source) if known.read_events else ((), None)
+
+
+def _format_of(source: Source) -> Format:
+    return next(known for known in FORMATS if known.recognises and known.recognises(source))
 
 
 def recording_format(path: Path) -> Format | None:
@@ -113,6 +132,10 @@ def recording_format(path: Path) -> Format | None:
 def companions_of(path: Path) -> list[Path]:
     """Whether they are there or not: one that appears changes the night too."""
     return [other for known in FORMATS if known.companions for other in known.companions(path)]
+
+
+def marker_files_of(path: Path) -> list[Path]:
+    return [other for known in FORMATS if known.marker_files for other in known.marker_files(path)]
 
 
 def is_companion(path: Path) -> bool:

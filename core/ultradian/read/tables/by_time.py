@@ -3,7 +3,9 @@
 from dataclasses import replace
 from itertools import accumulate, groupby, pairwise
 
+from ultradian.clock import Start, seconds_until
 from ultradian.labels import Vocabulary, number_of
+from ultradian.light_switches import switch_of
 from ultradian.notices import refusals
 from ultradian.read.epochs.clock_change import on_a_steady_clock
 from ultradian.read.epochs.events import score_events
@@ -11,6 +13,7 @@ from ultradian.read.epochs.scoring import USUAL_EPOCHS, Declared, Scoring, Sourc
 from ultradian.read.event import Event
 from ultradian.read.notes import Notes
 from ultradian.read.patterns import FEW, NEARLY_ALL, lists_changes
+from ultradian.read.tables.markers import at_their_rows, markers_in
 from ultradian.read.tables.not_nights import refuse_notes
 from ultradian.read.tables.table import Table
 from ultradian.read.tables.time_columns import Columns, mostly
@@ -71,15 +74,34 @@ def score_by_time(
         zero -= _seconds_before(table, columns, times.onsets)
         events, start = [e._replace(onset=e.onset - zero) for e in events], start.later(zero)
     scoring = score_events(events, declared, settings, notes, all_are_stages=only_stages)
-    rows = [row for row, e in enumerate(events) if only_stages or vocabulary.is_stage(e.label)]
+    markers = at_their_rows(markers_in(table), table.lines, [event.onset for event in events])
+    rows = [
+        row
+        for row, label in enumerate(labels)
+        if vocabulary.is_stage(label) or (only_stages and not switch_of(label))
+    ]
     staged = table if len(rows) == len(events) else table.only(rows)
     onsets = [events[row].onset - scoring.onset for row in rows]
     source = SourceRows(table.header, staged.columns, stage, onsets)
     one_row_an_epoch = NEARLY_ALL * len(scoring.hypnogram) <= len(rows) <= len(scoring.hypnogram)
-    if (rest := table.other_types) and rest.lines and (when := times_if_readable(rest, columns)):
-        others = map(Event, when.onsets, when.durations, rest.columns[stage]) if not start else ()
-        scoring = replace(scoring, events=(*scoring.events, *others))
+    others = (*scoring.events, *markers, *_events_of_other_types(table, columns, scoring, start))
+    scoring = replace(scoring, events=others)
     return replace(scoring, start=start, source=source if one_row_an_epoch else None)
+
+
+def _events_of_other_types(
+    table: Table, columns: Columns, scoring: Scoring, start: Start | None
+) -> list[Event]:
+    """Return the rows that a column sets apart from the stages. By the clock, only the lights."""
+    rest = table.other_types
+    if not (rest and rest.lines and (times := times_if_readable(rest, columns))):
+        return []
+    markers = at_their_rows(markers_in(rest), rest.lines, times.onsets)
+    if start is None:
+        return [*map(Event, times.onsets, times.durations, rest.columns[columns.stage]), *markers]
+    end = scoring.onset + len(scoring.hypnogram) * scoring.hypnogram.epoch_seconds
+    zero = (times.start or start).time
+    return [m._replace(onset=seconds_until(zero + m.onset, start.time, end)) for m in markers]
 
 
 def is_to_the_minute(times: Times) -> bool:

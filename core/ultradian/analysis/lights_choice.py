@@ -1,0 +1,80 @@
+"""Chooses a night's lights from all their sources, and says what the user should know of them."""
+
+import math
+from collections.abc import Collection
+from dataclasses import replace
+
+from ultradian.analysis.lights import Edge, Lights
+from ultradian.analysis.lights_given import given_lights
+from ultradian.analysis.lights_markers import much_sleep_cut_off, with_markers
+from ultradian.analysis.main_sleep import (
+    MUCH_SLEEP_MINUTES,
+    end_of_awakening,
+    is_long_recording,
+    is_longer_than_a_night,
+    main_sleep,
+    sleep_minutes_outside,
+)
+from ultradian.hypnogram import Hypnogram
+from ultradian.light_switches import SWITCHES
+from ultradian.notices import lights as about_lights
+from ultradian.read.night import Night
+from ultradian.settings import Settings
+
+
+def choose_lights(night: Night, settings: Settings, own_settings: Collection[str]) -> Lights:
+    """`own_settings` names the settings that a reviewer has made for this night alone."""
+    lights = given_lights(night, settings, own_settings)
+    if settings.lights_markers:
+        lights = with_markers(night, lights)
+    lights = _with_notices(night, lights)
+    if lights.unknown and is_long_recording(night.hypnogram):
+        lights = _of_long_recording(night.hypnogram, lights, settings.main_sleep)
+    if lights.off or lights.on:
+        epochs = lights.epochs
+        lights = lights.assuming(about_lights.analysed_epochs(epochs.start + 1, epochs.stop))
+    return lights
+
+
+def _with_notices(night: Night, lights: Lights) -> Lights:
+    for switch in SWITCHES:
+        if edge := lights.edge(switch):
+            lights = lights.assuming(about_lights.lights_from(switch, edge.source))
+    begins_early = lights.off and math.ceil(lights.off.position) < 0
+    ends_late = lights.on and math.floor(lights.on.position) > lights.night_epochs
+    if begins_early or ends_late:
+        lights = lights.warning_of(about_lights.lights_beyond_night())
+    # Whoever sets lights in the app or as an option means to cut there. A file may be mistaken.
+    intended = lights.without("table", "marker").epochs
+    if intended == lights.epochs:
+        return lights
+    hypnogram, listed = night.hypnogram, night.listed_lights
+    if listed and (minutes := much_sleep_cut_off(hypnogram, intended, lights.epochs)):
+        return lights.warning_of(about_lights.listed_lights_cut_sleep(minutes, listed.place))
+    if minutes := sleep_minutes_outside(hypnogram, intended, lights.epochs):
+        return lights.warning_of(about_lights.sleep_outside_lights(minutes))
+    return lights
+
+
+def _of_long_recording(hypnogram: Hypnogram, lights: Lights, take_main_sleep: bool) -> Lights:
+    """Deal with the ends that are still unknown. An end that is known stays where it is."""
+    as_it_is = lights.warning_of(about_lights.long_time_in_bed(lights.unknown))
+    if (main := main_sleep(hypnogram, lights.epochs)) is None:
+        return as_it_is
+    trimmed = replace(
+        lights,
+        off=lights.off or Edge(main.start, "main_sleep"),
+        on=lights.on or Edge(end_of_awakening(hypnogram, main), "main_sleep"),
+    )
+    minutes = sleep_minutes_outside(hypnogram, lights.epochs, trimmed.epochs)
+    if not take_main_sleep:
+        doubt = about_lights.sleep_outside_main_sleep(minutes, main.start + 1, main.stop)
+        return replace(as_it_is, doubts=(doubt,) if minutes else ())
+    trimmed = trimmed.assuming(about_lights.main_sleep_taken(minutes))
+    if is_longer_than_a_night(hypnogram, main):
+        trimmed = trimmed.warning_of(
+            about_lights.long_main_sleep(hypnogram.minutes(len(main)) / 60)
+        )
+    if minutes > MUCH_SLEEP_MINUTES:
+        return replace(trimmed, doubts=(about_lights.much_sleep_left_out(minutes),))
+    return trimmed

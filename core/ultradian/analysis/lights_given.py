@@ -1,0 +1,101 @@
+"""The lights that people have given: in the app, in the table of nights or as an option."""
+
+import math
+from collections.abc import Collection
+from dataclasses import replace
+from typing import NamedTuple
+
+from ultradian.analysis.lights import Edge, Lights, Source
+from ultradian.clock import DAY, Start, format_time, parse_time
+from ultradian.errors import LightsError
+from ultradian.light_switches import Switch
+from ultradian.notices import lights as about_lights
+from ultradian.read.night import Night
+from ultradian.read.night_table.listed_lights import Moment
+from ultradian.settings import Settings
+
+_EARLIEST_LIGHTS_OFF_MINUTES = 6 * 60  # before the recording; earlier is a slip of AM for PM
+
+
+class _Given(NamedTuple):
+    moment: Moment
+    source: Source
+
+
+def given_lights(night: Night, settings: Settings, own_settings: Collection[str]) -> Lights:
+    """`own_settings` names the settings that a reviewer has made for this night alone."""
+    off = _given(night, "off", settings.lights_off, own_settings)
+    on = _given(night, "on", settings.lights_on, own_settings)
+    lights = Lights(len(night.hypnogram))
+    if not (off or on):
+        return lights
+    clock_times = [given for given in (off, on) if given and isinstance(given.moment, str)]
+    if clock_times and night.scoring.start is None:
+        start = _start_from_table(night, clock_times[0].source)
+        night = replace(night, scoring=replace(night.scoring, start=Start(start)))
+        lights = lights.assuming(about_lights.start_from_table(format_time(start)))
+    begins = _lights_off_position(night, off.moment) if off else 0
+    ends = _lights_on_position(night, on.moment, math.ceil(begins)) if on else 0
+    lights = replace(lights, off=off and Edge(begins, off.source), on=on and Edge(ends, on.source))
+    is_far_too_early = -math.ceil(begins) > night.hypnogram.epochs(_EARLIEST_LIGHTS_OFF_MINUTES)
+    if is_far_too_early or not lights.epochs:
+        raise _outside_the_night(night, off, on)
+    return lights
+
+
+def _given(
+    night: Night, switch: Switch, setting: Moment | None, own_settings: Collection[str]
+) -> _Given | None:
+    if setting is not None and f"lights_{switch}" in own_settings:
+        return _Given(setting, "reviewer")
+    if night.listed_lights and (listed := night.listed_lights.moment(switch)) is not None:
+        return _Given(listed, "table")
+    return None if setting is None else _Given(setting, "option")
+
+
+def _start_from_table(night: Night, source: Source) -> float:
+    listed = night.listed_lights
+    if listed and (start := listed.start_time()) is not None:
+        return start
+    if listed and source == "table":
+        raise LightsError(
+            f"it has no clock times, but {listed.place} gives its lights by the clock. Give them "
+            "as epochs, or add a column 'start' with the time at which the recording starts."
+        )
+    raise LightsError("it has no clock times. Give lights-off and lights-on as epochs.")
+
+
+def _lights_off_position(night: Night, moment: Moment) -> float:
+    if isinstance(moment, int):
+        return moment - 1
+    position = _position(night, moment, 0)
+    # A clock time after the last epoch means the evening before the first.
+    if isinstance(moment, str) and math.ceil(position) >= len(night.hypnogram):
+        return position - round(DAY / night.hypnogram.epoch_seconds)
+    return position
+
+
+def _lights_on_position(night: Night, moment: Moment, not_before: int) -> float:
+    return moment if isinstance(moment, int) else _position(night, moment, not_before)
+
+
+def _position(night: Night, moment: float | str, not_before: int) -> float:
+    if isinstance(moment, str):
+        return night.index_at(parse_time(moment) or 0, not_before) or 0
+    return night.position_at(moment)
+
+
+def _outside_the_night(night: Night, off: _Given | None, on: _Given | None) -> LightsError:
+    count = len(night.hypnogram)
+    times = f", {night.clock(0)} to {night.clock(count)}" if night.scoring.start else ""
+    places = {
+        "reviewer": "this night's lights, with r in the app",
+        "table": night.listed_lights.place if night.listed_lights else "",
+        "option": "--lights-off and --lights-on",
+    }
+    remedy = " or ".join(dict.fromkeys(places[given.source] for given in (off, on) if given))
+    return LightsError(
+        f"lights-off {off.moment if off else 'at the start'} to lights-on "
+        f"{on.moment if on else 'at the end'} does not lie in the night (epochs 1 to "
+        f"{count}{times}). Correct {remedy}."
+    )

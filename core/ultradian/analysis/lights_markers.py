@@ -1,0 +1,64 @@
+"""Takes a night's lights from its markers, unless they leave room for doubt."""
+
+from dataclasses import replace
+
+from ultradian.analysis.lights import Edge, Lights
+from ultradian.analysis.main_sleep import (
+    MUCH_SLEEP_MINUTES,
+    is_long_recording,
+    main_sleep,
+    sleep_minutes,
+    sleep_minutes_outside,
+)
+from ultradian.analysis.time_axis import time_label
+from ultradian.hypnogram import Hypnogram
+from ultradian.light_switches import Switch, switch_of
+from ultradian.notices import lights as about_lights
+from ultradian.read.night import Night
+
+# A nap has under an hour of sleep to lose, so this share of its sleep is much as well.
+_MUCH_SLEEP_SHARE = 0.25
+
+
+def with_markers(night: Night, given: Lights) -> Lights:
+    """Fill the ends that nobody has given. If anything is amiss, no marker is used."""
+    edges: dict[Switch, Edge] = {}
+    for switch in given.unknown:
+        positions = _positions(night, switch)
+        if len(positions) > 1:
+            times = [time_label(night, position) for position in positions]
+            return given.warning_of(about_lights.repeated_markers(switch, times))
+        if positions:
+            edges[switch] = Edge(positions[0], "marker")
+    if not edges:
+        return given
+    marked = replace(given, off=edges.get("off", given.off), on=edges.get("on", given.on))
+    if marked.off and marked.on and marked.on.position <= marked.off.position:
+        off, on = (time_label(night, edge.position) for edge in (marked.off, marked.on))
+        return given.warning_of(about_lights.reversed_markers(off, on))
+    if not marked.epochs:
+        return given.warning_of(about_lights.markers_outside_night())
+    if minutes := much_sleep_cut_off(night.hypnogram, given.epochs, marked.epochs):
+        return given.warning_of(about_lights.markers_cut_sleep(minutes))
+    return marked
+
+
+def much_sleep_cut_off(hypnogram: Hypnogram, before: range, after: range) -> float | None:
+    """Return the minutes of sleep that narrower lights leave out, if they are many.
+
+    Lights are meant to leave out the naps of a long recording, so only its main sleep counts.
+    """
+    night = (main_sleep(hypnogram, before) if is_long_recording(hypnogram) else None) or before
+    minutes = sleep_minutes_outside(hypnogram, night, after)
+    most = min(MUCH_SLEEP_MINUTES, _MUCH_SLEEP_SHARE * sleep_minutes(hypnogram, night))
+    return minutes if minutes > most else None
+
+
+def _positions(night: Night, switch: Switch) -> list[float]:
+    """Markers less than an epoch apart are one, as written to two files or for each channel."""
+    onsets = sorted(marker.onset for marker in night.markers if switch_of(marker.label) == switch)
+    positions: list[float] = []
+    for position in map(night.position_at, onsets):
+        if not positions or position - positions[-1] >= 1:
+            positions.append(position)
+    return positions

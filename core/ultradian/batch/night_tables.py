@@ -1,0 +1,172 @@
+"""Looks up a study's nights in its table of nights and in any BIDS participants.tsv."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+
+from ultradian.digests import digest
+from ultradian.errors import NightTableError, UltradianError, describe
+from ultradian.light_switches import Switch
+from ultradian.notices import night_table as about_table
+from ultradian.notices.notice import Notice
+from ultradian.read.find.files import NightFiles
+from ultradian.read.formats.bids import participants_table
+from ultradian.read.night_table.headings import (
+    heads_start,
+    only_mentions_lights,
+    switch_of_heading,
+)
+from ultradian.read.night_table.listed_lights import ListedLights
+from ultradian.read.night_table.matching import Matches, match
+from ultradian.read.night_table.night_names import NightName
+from ultradian.read.night_table.table import read_night_tables
+from ultradian.study.fingerprint import Fingerprint
+from ultradian.study.listed_nights import ListedNights
+from ultradian.study.register import Register
+from ultradian.study.rows import NIGHT_COLUMNS
+from ultradian.write.tables import PERIOD_COLUMNS
+
+_OWN_COLUMNS = {*NIGHT_COLUMNS, *PERIOD_COLUMNS}
+_IDS_A_NOTICE = 12  # the terminal shows the first such notice, and the report has them all
+
+
+@dataclass
+class Lookup:
+    """What the tables say of the nights, and what the user should know about the matching."""
+
+    listed: ListedNights
+    notices: list[Notice] = field(default_factory=list)
+    warnings_of: dict[str, list[Notice]] = field(default_factory=lambda: defaultdict(list))
+
+    def applied_to(self, files: NightFiles) -> NightFiles:
+        lights, warnings = self.listed.lights.get(files.name), self.warnings_of.get(files.name, ())
+        if not (lights or warnings):
+            return files
+        return replace(files, listed_lights=lights, table_warnings=tuple(warnings))
+
+
+def look_up(register: Register, table: Path | None, before: ListedNights) -> Lookup:
+    """`before` is the result of the last run. The named table wins over a participants.tsv."""
+    nights = {name: night.files for name, night in register.items() if not night.is_deselected}
+    lookup = Lookup(ListedNights())
+    for path, names in _participants(nights).items():
+        if table is None or os.path.realpath(path) != os.path.realpath(table):
+            try:
+                _add(lookup, match(read_night_tables(path), names), list(names), before)
+            except UltradianError as error:
+                lookup.notices.append(about_table.participants_not_read(describe(error)))
+    if table:
+        names = {name: _name_of(name, files) for name, files in nights.items()}
+        _add(lookup, _match_named_table(table, names), list(names), before)
+    # A night whose data set is gone keeps its rows, and so it keeps its columns too.
+    for name in nights if table is None and before.table is None else ():
+        if name in before.cells and name not in lookup.listed.cells and register[name].is_gone:
+            _set_cells(lookup, name, before.cells[name])
+    return lookup
+
+
+def _match_named_table(table: Path, names: dict[str, NightName]) -> Matches:
+    if not os.path.lexists(table):
+        raise NightTableError(
+            f"{table}: the table of nights is not there. Give its path with --nights, or go on "
+            "without a table with --nights none."
+        )
+    try:
+        return match(read_night_tables(table), names)
+    except UltradianError as error:
+        raise NightTableError(str(error)) from None
+
+
+def _name_of(name: str, files: Fingerprint) -> NightName:
+    if files.part is not None or not files.main.path:  # its file does not tell it from the others
+        return NightName((name,))
+    paths = tuple(Path(file.path) for file in (files.main, *files.paired))
+    return NightName((name, files.below[0].removesuffix(paths[0].suffix)), paths)
+
+
+def _participants(nights: dict[str, Fingerprint]) -> dict[Path, dict[str, NightName]]:
+    """Return each participants.tsv with the nights below it, named by their path from there."""
+    found: dict[Path, dict[str, NightName]] = defaultdict(dict)
+    table_for = cache(participants_table)
+    for name, files in nights.items():
+        path = Path(files.main.path)
+        if files.main.path and (table := table_for(path.parent)):
+            below = path.relative_to(table.parent).with_suffix("").as_posix()
+            found[table][name] = NightName((files.part or below,))
+    return found
+
+
+def _add(lookup: Lookup, matches: Matches, nights: list[str], before: ListedNights) -> None:
+    table, ids = matches.table, matches.table.column(matches.id_column)
+    content = lookup.listed.digests[str(table.path)] = digest((table.headings, table.rows))
+    if before.digests.get(str(table.path), content) != content:
+        lookup.notices.append(about_table.table_changed(table.path.name))
+    columns = _columns_to_add(matches)
+    lookup.notices += _notices(matches, columns)
+    lookup.listed = _with_columns(lookup.listed, list(columns.values()))
+    for night in nights:
+        if (row := matches.row_of.get(night)) is not None:
+            cells = table.rows[row].cells
+            _set_cells(lookup, night, {columns[i]: cells[i] for i in columns if cells[i]})
+            if lights := _lights_in(matches, row):
+                lookup.listed.lights[night] = lights
+        elif rows := matches.several_rows.get(night):
+            lines = [table.rows[own].line for own in rows]
+            lookup.warnings_of[night].append(about_table.several_rows(table.path.name, lines))
+        elif (row := matches.shared_row.get(night)) is not None:
+            lookup.warnings_of[night].append(about_table.shared_row(table.path.name, ids[row]))
+        else:
+            lookup.warnings_of[night].append(about_table.no_row(table.path.name))
+
+
+def _with_columns(listed: ListedNights, columns: list[str]) -> ListedNights:
+    if set(listed.columns).issuperset(columns):
+        return listed
+    return replace(listed, columns=tuple(dict.fromkeys([*listed.columns, *columns])))
+
+
+def _set_cells(lookup: Lookup, night: str, cells: dict[str, str]) -> None:
+    lookup.listed = _with_columns(lookup.listed, list(cells))
+    lookup.listed.cells.setdefault(night, {}).update(cells)
+
+
+def _columns_to_add(matches: Matches) -> dict[int, str]:
+    """Return the name that each column has in the cohort tables, by its place in the table."""
+    columns = {}
+    for index, heading in enumerate(matches.table.headings):
+        only_names_the_night = index == matches.id_column and heading in _OWN_COLUMNS
+        if not (switch_of_heading(heading) or only_names_the_night):
+            columns[index] = f"table_{heading}" if heading in _OWN_COLUMNS else heading
+    return columns
+
+
+def _lights_in(matches: Matches, row: int) -> ListedLights | None:
+    table, cells = matches.table, matches.table.rows[row].cells
+    lights: dict[Switch, tuple[str, str]] = {}
+    start = ""
+    for heading, cell in zip(table.headings, cells, strict=True):
+        if (switch := switch_of_heading(heading)) and any(map(str.isalnum, cell)):
+            lights[switch] = (heading, cell)
+        elif heads_start(heading):
+            start = cell
+    return (
+        ListedLights(table.path.name, cells[matches.id_column], lights, start) if lights else None
+    )
+
+
+def _notices(matches: Matches, columns: dict[int, str]) -> Iterator[Notice]:
+    table, name = matches.table, matches.table.path.name
+    yield about_table.table_used(name, table.headings[matches.id_column], len(matches.row_of))
+    unmatched = [table.rows[index] for index in matches.unmatched_rows]
+    ids = [row.cells[matches.id_column] or f"line {row.line}" for row in unmatched]
+    for first in range(0, len(ids), _IDS_A_NOTICE):
+        yield about_table.rows_without_night(name, ids[first : first + _IDS_A_NOTICE])
+    for heading in filter(only_mentions_lights, table.headings):
+        yield about_table.heading_not_lights(name, heading)
+    if renamed := [
+        (table.headings[i], new) for i, new in columns.items() if new != table.headings[i]
+    ]:
+        yield about_table.columns_renamed(renamed)

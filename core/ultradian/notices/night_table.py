@@ -1,0 +1,79 @@
+"""Notices about the table of nights: --nights, or a BIDS participants.tsv."""
+
+from collections.abc import Sequence
+
+from ultradian.errors import counted, listed, quoted
+from ultradian.notices.notice import kind
+
+_MOST_NAMED = 8
+
+
+@kind(values_matter=True, is_routine=True)
+def table_used(table: str, id_heading: str, nights: int) -> str:
+    return f"{table} has a row for {counted(nights, 'night')}, by its column {quoted(id_heading)}."
+
+
+@kind(needs_action=True)
+def no_row(table: str) -> str:
+    return f"No row of {table} matches this night, so it takes no lights or columns from there."
+
+
+@kind(needs_action=True)
+def several_rows(table: str, lines: Sequence[int]) -> str:
+    return (
+        f"The match with {table} is ambiguous: lines {listed(lines, _MOST_NAMED)} all fit this "
+        "night, so none is used. Give the night's whole name in one of them."
+    )
+
+
+@kind(needs_action=True)
+def shared_row(table: str, row_id: str) -> str:
+    return (
+        f"The match with {table} is ambiguous: its row {quoted(row_id)} fits several nights, so it "
+        "is not used. Give each night's whole name, or head the column 'subject' if it is a person."
+    )
+
+
+@kind()
+def rows_without_night(table: str, ids: Sequence[str]) -> str:
+    return f"In {table}, no night matches {listed(ids, len(ids))}."
+
+
+@kind(needs_action=True)
+def heading_not_lights(table: str, heading: str) -> str:
+    return (
+        f"The column {quoted(heading)} of {table} does not set the lights. If it should, head it "
+        "lights_off or lights_on, and give clock times or epochs."
+    )
+
+
+@kind()
+def columns_renamed(renamed: Sequence[tuple[str, str]]) -> str:
+    changes = listed(f"{old} is {new}" for old, new in renamed)
+    return f"The cohort tables have columns of these names already, so there {changes}."
+
+
+@kind(needs_action=True)
+def participants_not_read(error: str) -> str:
+    return f"The BIDS table of participants is not used: {error}"
+
+
+@kind()
+def table_changed(table: str) -> str:
+    return f"{table} has changed since the last run, and is used as it is now."
+
+
+@kind(needs_action=True)
+def outdated_lights(nights: Sequence[str]) -> str:
+    return (
+        f"The table of nights gives other lights than {listed(nights, _MOST_NAMED)} had when "
+        "analysed. Run ultradian --no-tui on the output folder to bring all up to date."
+    )
+
+
+@kind(needs_action=True)
+def table_forgotten() -> str:
+    return (
+        "This folder took lights from a table of nights, but has lost the record of which. Give "
+        "--nights TABLE again, unless this command does."
+    )

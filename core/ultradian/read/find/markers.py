@@ -1,0 +1,34 @@
+"""The lights markers in those of a night's files that give neither its signal nor its stages."""
+
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+from ultradian.clock import Start, seconds_until
+from ultradian.errors import UltradianError, describe
+from ultradian.light_switches import switch_of
+from ultradian.notices import lights as about_lights
+from ultradian.placeholders import download_command
+from ultradian.read.event import Event
+from ultradian.read.find.files import NightFiles
+from ultradian.read.formats.registry import read_events
+from ultradian.read.notes import Notes
+
+
+def markers_beside(
+    files: NightFiles, already_read: Collection[Path], start: Start | None, end: float, notes: Notes
+) -> Iterator[Event]:
+    """Yield them with onsets from the night's `start`. The night lasts until `end` seconds."""
+    for path in files.marker_files():
+        if path in already_read or not path.is_file() or download_command(path):
+            continue
+        try:
+            events, own_start = read_events(path)
+        except UltradianError as error:
+            notes.warnings.append(about_lights.markers_not_read(describe(error)))
+            continue
+        for marker in (event for event in events if switch_of(event.label)):
+            if start and own_start and start != own_start:
+                time_of_day = own_start.time + marker.onset
+                yield marker._replace(onset=seconds_until(time_of_day, start.time, end))
+            else:
+                yield marker

@@ -1,0 +1,54 @@
+"""What the headings of a table of nights mean."""
+
+import re
+from typing import Literal
+
+from ultradian.labels import simplified
+from ultradian.light_switches import SPELLINGS, Switch
+
+Named = Literal["file", "person", "either", "night", "session"]
+
+_NUMBER = "(id|name|code|no|nr|num|number|label)?"
+# These are matched against a heading's letters and digits, in lower case and without accents.
+_NAMES: dict[Named, str] = {
+    "file": f"(file|edf|edffile|psg|psgfile|hypnogram|recording|record|datei){_NUMBER}|(file)?path",
+    "person": f"(participant|subject|subj|sub|patient|person|proband|vp){_NUMBER}",
+    "either": "p?id|nsrrid|studyid|name|code",
+    "night": f"(night|nacht){_NUMBER}",
+    "session": f"(session|ses|visit|condition){_NUMBER}",
+}
+_SECONDS = "(in)?(s|secs?|seconds)"
+_CLOCK_OR_EPOCH = "(at|clock)?(date)?(time|zeit|epoch)?(h?hmm(ss)?|24h)?"
+_START = "(recording|record|rec|psg)?start(of(the)?recording)?(time)?(h?hmm(ss)?)?"
+
+
+def what_it_names(heading: str) -> Named | None:
+    word = simplified(heading)
+    return next((named for named, pattern in _NAMES.items() if re.fullmatch(pattern, word)), None)
+
+
+def switch_of_heading(heading: str) -> Switch | None:
+    """Return "off" for a heading such as lights_off, "Lights out (hh:mm)" or LightsOffTime."""
+    return _switch(heading, f"{_CLOCK_OR_EPOCH}|{_SECONDS}")
+
+
+def counts_seconds(heading: str) -> bool:
+    """Say whether a column of lights is in seconds, as lights_off_sec is."""
+    return _switch(heading, _SECONDS) is not None
+
+
+def only_mentions_lights(heading: str) -> bool:
+    return switch_of_heading(heading) is None and bool(
+        re.search("lights?(off|out|on(?!set))", simplified(heading))
+    )
+
+
+def heads_start(heading: str) -> bool:
+    return bool(re.fullmatch(_START, simplified(heading)))
+
+
+def _switch(heading: str, ending: str) -> Switch | None:
+    for switch, words in SPELLINGS.items():
+        if re.fullmatch(f"(time(of|at)?)?({words})({ending})", simplified(heading)):
+            return switch
+    return None
