@@ -135,7 +135,7 @@ class Background(Widget):
             if strays := len(message.found.strays):
                 skipped = counted(strays, "file")
                 self._listener.say(f"Skipped {skipped} of other kinds; --no-tui lists them.")
-            if warnings := message.found.warnings:
+            if warnings := [own for own in message.found.warnings if not own.is_routine]:
                 self.notify(
                     printable(" ".join(map(str, warnings[:3]))), severity="warning", markup=False
                 )

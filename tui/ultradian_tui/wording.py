@@ -62,6 +62,8 @@ _SETTINGS = {
     "row_seconds": "Length of a row (s)",
     "times_mark": "A time marks the stage's",
     "offset": "Hypnogram starts after (s)",
+    "lights_markers": "Use lights markers",
+    "main_sleep": "Main sleep only",
     "filter": "Filter and reject epochs",
     "max_amplitude_uv": "Reject beyond (µV)",
     "flat_seconds": "Reject if flat for (s)",

@@ -16,6 +16,7 @@ _MOST_NIGHTS = 5
 _MOST_BINS = 120
 _MOST_BYTES = 2**29
 _LOADED_WITH = ("Channels", "Stages", "Epochs", "Filters", "Artefacts", "Spectrogram")
+_APPLIED_LATER = ("lights_off", "lights_on", "main_sleep")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +34,11 @@ class Loaded:
 def load_key(files: NightFiles, settings: Settings) -> str:
     """Names what is loaded, so a result can only ever be shown for what it was made from.
 
-    The rules are not in it: another method needs no new spectrogram.
+    The rules and the lights are not in it, since a change of them needs no new spectrogram.
     """
     stamps = [file_stamp(path) for path in files.dependencies()]
-    return digest((files, stamps, settings.in_groups(*_LOADED_WITH), settings.spectrogram))
+    values = {k: v for k, v in settings.in_groups(*_LOADED_WITH).items() if k not in _APPLIED_LATER}
+    return digest((files, stamps, values, settings.spectrogram))
 
 
 def load(

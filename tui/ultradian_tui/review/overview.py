@@ -95,6 +95,7 @@ def _survey(
     night = read_night(files, settings)
     needed = with_power or periods_need_signal(night, settings)
     measurement = measure(night, settings, progress=alive) if needed else None
-    analysis = Analysis(MeasuredNight(night, settings, measurement), saved)
+    measured = MeasuredNight(night, settings, measurement, frozenset(saved.reading))
+    analysis = Analysis(measured, saved)
     unwritten = analysis.decision.accepted and (not written or written.decision != digest(saved))
     return replace(overview_of(analysis), unwritten=unwritten)

@@ -121,12 +121,13 @@ class ReviewState:
         loaded = self.loaded = self.cache.get(self.key or "")
         earlier = self.analysis.measured if self.analysis and loaded is before else None
         self.analysis = self.error = None
-        if earlier and earlier.settings == self.night_settings:
+        settings, own = self.night_settings, frozenset(self.saved.reading)
+        if earlier and (earlier.settings, earlier.own_settings) == (settings, own):
             self._analyse(earlier)
         elif loaded and loaded.error:
             self._fail(loaded.error)
         elif loaded and loaded.night:
-            self._analyse(MeasuredNight(loaded.night, self.night_settings, loaded.measurement))
+            self._analyse(MeasuredNight(loaded.night, settings, loaded.measurement, own))
 
     def _analyse(self, measured: MeasuredNight) -> None:
         assert self.roster.current is not None
@@ -238,9 +239,27 @@ class ReviewState:
         values = plain_values(self.night_settings.changed(changes))
         kept = {key: value for key, value in self.saved.reading.items() if key not in changes}
         reading = kept | {key: values[key] for key in changes if values[key] != general[key]}
-        self._change(
-            f"change of this night's {', '.join(changes)}", replace(self.saved, reading=reading)
-        )
+        what = f"change of this night's {', '.join(changes)}"
+        if reading != self.saved.reading:
+            self._change(what, replace(self._with_known_lights(), reading=reading))
+
+    def change_lights(self, what: str, name: str, value: int | bool | None) -> None:
+        """Set one of the open night's settings of lights. None removes it."""
+        reading = {**self.saved.reading, name: value}
+        if value is None:
+            del reading[name]
+        self._change(what, replace(self._with_known_lights(), reading=reading))
+
+    def _with_known_lights(self) -> Review:
+        """Store an earlier release's decision with the lights that it holds for, before they go."""
+        analysis, decisions = self.analysis, self.saved.decisions
+        if (
+            analysis
+            and not analysis.stale_reason
+            and not all(own.basis.lights for own in decisions)
+        ):
+            return self.saved.with_decision(analysis.decision)
+        return self.saved
 
     def change_marks(self, what: str, change: Callable[[Marks], Marks]) -> None:
         analysis, _ = self.settled()

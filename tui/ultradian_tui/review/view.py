@@ -80,6 +80,10 @@ class View:
         self.span = span
         self._pan_to(self.cursor - before)
 
+    def show(self, epochs: range) -> None:
+        self.start, self.span = epochs.start, len(epochs)
+        self.cursor = min(max(self.cursor, epochs.start), epochs.stop - 1)
+
     def show_all(self) -> None:
         self.start, self.span = 0, self.epochs
 

@@ -21,6 +21,7 @@ from ultradian_tui.launch import Launch, short_path
 from ultradian_tui.look import BAD, GOOD, NOTICE
 from ultradian_tui.review import questions
 from ultradian_tui.review.cursor import typed_position
+from ultradian_tui.review.lights import set_lights_at_cursor, toggle_main_sleep
 from ultradian_tui.review.marking import mark, toggle_channel
 from ultradian_tui.review.moves import Moves
 from ultradian_tui.review.signal_window import SignalWindow
@@ -255,6 +256,12 @@ class ReviewScreen(Screen[None]):
         if analysis := self.review.analysis:
             splits = counted(len(analysis.splits), "split")
             self.say(f"Accepted {analysis.night.name} with {splits}.", GOOD)
+
+    def action_lights(self, side: int) -> None:
+        self.say(set_lights_at_cursor(self.review, "off" if side < 0 else "on"), GOOD)
+
+    def action_main_sleep(self) -> None:
+        self.say(toggle_main_sleep(self.review), GOOD)
 
     def action_mark(self, is_artefact: bool) -> None:
         self.say(mark(self.review, is_artefact), GOOD)

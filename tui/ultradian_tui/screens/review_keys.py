@@ -17,6 +17,13 @@ KEYS = {
         *(Binding(str(number), f"move('candidate', {number})") for number in range(2, 10)),
         Binding("space", "split", "Split at the cursor, or remove the split there"),
         Binding("a", "accept", "Accept as shown, write, go to the next night to review"),
+        *_pair(
+            ("left_parenthesis", "right_parenthesis"),
+            "lights({})",
+            "Lights off, lights on at the cursor, or take that back",
+            "( )",
+        ),
+        Binding("M", "main_sleep", "Of a long recording, take only the main sleep, or all again"),
         Binding("f", "flag", "Flag with a note, or remove the flag", key_display="f F"),
         Binding("F", "unflag"),
         Binding("D", "exclude", "Exclude the night from the study, or take it back"),

@@ -75,7 +75,7 @@ def _position(analysis: Analysis, view: View) -> Line:
     if period:
         line.append(text(label_of(period), KINDS[period.kind] + BOLD))
     else:
-        line.append(text("no period" if index in analysis.lights.epochs else "lights on", FAINT))
+        line.append(text("no period" if index in analysis.lights.epochs else "not analysed", FAINT))
     if view.anchor is not None:
         marking = f"  {counted(len(view.stretch), 'epoch')}: x artefact, X sound"
         return [*line, text(marking, KEY)]
