@@ -140,6 +140,7 @@ def analyse(
     fingerprint = _in_memory(night, name) if files is None or name or has_own_stages else None
     files = files or NightFiles(night.name, Path(night.name))
     result = _result(night, chosen, Review(), files, fingerprint)
+    result = replace(result, warnings=(*result.warnings, *map(str, chosen.notices)))
     if _is_raw(source):
         raw: Any = source
         return replace(result, _clock=RawClock(raw.info["meas_date"], float(raw.first_time)))

@@ -127,38 +127,51 @@ def test_an_annotation_tied_to_a_channel_spares_the_other(tmp_path):
 @pytest.mark.parametrize(("limit", "clipped"), [(50, True), (110, False)])
 def test_clipping_is_found_inside_the_headers_range(limit, clipped):
     signal = from_epoch(eeg("ucddb018"), 300, (eeg("ucddb018") - 68).clip(-limit, limit), 301)
-    assert analyse_signals("ucddb018", {"C3": signal}).artefacts[300, 0] == clipped
+    result = analyse_signals("ucddb018", {"C3": signal})
+    assert ("That lowers SWA in the 1 that are N2 or N3" in " ".join(result.warnings)) == clipped
+    assert not result.artefacts[300, 0]
+
+
+def test_a_clipped_rem_epoch_is_left_out():
+    signal = eeg("ucddb018")
+    assert stages("ucddb018")[722] == "R"
+    signal = from_epoch(
+        signal, 722, signal.clip(*np.quantile(signal[722 * EPOCH :][:EPOCH], [0.1, 0.9])), 723
+    )
+    assert (
+        analyse_signals("ucddb018", {"C3": signal})._analysis.artefacts.cause_names()[722, 0]
+        == "clipped"
+    )
 
 
 @both_nights
 @pytest.mark.parametrize("first", [0, 480])
 @pytest.mark.parametrize("kind", BAD_LEADS)
-def test_a_dead_or_loose_lead_is_named_and_left_out_for_that_time(name, kind, first):
+def test_a_dead_or_loose_lead_is_named_and_left_out_for_the_night(name, kind, first):
     bad = from_epoch(second_lead(name), first, BAD_LEADS[kind](len(eeg(name))))
     result = analyse_signals(name, {"C3": bad, "C4": eeg(name)})
     assert swa(result) == as_clean(name)
-    (doubt,) = map(str, quality(result).doubts)
-    assert doubt.startswith("Channel C3 is ") and doubt in result.warnings
-    assert quality(result).averaged == (("C3", "C4") if first else ("C4",))
+    (warning,) = map(str, quality(result).warnings)
+    assert warning.startswith("Channel C3 is ") and warning in result.warnings
+    assert (quality(result).averaged, quality(result).is_doubtful) == (("C4",), False)
     assert result.artefacts[385:445, 0].mean() == pytest.approx(0 if first else 1, abs=0.1)
 
 
-@pytest.mark.parametrize(("gain", "left_out"), [(0.15, True), (0.25, False), (4, False), (6, True)])
-def test_of_two_leads_far_apart_in_size_the_less_typical_goes(gain, left_out):
-    signal = 1.5 * eeg("ucddb018") if gain < 1 else eeg("ucddb018")
+@pytest.mark.parametrize("gain", [0.15, 6])
+def test_a_lead_is_not_judged_by_its_size_beside_another(gain):
+    signal = 1.5 * eeg("ucddb018")
     result = analyse_signals("ucddb018", {"C3": gain * signal, "C4": signal})
-    assert quality(result).averaged == (("C4",) if left_out else ("C3", "C4"))
+    assert quality(result).averaged == ("C3", "C4")
 
 
 @pytest.mark.parametrize(
-    ("gain", "left_out"), [(0.4, True), (0.6, False), (1.8, False), (2.4, True)]
+    ("gain", "doubtful"), [(0.4, True), (0.6, False), (1.8, False), (2.4, True)]
 )
-def test_a_lead_whose_gain_changes_beside_another(gain, left_out):
+def test_a_lead_whose_gain_changes_beside_another_raises_a_doubt(gain, doubtful):
     signal = eeg("ucddb018")
-    result = analyse_signals(
-        "ucddb018", {"C3": from_epoch(signal, 560, gain * signal), "C4": signal}
-    )
-    assert (result.artefacts[640:680].mean(axis=0) > 0.9).tolist() == [left_out, False]
+    leads = {"C3": from_epoch(signal, 560, gain * signal), "C4": signal}
+    doubts = quality(analyse_signals("ucddb018", leads)).doubts
+    assert [doubt.kind for doubt in doubts] == ["leads_drift_apart"] * doubtful
 
 
 @pytest.mark.parametrize(
@@ -214,30 +227,36 @@ def test_the_outputs_say_what_each_number_rests_on(tmp_path, out, capsys):
     signal = eeg("ucddb018")
     moved = with_bursts(signal, [600], 5, 200, slope=1).clip(-1000, 1000)
     leads = {"a": {"C3-M2": moved, "C4-M1": 0 * signal, "M1": signal}, "b": {"EEG C3-A2": signal}}
-    leads["c"] = {"C4-M1": signal}
+    leads["c"] = {"C4-M1": from_epoch(signal, 600, 0 * signal)}
     for night, signals in leads.items():
         write_edf(tmp_path / f"in/{night}.edf", signals, rate=RATE)
         (tmp_path / f"in/{night}.txt").write_text("\n".join(stages("ucddb018")))
     assert batch(tmp_path / "in", "-o", out) == 0
     listing = rows(out / "a_listing.tsv")
-    assert [listing[row]["artefact_channels"] for row in (599, 600)] == ["C4-M1", "C3-M2,C4-M1"]
-    assert {(row["artefact"], row["rejected"]) for row in listing} == {("TRUE", "FALSE")}
+    assert [listing[row]["artefact_channels"] for row in (599, 600)] == ["NA", "C3-M2"]
+    assert [(listing[row]["artefact"], listing[row]["rejected"]) for row in (599, 600)] == [
+        ("FALSE", "FALSE"),
+        ("TRUE", "FALSE"),
+    ]
     with np.load(out / "a_spectrogram.npz", allow_pickle=False) as arrays:
         assert arrays["artefact"][600].tolist() == [True, True, False]
         assert arrays["artefact_cause"][600].tolist() == ["slow", "dead", ""]
-        assert arrays["averaged"].tolist() == [True, True, False]
+        assert arrays["averaged"].tolist() == [True, False, False]
     used = [int(rows(out / f"{night}_periods.tsv")[1]["power_epochs"]) for night in "ab"]
     assert used == [stages("ucddb018")[568:718].count("N2") - lost for lost in (1, 0)]
+    shares = [float(rows(out / f"{night}_periods.tsv")[1]["left_out_pct"]) for night in "ab"]
+    assert shares == pytest.approx([100 / used[1], 0], abs=1e-3)
     facts = summary(out, "a")
-    assert (facts["channels_averaged"], facts["signal_doubtful"]) == (["C3-M2"], True)
-    assert facts["artefact_pct"] == pytest.approx(50.2, abs=0.1)
+    assert (facts["channels_averaged"], facts["signal_doubtful"]) == (["C3-M2"], False)
+    assert facts["artefact_pct"] == pytest.approx(0.4, abs=0.1)
     cohort = [
         (r["channels_averaged"], r["signal_doubtful"]) for r in rows(out / "cohort_nights.tsv")
     ]
-    assert cohort == [("C3-M2", "TRUE"), ("EEG C3-A2", "FALSE"), ("C4-M1", "FALSE")]
+    assert cohort == [("C3-M2", "FALSE"), ("EEG C3-A2", "FALSE"), ("C4-M1", "TRUE")]
     printed = capsys.readouterr().out
     assert "averages different channels: C3-M2 (a, b), C4-M1 (c)" in printed
-    assert "DOUBTFUL SIGNAL in 1 night: a" in printed
+    assert "a: Channel C4-M1 is dead all night" in printed
+    assert "DOUBTFUL SIGNAL in 1 night: c" in printed
 
 
 def test_two_settings_give_the_first_releases_numbers():

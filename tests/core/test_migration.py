@@ -62,7 +62,8 @@ def test_a_folder_of_the_second_release_opens_whole(tmp_path, capsys, way):
     for arguments in ((*named, old), (old,)):
         assert batch(*arguments) == 0
         assert numbers(old) == before
-        assert rows(old / "cohort_periods.tsv") == periods
+        now = rows(old / "cohort_periods.tsv")
+        assert [{column: row[column] for column in periods[0]} for row in now] == periods
     assert "changed" not in capsys.readouterr().out.replace("unchanged", "")
     assert cohort_of(old, "excluded_reason")["site/excluded"] == "wrong subject"
     marked = next(night for night in open_study(old) if night.name == "marked")

@@ -102,16 +102,19 @@ async def test_marks_are_saved_at_once_undone_and_applied_in_batch_by_any_method
         assert "Marked epoch 601 of all channels as sound." in app.text
         assert "C4-M1 is loose" in app.text
         marked = used()
-        assert marked[298:303] == ["NA", *["C3-M2,C4-M1"] * 3, "NA"]
-        assert marked[600] == "C4-M1"
-        await app.burst("u", "e", "e", *"g320", "enter", "x")
+        assert marked[298:303] == ["NA", *["C3-M2"] * 3, "NA"]
+        assert marked[600] == "NA"
+        await app.burst("u", "e", *"g320", "enter", "x", "e", *"g330", "enter", "x")
     marked = used("--method=snooz", "--lights-off=100")
-    assert [marked[row] for row in (300, 319, 600)] == ["C3-M2,C4-M1", "C4-M1", "C3-M2,C4-M1"]
-    assert used("--epoch-seconds=30", "--channels=C3")[319] == "NA"
+    assert [marked[row] for row in (300, 319, 329, 600)] == ["C3-M2", "C3-M2", "NA", "C3-M2"]
+    assert used("--epoch-seconds=30", "--channels=C3")[329] == "NA"
     assert "marks on C4-M1 fit no analysed channel" in " ".join(summary(out, "spoilt")["warnings"])
 
 
 async def test_a_doubtful_night_is_found_and_settled_by_leaving_its_lead_out(spoilt, out):
+    signal = eeg("ucddb018")
+    leads = {"C3-M2": signal, "C4-M1": (6 * (signal - signal.mean())).clip(-250, 250)}
+    write_edf(spoilt, leads, rate=RATE)
     write_stages(spoilt.with_name("a.txt"), LONG)
     write_stages(spoilt.with_name("b.txt"), LONG)
     spoilt.with_name("c.edf").write_bytes(shared("samples/nights/ucddb022.edf").read_bytes())

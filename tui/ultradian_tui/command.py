@@ -34,6 +34,8 @@ def _run(arguments: argparse.Namespace) -> int:
     remembered = remembered_settings(folder) if reopens else None
     settings = load_settings(arguments.config, changes, remembered)
     if arguments.print_settings:
+        for notice in settings.notices:
+            print(f"ultradian: {notice}", file=sys.stderr)
         sys.stdout.buffer.write(settings_as_toml(settings).encode(errors="replace"))  # always UTF-8
         return 0
     choices = choices_from(arguments)

@@ -10,6 +10,7 @@ from ultradian.analysis.review import Decision, Review
 from ultradian.analysis.standing import Standing, standing_of
 from ultradian.errors import about
 from ultradian.marks import Marks
+from ultradian.notices import band_power as about_power
 from ultradian.notices import periods as about_periods
 from ultradian.notices import signal as about_signal
 from ultradian.notices.notice import Notice
@@ -18,9 +19,10 @@ from ultradian.rules.detection import Detection
 from ultradian.rules.estimates import Proposal, propose
 from ultradian.rules.periods import Period, choose_splits, split_periods, split_warnings
 from ultradian.settings import Settings
-from ultradian.spectrum.artefacts import Artefacts, with_marks
+from ultradian.spectrum.artefacts import Artefacts
 from ultradian.spectrum.bands import BandPower
-from ultradian.spectrum.quality import Quality, assess
+from ultradian.spectrum.quality import Quality
+from ultradian.spectrum.screening import Screened
 
 # "clear": no over-long period, no doubt about the lights and no decision, so nothing to review.
 State = Literal["clear", "needs_review", "accepted", "flagged", "stale", "failed", "excluded"]
@@ -102,23 +104,21 @@ class Analysis:
         return split_periods(self.detection, self.splits)
 
     @cached_property
+    def _screened(self) -> Screened | None:
+        return self.measured.screened(self.marks) if self.measured.screened else None
+
+    @property
     def artefacts(self) -> Artefacts | None:
         """As the tests found them and the reviewer corrected them."""
-        measurement = self.measured.measurement
-        if measurement is None or not self.settings.spectrogram:
-            return None
-        return with_marks(measurement.artefacts, self.marks, self.night)
+        return self._screened.artefacts if self._screened else None
 
-    @cached_property
+    @property
     def bands(self) -> BandPower | None:
-        bands = self.measured.unscreened_bands
-        return bands.without(self.artefacts) if bands and self.artefacts else None
+        return self._screened.bands if self._screened else None
 
-    @cached_property
+    @property
     def quality(self) -> Quality | None:
-        if self.artefacts is None:
-            return None
-        return assess(self.night, self.lights.epochs, self.artefacts, self.settings)
+        return self._screened.quality if self._screened else None
 
     @property
     def state(self) -> State:
@@ -145,7 +145,8 @@ class Analysis:
         quality, reason = self.quality, self.stale_reason
         stale = [about_periods.stale_decision(reason)] if reason else []
         stale += [about_signal.stale_marks()] if self.has_stale_marks else []
-        return [*stale, *self.lights.doubts, *(quality.doubts if quality else ())]
+        signal = (*quality.doubts, *quality.warnings) if quality else ()
+        return [*stale, *self.lights.doubts, *signal]
 
     @cached_property
     def warnings(self) -> list[Notice]:
@@ -162,6 +163,8 @@ class Analysis:
         marked = {*marks.channels_left_out, *(mark.channel for mark in marks.stretches)}
         if self.artefacts and (unused := sorted(map(str, marked - analysed))):
             warnings.append(about_signal.marks_without_channel(unused))
+        if self.artefacts and (left_out := [c for c in marks.channels_left_out if c in analysed]):
+            warnings.append(about_power.leads_left_out_by_reviewer(left_out))
         for part in (measured.measurement, self.bands):
             warnings += part.warnings if part else ()
         return warnings

@@ -1,18 +1,21 @@
 """A night with its signal measured and its periods found, before anyone decides on it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from ultradian.analysis.lights import Lights, between_lights
 from ultradian.analysis.lights_choice import choose_lights
 from ultradian.analysis.review import Basis, basis_of
 from ultradian.errors import about
 from ultradian.hypnogram import UNSCORED, Hypnogram
+from ultradian.marks import Marks
 from ultradian.read.night import Night
 from ultradian.rules.detection import Detection, detect
 from ultradian.rules.methods import METHODS
 from ultradian.settings import Settings
-from ultradian.spectrum.bands import BandPower, band_power
+from ultradian.spectrum.bands import band_power
+from ultradian.spectrum.screening import Screened, Unscreened
 from ultradian.spectrum.spectrogram import REJECTION_CAUSES, Measurement
 
 
@@ -67,10 +70,15 @@ class MeasuredNight:
         return basis_of(self.counted_stages, self.lights.epochs, self.settings)
 
     @cached_property
-    def unscreened_bands(self) -> BandPower | None:
+    def screened(self) -> Callable[[Marks], Screened] | None:
+        """Gives band power under some marks. It keeps the last, since most keys change none."""
         if self.measurement is None or not self.settings.spectrogram:
             return None
-        return band_power(self.measurement, self.night.hypnogram.epoch_seconds, self.settings)
+        bands = band_power(self.measurement, self.night.hypnogram.epoch_seconds, self.settings)
+        artefacts, in_bed = self.measurement.artefacts, self.lights.epochs
+        return lru_cache(1)(
+            Unscreened(self.night, in_bed, self.settings, artefacts, bands).with_marks
+        )
 
     @property
     def rejected_counts(self) -> dict[str, int]:

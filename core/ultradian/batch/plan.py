@@ -170,7 +170,7 @@ def _draft(
         if name is not None
     ]
     _refuse_overwriting_inputs(named, study.folder)
-    notices = study.notices + resolution.notices
+    notices = study.notices + study.inputs.settings.notices + resolution.notices
     notices += map(about_study.review_without_night, study.reviews.keys() - resolution.known.keys())
     if deselected := [
         name for name, night in nights.items() if night.is_deselected and night.has_rows

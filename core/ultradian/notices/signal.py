@@ -127,8 +127,11 @@ def flat_channel(label: str, epochs: int) -> str:
 
 
 @kind()
-def clipped_channel(label: str, epochs: int) -> str:
-    return f"Channel {label} is clipped in {counted(epochs, 'epoch')}."
+def clipped_channel(label: str, epochs: int, in_n2_or_n3: int) -> str:
+    kept = f" That lowers SWA in the {in_n2_or_n3} that are N2 or N3, which are kept." * bool(
+        in_n2_or_n3
+    )
+    return f"Channel {label} is clipped in {counted(epochs, 'epoch')}.{kept}"
 
 
 @kind(needs_action=True)
@@ -165,42 +168,6 @@ def rejection_without_filter() -> str:
 @kind()
 def band_out_of_range(band: str) -> str:
     return f"{band}_hz is not within frequency_range_hz, so its power is NA."
-
-
-@kind()
-def no_sound_channel() -> str:
-    return "No channel is sound, so all band power is NA. Look at the signal, or at --channels."
-
-
-@kind()
-def unlike_sleep() -> str:
-    return (
-        "Do not trust the band power: no channel's slow waves follow the sleep stages. Check the "
-        "leads, and that the hypnogram is this recording's."
-    )
-
-
-@kind()
-def no_scalp_eeg(averaged: Sequence[str]) -> str:
-    return f"No channel is scalp EEG, so band power is that of {listed(averaged)}."
-
-
-@kind()
-def lead_out_all_night(label: str, fault: str) -> str:
-    return f"Channel {label} is {fault} all night, and is left out of band power for that time."
-
-
-@kind()
-def lead_out(label: str, fault: str, minutes: float, first_epoch: int, last_epoch: int) -> str:
-    return (
-        f"Channel {label} is {fault} for {minutes:g} min within epochs {first_epoch} to "
-        f"{last_epoch}, and is left out of band power for that time."
-    )
-
-
-@kind()
-def much_artefact(label: str, share: float) -> str:
-    return f"Channel {label} has artefact in {share:.0%} of its epochs, which band power omits."
 
 
 @kind(needs_action=True)

@@ -255,3 +255,8 @@ def snooz_rows_twice(groups: Sequence[str]) -> str:
         "snooz_cohort.tsv has rows under other paths for recordings named like this study's: "
         f"{listed(groups, 5)}. If they are the same nights, delete those rows."
     )
+
+
+@kind()
+def retired_settings(names: Sequence[str]) -> str:
+    return f"These settings are retired and ignored, since their tests are gone: {listed(names)}."

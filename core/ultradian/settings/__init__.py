@@ -10,6 +10,8 @@ from ultradian.coding import CODINGS
 from ultradian.errors import UsageError, listed, quoted
 from ultradian.hypnogram import Stage
 from ultradian.labels import code_of, stage_of
+from ultradian.notices import study as about_study
+from ultradian.notices.notice import Notice
 from ultradian.options import (
     boolean,
     interval,
@@ -30,6 +32,8 @@ from ultradian.settings.rule_names import find_rule
 BANDS = ("swa", "theta", "alpha", "sigma", "beta")
 READING_GROUPS = ("Channels", "Stages", "Epochs")  # which may differ from night to night
 FIGURE_FORMATS = ("png", "jpg", "jpeg", "svg", "pdf")
+# Earlier releases had these. Files and programs that give them still work, with a notice.
+RETIRED = ("loose_uv", "lead_drift_factor", "lead_mismatch_factor")
 EXPORTS = ("ssave", "sleepcycles", "snooz")
 
 
@@ -219,15 +223,18 @@ class Settings:
     lead_epochs: int = option(
         15, whole_number(3, 999), "A lead's fault shows in most of this many epochs", "Artefacts"
     )
-    loose_uv: float = option(250.0, number(1, 1e9), "Loose: RMS stays over this", "Artefacts")
     loose_fast_pct: float = option(
         25.0, number(0, 100), "Loose: more of its power than this stays fast", "Artefacts"
     )
     lead_change_factor: float = _factor(10.0, "A lead's power stays this far from its own usual")
-    lead_drift_factor: float = _factor(4.0, "A lead's ratio to the best lead changes by this")
-    lead_mismatch_factor: float = _factor(25.0, "A lead's power is this far from the best lead's")
+    lead_out_minutes: float = option(
+        20.0, number(0, 1440), "A lead that is out for longer leaves the night's mean", "Artefacts"
+    )
     doubtful_pct: float = option(
-        20.0, number(0, 100), "Doubtful: a channel loses more of its sleep than this", "Artefacts"
+        20.0,
+        number(0, 100),
+        "The most sleep that a channel may lose, or cost the mean",
+        "Artefacts",
     )
 
     frequency_range_hz: tuple[float, float] = option(
@@ -276,6 +283,11 @@ class Settings:
     rules_by_method: Mapping[str, Rules] = field(
         default_factory=lambda: {name: method.defaults for name, method in METHODS.items()}
     )
+    retired: tuple[str, ...] = field(default=(), compare=False)  # those of RETIRED that were given
+
+    @property
+    def notices(self) -> list[Notice]:
+        return [about_study.retired_settings(self.retired)] if self.retired else []
 
     @property
     def rules(self) -> Rules:
@@ -322,11 +334,12 @@ class Settings:
         updated = replace(self, **{k: _parse(Settings, k, v) for k, v in pairs if k in general})
         rules = dict(self.rules_by_method)
         for key, value in pairs:
-            if key not in general:
+            if key not in general and key not in RETIRED:
                 method, name = find_rule(key, updated.method, list(general))
                 parsed = _parse(type(rules[method]), name, value)
                 rules[method] = replace(rules[method], **{name: parsed})
-        return replace(updated, rules_by_method=rules)
+        retired = dict.fromkeys([*self.retired, *(key for key, _ in pairs if key in RETIRED)])
+        return replace(updated, rules_by_method=rules, retired=tuple(retired))
 
 
 def names_in(*groups: str) -> list[str]:

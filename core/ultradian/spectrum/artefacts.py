@@ -1,5 +1,6 @@
 """Which epochs of which channels band power leaves out, and why."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -7,16 +8,22 @@ import numpy as np
 
 from ultradian.marks import Marks
 from ultradian.read.night import Night
-from ultradian.read.signal.channels import is_scalp_eeg
-from ultradian.settings import Settings
-from ultradian.spectrum.annotations import annotated_by_channel
-from ultradian.spectrum.bursts import bursts
-from ultradian.spectrum.evidence import Evidence
-from ultradian.spectrum.leads import lead_faults
 
 # Of several causes, the first counts.
 CAUSES = ("dead", "loose", "annotation", "clipped", "slow", "fast", "reviewer")
-LEAD_CAUSES = CAUSES[:2]
+LEAD_CAUSES = ("dead", "loose")
+MARKED_CAUSES = ("annotation", "reviewer")
+
+
+@dataclass(frozen=True, eq=False)
+class Signs:
+    """What else the tests saw. It bears on the choice of channels, and on doubts about them."""
+
+    may_be_shared: np.ndarray  # (epoch, channel): it is flagged, but like the leads that are not
+    far_above_quiet: np.ndarray  # (epoch, channel)
+    clipped_share: np.ndarray  # (epoch, channel): of its samples
+    slow_power: np.ndarray  # (epoch, channel)
+    ignores_stages: list[int]  # the channels whose slow power does not follow the stages
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,16 +32,26 @@ class Artefacts:
 
     codes: np.ndarray  # (epoch, channel): 0 if sound, else the place in CAUSES, from 1
     has_signal: np.ndarray  # (epoch, channel): there is a spectrum, sound or not
-    averaged: list[int]  # the channels that band power is the mean of, where they are sound
-    unlike_sleep: bool = False
+    candidates: list[int]  # the channels that the mean is meant to be of
+    averaged: list[int]  # those of them that it is of
+    signs: Signs | None = None  # None if the tests are switched off
 
     @cached_property
     def flags(self) -> np.ndarray:
         return self.codes > 0
 
     @cached_property
+    def sound(self) -> np.ndarray:
+        return np.asarray(self.has_signal & ~self.flags)
+
+    @cached_property
+    def sound_in_all(self) -> np.ndarray:
+        """A flag for each epoch in which every averaged channel is sound."""
+        return np.asarray(self.sound[:, self.averaged].all(axis=1))
+
+    @cached_property
     def in_mean(self) -> np.ndarray:
-        """A flag for each epoch in which the mean lacks a channel for an artefact."""
+        """A flag for each epoch in which an averaged channel has artefact."""
         return np.asarray(self.flags[:, self.averaged].any(axis=1))
 
     def caused_by(self, *causes: str) -> np.ndarray:
@@ -45,17 +62,11 @@ class Artefacts:
         return np.array(["", *CAUSES]).take(self.codes)
 
 
-def find_artefacts(night: Night, evidence: Evidence, settings: Settings) -> Artefacts:
-    has_signal, averaged = np.isfinite(evidence.whole), _averaged(night, settings)
-    if not settings.exclude_artefacts:
-        return Artefacts(_coded([evidence.flat], has_signal), has_signal, averaged)
-    annotated = annotated_by_channel(night, settings.artefact_annotations)
-    leads = lead_faults(evidence, annotated, averaged, settings)
-    found = [leads.dead, leads.loose, annotated, evidence.clipped]
-    sound = ~np.logical_or.reduce(found)
-    by_channel = [bursts(evidence, c, sound[:, c], settings) for c in range(len(night.channels))]
-    found += list(np.transpose(by_channel, (1, 2, 0)))
-    return Artefacts(_coded(found, has_signal), has_signal, averaged, leads.unlike_sleep)
+def codes_of(by_cause: Mapping[str, np.ndarray], has_signal: np.ndarray) -> np.ndarray:
+    codes = np.zeros(has_signal.shape, np.uint8)
+    for cause in reversed([cause for cause in CAUSES if cause in by_cause]):
+        codes[by_cause[cause] & has_signal] = CAUSES.index(cause) + 1
+    return codes
 
 
 def with_marks(artefacts: Artefacts, marks: Marks, night: Night) -> Artefacts:
@@ -74,18 +85,8 @@ def with_marks(artefacts: Artefacts, marks: Marks, night: Night) -> Artefacts:
                 codes[rows, column] = np.where(keeps_fault, artefacts.codes[rows, column], own)
     left_out = [column for column, label in enumerate(labels) if label in marks.channels_left_out]
     codes[:, left_out] = by_reviewer
-    averaged = [column for column in artefacts.averaged if column not in left_out]
-    return replace(
-        artefacts, codes=codes * artefacts.has_signal, averaged=averaged or artefacts.averaged
+    kept = [c for c in artefacts.candidates if c not in left_out] or artefacts.candidates
+    signs = artefacts.signs and replace(
+        artefacts.signs, may_be_shared=artefacts.signs.may_be_shared & (codes == artefacts.codes)
     )
-
-
-def _averaged(night: Night, settings: Settings) -> list[int]:
-    """With no scalp EEG among them, the channels are all that the user has or asked for."""
-    scalp = [column for column, channel in enumerate(night.channels) if is_scalp_eeg(channel)]
-    return scalp if scalp and settings.average == "scalp" else list(range(len(night.channels)))
-
-
-def _coded(by_cause: list[np.ndarray], has_signal: np.ndarray) -> np.ndarray:
-    found = np.array(by_cause) & has_signal
-    return np.where(found.any(axis=0), found.argmax(axis=0) + 1, 0).astype(np.uint8)
+    return Artefacts(codes * artefacts.has_signal, artefacts.has_signal, kept, kept, signs)

@@ -26,12 +26,28 @@ class MeanPower(NamedTuple):
 class BandPower:
     by_epoch: np.ndarray  # (epoch, band, channel) in µV², BANDS and then the total; NaN: left out
     averaged: list[int]
-    channels_first: bool
     warnings: tuple[Notice, ...]
+    # Flags by epoch. Without them, each channel adds its own epochs to the mean, as in 0.1.0.
+    sound_in_all: np.ndarray | None = None
+    outage: np.ndarray | None = None
+    most_outage_share: float = 1.0  # a period that loses more than this to an outage has no mean
 
-    def without(self, artefacts: Artefacts) -> "BandPower":
-        by_epoch = np.where(artefacts.flags[:, None], np.nan, self.by_epoch)
-        return replace(self, by_epoch=by_epoch, averaged=artefacts.averaged)
+    def without(self, artefacts: Artefacts, outage: np.ndarray) -> "BandPower":
+        return replace(
+            self,
+            by_epoch=np.where(artefacts.flags[:, None], np.nan, self.by_epoch),
+            averaged=artefacts.averaged,
+            sound_in_all=artefacts.sound_in_all if artefacts.signs else None,
+            outage=outage,
+        )
+
+    def usable(self, rows: np.ndarray) -> np.ndarray:
+        """Return those of these epochs that can go into the mean."""
+        if self.sound_in_all is not None:
+            return np.asarray(rows[self.sound_in_all[rows]])
+        return np.asarray(
+            rows[np.isfinite(self.by_epoch[rows][:, :, self.averaged]).any(axis=(1, 2))]
+        )
 
     def by_channel(self, rows: np.ndarray) -> MeanPower:
         values = self.by_epoch[rows]
@@ -41,23 +57,22 @@ class BandPower:
 
     def mean(self, rows: np.ndarray) -> MeanPower:
         """Over these epochs and the averaged channels; a share is of those that have both."""
+        lost = 0 if self.outage is None else self.outage[rows].sum()
+        # SWA rises and falls within a period, so what is left of it would not stand for the whole.
+        rows = rows[:0] if lost > self.most_outage_share * len(rows) else self.usable(rows)
         values = self.by_epoch[rows][:, :, self.averaged]
         bands, total = values[:, :-1], values[:, -1:]
         both = np.isfinite(bands) & np.isfinite(total)
-        parts, whole = (self._mean(np.where(both, power, np.nan)) for power in (bands, total))
-        epochs = np.isfinite(values).any(axis=(1, 2)).sum()
-        return MeanPower(self._mean(bands), _ratio(parts, whole), epochs)
-
-    def _mean(self, values: np.ndarray) -> np.ndarray:
-        # Channels first, or a lead that comes off would weigh the period's beginning double.
-        if self.channels_first:
-            return finite_mean(finite_mean(values, axis=2), axis=0)
-        return finite_mean(finite_mean(values, axis=0), axis=1)
+        parts, whole = (_overall_mean(np.where(both, power, np.nan)) for power in (bands, total))
+        return MeanPower(_overall_mean(bands), _ratio(parts, whole), np.array(len(rows)))
 
     def slow_waves(self, channel: int | None = None) -> np.ndarray:
         """By epoch, of one channel or of those averaged."""
         columns = self.averaged if channel is None else [channel]
-        return finite_mean(self.by_epoch[:, BANDS.index("swa"), columns], axis=1)
+        means = finite_mean(self.by_epoch[:, BANDS.index("swa"), columns], axis=1)
+        if channel is None and self.sound_in_all is not None:
+            means[~self.sound_in_all] = np.nan
+        return means
 
 
 def band_power(measurement: Measurement, epoch_seconds: float, settings: Settings) -> BandPower:
@@ -74,9 +89,8 @@ def band_power(measurement: Measurement, epoch_seconds: float, settings: Setting
         # A product with ones is several times quicker than a sum over the middle axis.
         summed = np.ones(stop - start, np.float32) @ power[:, start:stop]
         by_epoch[:, index] = summed * 1e12 / epoch_seconds
-    return BandPower(
-        by_epoch, list(range(power.shape[2])), settings.exclude_artefacts, tuple(warnings)
-    )
+    channels, most = list(range(power.shape[2])), settings.doubtful_pct / 100
+    return BandPower(by_epoch, channels, tuple(warnings), most_outage_share=most)
 
 
 def power_rows(period: Period, hypnogram: Hypnogram) -> np.ndarray:
@@ -84,6 +98,11 @@ def power_rows(period: Period, hypnogram: Hypnogram) -> np.ndarray:
     wanted = ("N2", "N3") if period.kind == "NREMP" else ("R",)
     rows = range(period.first_epoch - 1, period.last_epoch)
     return np.array([row for row in rows if hypnogram.stages[row] in wanted], int)
+
+
+def _overall_mean(values: np.ndarray) -> np.ndarray:
+    """Return the mean over epochs, and then over channels, for each band."""
+    return finite_mean(finite_mean(values, axis=0), axis=1)
 
 
 def finite_mean(values: np.ndarray, axis: int) -> np.ndarray:

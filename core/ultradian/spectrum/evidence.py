@@ -19,7 +19,7 @@ class Evidence:
     fast: np.ndarray  # NaN too for a channel that is sampled too slowly to have any
     whole: np.ndarray  # from the slow band's lower edge to the fast band's upper one
     flat: np.ndarray
-    clipped: np.ndarray
+    clipped_share: np.ndarray  # of the samples; 0 unless the epoch counts as clipped
     stages: np.ndarray  # (epoch,)
 
     def staged(self, *stages: Stage) -> np.ndarray:
@@ -42,7 +42,7 @@ class EvidenceCollector:
         self._bands = (range(*bins[:2]), range(*bins[2:]), self.bins)
         shape = (len(night.hypnogram), len(night.channels))
         self._power = np.full((len(self._bands), *shape), np.nan)
-        self._clipped = np.zeros(shape, bool)
+        self._clipped = np.zeros(shape)
         # For each channel, (epoch, electrode): its own, then its references.
         self._flat = [np.zeros((shape[0], 1 + len(c.references)), bool) for c in night.channels]
         self.constant_references: dict[str, None] = {}
@@ -52,7 +52,7 @@ class EvidenceCollector:
         for electrode, epochs in enumerate(stored):
             flat, clipped = flat_and_clipped(epochs, self._clipped_share)
             self._flat[column][rows, electrode] = flat
-            self._clipped[rows, column] |= clipped
+            self._clipped[rows, column] = np.maximum(self._clipped[rows, column], clipped)
         return np.asarray(self._flat[column][rows].all(axis=1))
 
     def add_spectra(self, rows: slice, column: int, spectra: np.ndarray, first_bin: int) -> None:

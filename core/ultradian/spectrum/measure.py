@@ -17,8 +17,8 @@ from ultradian.read.signal.recording import Channel, Request, Segment
 from ultradian.settings import Settings
 from ultradian.spectrum import filters
 from ultradian.spectrum.annotations import annotated_epochs, unmatched
-from ultradian.spectrum.artefacts import find_artefacts
 from ultradian.spectrum.evidence import Evidence, EvidenceCollector
+from ultradian.spectrum.find_artefacts import find_artefacts
 from ultradian.spectrum.multitaper import Multitaper
 from ultradian.spectrum.spectrogram import REJECTION_CAUSES, Measurement, Spectrogram
 from ultradian.spectrum.waveform import flat_samples
@@ -207,8 +207,9 @@ class _Pass:
             yield about_signal.low_sampling_rate(label, nyquist)
         if flat := int(evidence.flat[:, column].sum()):
             yield about_signal.flat_channel(label, flat)
-        if clipped := int((evidence.clipped & ~evidence.flat)[:, column].sum()):
-            yield about_signal.clipped_channel(label, clipped)
+        if (clipped := (evidence.clipped_share[:, column] > 0) & ~evidence.flat[:, column]).any():
+            deep = clipped & evidence.staged("N2", "N3")
+            yield about_signal.clipped_channel(label, int(clipped.sum()), int(deep.sum()))
         if (self.too_high | self.too_flat)[:, column].sum() > self.covered.sum() / 2:
             yield about_signal.channel_rejects_most(label)
         sample = self.power[:: max(1, len(self.power) // 50), :, column]

@@ -1,85 +1,78 @@
-"""What a night's band power rests on, and whether a person should look at its signal."""
+"""What a night's band power rests on, and whether its numbers may be wrong."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from ultradian.hypnogram import SLEEP
-from ultradian.notices import signal as about_signal
+from ultradian.notices import band_power as about_power
 from ultradian.notices.notice import Notice
 from ultradian.read.night import Night
-from ultradian.read.signal.channels import is_scalp_eeg
 from ultradian.settings import Settings
-from ultradian.spectrum.artefacts import CAUSES, LEAD_CAUSES, Artefacts
-from ultradian.spectrum.running import lasts
+from ultradian.spectrum.artefacts import CAUSES, Artefacts
+from ultradian.spectrum.channel_set import ChannelSet
+from ultradian.spectrum.doubts import doubts_about
 
 
 @dataclass(frozen=True)
 class Quality:
     """Counts are of the sleep between the lights; without any, of all epochs."""
 
-    averaged: tuple[str, ...]  # the channels that add anything to the mean
-    left_out_pct: float | None  # of the epochs with signal, over the channels meant for the mean
+    averaged: tuple[str, ...]  # the channels of the mean; none if no epoch is left
+    left_out_pct: float | None  # of the epochs with signal
     left_out: dict[str, dict[str, int]]  # epochs by channel and cause
-    doubts: tuple[Notice, ...]
+    warnings: tuple[Notice, ...]  # these leave the numbers right
+    doubts: tuple[Notice, ...]  # the numbers may be wrong
 
     @property
     def is_doubtful(self) -> bool:
         return bool(self.doubts)
 
 
-def assess(night: Night, in_bed: range, artefacts: Artefacts, settings: Settings) -> Quality:
-    counted = artefacts.has_signal & _counted_epochs(night, in_bed)[:, None]
-    left_out = artefacts.flags & counted
-    labels, columns = [channel.label for channel in night.channels], artefacts.averaged
-    averaged = tuple(labels[c] for c in columns if (counted & ~left_out)[:, c].any())
-    total = counted[:, columns].sum()
-    by_cause = {cause: (artefacts.caused_by(cause) & counted).sum(axis=0) for cause in CAUSES}
-    doubts = [
-        *_doubts_about_the_mean(night, artefacts, averaged),
-        *(d for c in columns for d in _doubts_about(c, night, artefacts, counted[:, c], settings)),
-    ]
+def assess(night: Night, artefacts: Artefacts, chosen: ChannelSet, settings: Settings) -> Quality:
+    counted, labels = chosen.counted, [channel.label for channel in night.channels]
+    if artefacts.signs:
+        contributing = chosen.columns if artefacts.sound_in_all[counted].any() else []
+        left_out_share = ~artefacts.sound_in_all[counted]
+    else:
+        contributing = [
+            column for column in chosen.columns if artefacts.sound[counted, column].any()
+        ]
+        left_out_share = artefacts.flags[counted][:, chosen.columns]
+    averaged = tuple(labels[column] for column in contributing)
+    by_cause = {cause: artefacts.caused_by(cause)[counted].sum(axis=0) for cause in CAUSES}
     return Quality(
         averaged,
-        round(float(100 * left_out[:, columns].sum() / total), 4) if total else None,
+        round(float(100 * left_out_share.mean()), 4) if counted.any() else None,
         {
             label: {cause: int(counts[column]) for cause, counts in by_cause.items()}
             for column, label in enumerate(labels)
         },
-        tuple(doubts),
+        tuple(_warnings(night, artefacts, chosen, settings)),
+        tuple(doubts_about(night, artefacts, chosen, settings))
+        if averaged
+        else (about_power.no_sound_channel(),),
     )
 
 
-def _counted_epochs(night: Night, in_bed: range) -> np.ndarray:
-    counted = night.hypnogram.flags(SLEEP)
-    counted[: in_bed.start] = counted[in_bed.stop :] = False
-    return counted if counted.any() else ~counted
-
-
-def _doubts_about_the_mean(
-    night: Night, artefacts: Artefacts, averaged: tuple[str, ...]
+def _warnings(
+    night: Night, artefacts: Artefacts, chosen: ChannelSet, settings: Settings
 ) -> Iterator[Notice]:
-    if not averaged:
-        yield about_signal.no_sound_channel()
-    elif artefacts.unlike_sleep:
-        yield about_signal.unlike_sleep()
-    if averaged and not any(map(is_scalp_eeg, night.channels)):
-        yield about_signal.no_scalp_eeg(averaged)
+    for column in chosen.out_for_long:
+        yield _lead_left_out(night, artefacts, chosen, column)
+    if chosen.most_bursts:
+        yield about_power.leads_with_most_bursts(
+            [night.channels[column].label for column in chosen.most_bursts]
+        )
+    minutes = night.hypnogram.minutes(int(chosen.lasting[:, chosen.columns].all(axis=1).sum()))
+    if minutes > settings.lead_out_minutes and not chosen.outage.any():
+        yield about_power.artefact_in_all_leads(minutes)
 
 
-def _doubts_about(
-    column: int, night: Night, artefacts: Artefacts, counted: np.ndarray, settings: Settings
-) -> Iterator[Notice]:
-    label, hypnogram = night.channels[column].label, night.hypnogram
-    faulty = lasts(artefacts.caused_by(*LEAD_CAUSES)[:, column], counted, settings.lead_epochs)
-    share = artefacts.flags[counted, column].sum() / max(1, counted.sum())
-    if len(rows := np.flatnonzero(faulty)):
-        fault = CAUSES[np.bincount(artefacts.codes[rows, column]).argmax() - 1]
-        if len(rows) < counted.sum():
-            minutes = hypnogram.minutes(len(rows))
-            yield about_signal.lead_out(label, fault, minutes, int(rows[0]) + 1, int(rows[-1]) + 1)
-        else:
-            yield about_signal.lead_out_all_night(label, fault)
-    elif share > settings.doubtful_pct / 100:
-        yield about_signal.much_artefact(label, float(share))
+def _lead_left_out(night: Night, artefacts: Artefacts, chosen: ChannelSet, column: int) -> Notice:
+    rows, label = np.flatnonzero(chosen.lasting[:, column]), night.channels[column].label
+    cause = ("no_signal", *CAUSES)[np.bincount(artefacts.codes[rows, column]).argmax()]
+    if len(rows) == chosen.counted.sum():
+        return about_power.lead_out_all_night(label, cause)
+    minutes = night.hypnogram.minutes(len(rows))
+    return about_power.lead_out(label, cause, minutes, int(rows[0]) + 1, int(rows[-1]) + 1)

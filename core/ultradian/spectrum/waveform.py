@@ -3,6 +3,7 @@
 import numpy as np
 
 _GLANCE_STEP = 7  # a look at every seventh sample clears nearly all epochs of clipping
+_NEAR_PEAK_SHARE = 0.03  # of the range: several steps of a coarse converter, and few samples of EEG
 
 
 def flat_samples(samples: np.ndarray, window: int, limit: float) -> np.ndarray:
@@ -23,17 +24,33 @@ def flat_samples(samples: np.ndarray, window: int, limit: float) -> np.ndarray:
 
 
 def flat_and_clipped(epochs: np.ndarray, clipped_share: float) -> tuple[np.ndarray, np.ndarray]:
-    """Epochs that never change, and epochs that dwell at their highest or lowest value.
+    """Flag the epochs that never change, and give the share of each that is clipped.
 
-    A header's range is no guide: an amplifier may clip well inside it, and MNE does not keep it.
+    The share is 0 unless it is over `clipped_share`. A header's range is no guide: an amplifier
+    may clip well inside it, and MNE does not keep it.
     """
     some = np.ascontiguousarray(epochs[:, ::_GLANCE_STEP])
     at_extremes = (some == some.min(axis=1)[:, None]) | (some == some.max(axis=1)[:, None])
     counts = np.count_nonzero(at_extremes, axis=1)
-    flat, clipped = np.zeros((2, len(epochs)), bool)
+    flat, clipped = np.zeros(len(epochs), bool), np.zeros(len(epochs))
     for row in np.flatnonzero(counts > min(clipped_share, 1) * some.shape[1] / 2):
         epoch = epochs[row]
-        low, high = epoch.min(), epoch.max()
-        dwells = ((epoch[1:] == low) | (epoch[1:] == high)) & (epoch[1:] == epoch[:-1])
-        flat[row], clipped[row] = low == high, low != high and dwells.mean() > clipped_share
+        flat[row] = epoch.min() == epoch.max()
+        if not flat[row] and (share := _share_cut_off(epoch)) > clipped_share:
+            clipped[row] = share
     return flat, clipped
+
+
+def _share_cut_off(epoch: np.ndarray) -> float:
+    """Return the share of the samples that dwell at the highest or lowest value, if peaks are cut.
+
+    The round peak of a sine dwells too, since samples come in steps. But it does so for two
+    samples only, or else it has more samples just below its peak than on it.
+    """
+    low, high = epoch.min(), epoch.max()
+    dwells = ((epoch[1:] == low) | (epoch[1:] == high)) & (epoch[1:] == epoch[:-1])
+    margin = _NEAR_PEAK_SHARE * (high - low)
+    on_peak = np.count_nonzero((epoch == low) | (epoch == high))
+    near_peak = np.count_nonzero((epoch < low + margin) | (epoch > high - margin)) - on_peak
+    is_cut = (dwells[1:] & dwells[:-1]).any() and on_peak > near_peak
+    return float(dwells.mean()) if is_cut else 0.0

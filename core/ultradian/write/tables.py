@@ -53,6 +53,7 @@ class PeriodRow:
     power_epochs: int | None = None
     number_in_kind: int = 1
     split_by: str | None = None
+    left_out_pct: float | None = None
 
 
 PERIOD_COLUMNS = tuple(column.name for column in fields(PeriodRow))
@@ -161,7 +162,12 @@ def _period_row(period: Period, analysis: Analysis) -> PeriodRow:
         "split_by": analysis.split_by if period.from_split else None,
     }
     if analysis.bands:
-        mean = analysis.bands.mean(power_rows(period, stages))
+        speaking = power_rows(period, stages)
+        mean, lost = (
+            analysis.bands.mean(speaking),
+            len(speaking) - len(analysis.bands.usable(speaking)),
+        )
+        row["left_out_pct"] = round(100 * lost / len(speaking), 4) if len(speaking) else None
         row["power_epochs"] = int(mean.epochs)
         for unit, values in (("uv2", mean.absolute), ("rel", mean.relative)):
             row |= {f"{band}_{unit}": _measured(v) for band, v in zip(BANDS, values, strict=True)}

@@ -14,13 +14,16 @@ SOUND, LEAD_OUT, ARTEFACT = range(3)
 
 @lru_cache(maxsize=2)
 def artefact_levels(analysis: Analysis, channel: int | None) -> np.ndarray:
-    """For each epoch. A lead that is out for hours must not hide the other leads' artefacts."""
+    """For each epoch. A lead that has left the mean shows only where it is dead or loose."""
     if (artefacts := analysis.artefacts) is None:
         return np.zeros(len(analysis.night.hypnogram), int)
-    columns = artefacts.averaged if channel is None else [channel]
-    flags, lead_out = artefacts.flags[:, columns], artefacts.caused_by(*LEAD_CAUSES)[:, columns]
-    is_artefact = (flags & ~lead_out).any(axis=1) | flags.all(axis=1)
-    return np.where(is_artefact, ARTEFACT, np.where(flags.any(axis=1), LEAD_OUT, SOUND))
+    averaged, shown = (
+        (artefacts.averaged, artefacts.candidates) if channel is None else ([channel], [channel])
+    )
+    lead_out = artefacts.caused_by(*LEAD_CAUSES)[:, shown].any(axis=1)
+    return np.where(
+        artefacts.flags[:, averaged].any(axis=1), ARTEFACT, np.where(lead_out, LEAD_OUT, SOUND)
+    )
 
 
 def artefact_onsets(analysis: Analysis, channel: int | None) -> list[int]:

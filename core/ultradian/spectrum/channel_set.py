@@ -1,0 +1,90 @@
+"""Chooses the one set of channels whose mean is a night's band power.
+
+Leads differ in power, so a mean over changing channels would bend the night's course of SWA. An
+epoch counts only if every channel of the set is sound in it, and a lead that would cost too many
+epochs leaves the set for the whole night.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ultradian.hypnogram import SLEEP, Hypnogram
+from ultradian.settings import Settings
+from ultradian.spectrum.artefacts import LEAD_CAUSES, Artefacts
+from ultradian.spectrum.running import lasts
+
+
+@dataclass(frozen=True, eq=False)
+class ChannelSet:
+    """Channels are given by their column, and flags are by epoch."""
+
+    columns: list[int]
+    counted: np.ndarray  # the sleep between the lights; without any sleep, all epochs with signal
+    lasting: np.ndarray  # (epoch, channel): it is unsound in most of the epochs around
+    # Where the set is out, if no lead is sound all night. Otherwise no flag is set.
+    outage: np.ndarray
+    out_for_long: list[int] = field(default_factory=list)
+    most_bursts: list[int] = field(default_factory=list)  # left out so that enough epochs remain
+
+
+def choose_channel_set(
+    artefacts: Artefacts, hypnogram: Hypnogram, in_bed: range, settings: Settings
+) -> ChannelSet:
+    counted = _counted_epochs(hypnogram, in_bed) & artefacts.has_signal.any(axis=1)
+    nowhere, columns = np.zeros_like(counted), list(artefacts.candidates)
+    unsound = ~artefacts.sound & counted[:, None]
+    lasting = np.transpose([lasts(own, counted, settings.lead_epochs) for own in unsound.T])
+    if artefacts.signs is None:
+        return ChannelSet(columns, counted, lasting, nowhere)
+    # Shared artefact may pass the tests in one lead. Dropping the others would let it stand alone.
+    own_faults = unsound & ~artefacts.signs.may_be_shared
+    longest = hypnogram.epochs(settings.lead_out_minutes)
+    out_for_long = _drop_those_out_for_long(columns, own_faults & lasting, unsound, longest)
+    most_lost = settings.doubtful_pct / 100 * counted.sum()
+    most_bursts = _drop_until_enough_remains(columns, own_faults, unsound, most_lost)
+    # What a person has marked in all channels is meant to go, and is no failure of the leads.
+    another_is_sound = artefacts.sound[:, artefacts.candidates].any(axis=1, keepdims=True)
+    failing = (lasting & (artefacts.caused_by(*LEAD_CAUSES) | own_faults & another_is_sound))[
+        :, columns
+    ]
+    outage = np.asarray(failing.any(axis=1)) if failing.sum(axis=0).max() > longest else nowhere
+    return ChannelSet(columns, counted, lasting, outage, out_for_long, most_bursts)
+
+
+def _counted_epochs(hypnogram: Hypnogram, in_bed: range) -> np.ndarray:
+    counted = hypnogram.flags(SLEEP)
+    counted[: in_bed.start] = counted[in_bed.stop :] = False
+    return counted if counted.any() else ~counted
+
+
+def _drop_those_out_for_long(
+    columns: list[int], out: np.ndarray, unsound: np.ndarray, longest: float
+) -> list[int]:
+    """Remove them from `columns`, the worst first. Time in which all are out counts for none."""
+    dropped = []
+    while len(columns) > 1:
+        another_is_sound = ~unsound[:, columns].all(axis=1)
+        epochs_out = out[another_is_sound][:, columns].sum(axis=0)
+        if epochs_out.max() <= longest:
+            break
+        dropped.append(columns.pop(int(epochs_out.argmax())))
+    return sorted(dropped)
+
+
+def _drop_until_enough_remains(
+    columns: list[int], own_faults: np.ndarray, unsound: np.ndarray, most_lost: float
+) -> list[int]:
+    """Remove from `columns` the leads whose brief artefacts cost the most epochs.
+
+    Among many leads, nearly every epoch has a pop in one of them. An epoch that is spoilt in most
+    leads is a movement, and counts for none.
+    """
+    dropped = []
+    while len(columns) > 1:
+        in_few = unsound[:, columns].sum(axis=1) <= len(columns) / 2
+        costly = own_faults[in_few][:, columns]
+        if costly.any(axis=1).sum() <= most_lost:
+            break
+        dropped.append(columns.pop(int(costly.sum(axis=0).argmax())))
+    return sorted(dropped)

@@ -1,0 +1,36 @@
+"""A night's band power once the artefacts, the reviewer's marks and the lights are applied."""
+
+from dataclasses import dataclass, replace
+
+from ultradian.marks import Marks
+from ultradian.read.night import Night
+from ultradian.settings import Settings
+from ultradian.spectrum.artefacts import Artefacts, with_marks
+from ultradian.spectrum.bands import BandPower
+from ultradian.spectrum.channel_set import choose_channel_set
+from ultradian.spectrum.quality import Quality, assess
+
+
+@dataclass(frozen=True, eq=False)
+class Screened:
+    artefacts: Artefacts
+    bands: BandPower
+    quality: Quality
+
+
+@dataclass(frozen=True, eq=False)
+class Unscreened:
+    """All that is measured, before a reviewer has marked anything."""
+
+    night: Night
+    in_bed: range
+    settings: Settings
+    artefacts: Artefacts
+    bands: BandPower
+
+    def with_marks(self, marks: Marks) -> Screened:
+        marked = with_marks(self.artefacts, marks, self.night)
+        chosen = choose_channel_set(marked, self.night.hypnogram, self.in_bed, self.settings)
+        artefacts = replace(marked, averaged=chosen.columns)
+        quality = assess(self.night, artefacts, chosen, self.settings)
+        return Screened(artefacts, self.bands.without(artefacts, chosen.outage), quality)
