@@ -1,7 +1,7 @@
 """Looks up a study's nights in its table of nights and in any BIDS participants.tsv."""
 
 import os
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -30,7 +30,7 @@ from ultradian.study.rows import NIGHT_COLUMNS
 from ultradian.write.tables import PERIOD_COLUMNS
 
 _OWN_COLUMNS = {*NIGHT_COLUMNS, *PERIOD_COLUMNS}
-_IDS_A_NOTICE = 12  # the terminal shows the first such notice, and the report has them all
+_IDS_A_NOTICE = 8  # the terminal shows the first such notice, and the report has them all
 
 
 @dataclass
@@ -107,12 +107,14 @@ def _add(lookup: Lookup, matches: Matches, nights: list[str], before: ListedNigh
     columns = _columns_to_add(matches)
     lookup.notices += _notices(matches, columns)
     lookup.listed = _with_columns(lookup.listed, list(columns.values()))
+    nights_with_row = Counter(matches.row_of.values())
     for night in nights:
         if (row := matches.row_of.get(night)) is not None:
             cells = table.rows[row].cells
             _set_cells(lookup, night, {columns[i]: cells[i] for i in columns if cells[i]})
             if lights := _lights_in(matches, row):
                 lookup.listed.lights[night] = lights
+                lookup.warnings_of[night] += _about_lights(lights, nights_with_row[row])
         elif rows := matches.several_rows.get(night):
             lines = [table.rows[own].line for own in rows]
             lookup.warnings_of[night].append(about_table.several_rows(table.path.name, lines))
@@ -157,11 +159,19 @@ def _lights_in(matches: Matches, row: int) -> ListedLights | None:
     )
 
 
+def _about_lights(lights: ListedLights, nights: int) -> Iterator[Notice]:
+    if nights > 1:
+        yield about_table.lights_for_several_nights(lights.table, lights.row_id)
+    cells = [cell for _, cell in lights.cells.values()]
+    for cell in filter(str.isdecimal, cells) if any(":" in cell for cell in cells) else ():
+        yield about_table.epoch_beside_clock_time(lights.table, cell)
+
+
 def _notices(matches: Matches, columns: dict[int, str]) -> Iterator[Notice]:
     table, name = matches.table, matches.table.path.name
-    yield about_table.table_used(name, table.headings[matches.id_column], len(matches.row_of))
+    yield about_table.table_used(name, table.headings[matches.id_column])
     unmatched = [table.rows[index] for index in matches.unmatched_rows]
-    ids = [row.cells[matches.id_column] or f"line {row.line}" for row in unmatched]
+    ids = [(row.cells[matches.id_column], row.line) for row in unmatched]
     for first in range(0, len(ids), _IDS_A_NOTICE):
         yield about_table.rows_without_night(name, ids[first : first + _IDS_A_NOTICE])
     for heading in filter(only_mentions_lights, table.headings):

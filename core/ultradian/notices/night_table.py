@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from ultradian.errors import counted, listed, quoted
+from ultradian.errors import listed, quoted
 from ultradian.notices.notice import kind
 
 _MOST_NAMED = 8
 
 
 @kind(values_matter=True, is_routine=True)
-def table_used(table: str, id_heading: str, nights: int) -> str:
-    return f"{table} has a row for {counted(nights, 'night')}, by its column {quoted(id_heading)}."
+def table_used(table: str, id_heading: str) -> str:
+    return f"The rows of {table} are matched to the nights by its column {quoted(id_heading)}."
 
 
 @kind(needs_action=True)
@@ -30,13 +30,27 @@ def several_rows(table: str, lines: Sequence[int]) -> str:
 def shared_row(table: str, row_id: str) -> str:
     return (
         f"The match with {table} is ambiguous: its row {quoted(row_id)} fits several nights, so it "
-        "is not used. Give each night's whole name, or head the column 'subject' if it is a person."
+        "is not used. Give each night a row with its whole name."
     )
 
 
 @kind()
-def rows_without_night(table: str, ids: Sequence[str]) -> str:
-    return f"In {table}, no night matches {listed(ids, len(ids))}."
+def rows_without_night(table: str, ids_and_lines: Sequence[tuple[str, int]]) -> str:
+    rows = [f"{row_id or 'no ID'} (line {line})" for row_id, line in ids_and_lines]
+    return f"These rows of {table} match no night: {listed(rows, len(rows))}."
+
+
+@kind()
+def lights_for_several_nights(table: str, row_id: str) -> str:
+    return f"The row {quoted(row_id)} of {table} gives the same lights to several nights."
+
+
+@kind(needs_action=True)
+def epoch_beside_clock_time(table: str, cell: str) -> str:
+    return (
+        f"In {table}, {quoted(cell)} is taken for an epoch number, though the night's other light "
+        "is a clock time. If it is a time too, write it with a colon."
+    )
 
 
 @kind(needs_action=True)

@@ -6,19 +6,19 @@ from typing import Literal
 from ultradian.labels import simplified
 from ultradian.light_switches import SPELLINGS, Switch
 
-Named = Literal["file", "person", "either", "night", "session"]
+Named = Literal["file", "person", "night", "session"]
 
 _NUMBER = "(id|name|code|no|nr|num|number|label)?"
 # These are matched against a heading's letters and digits, in lower case and without accents.
 _NAMES: dict[Named, str] = {
-    "file": f"(file|edf|edffile|psg|psgfile|hypnogram|recording|record|datei){_NUMBER}|(file)?path",
-    "person": f"(participant|subject|subj|sub|patient|person|proband|vp){_NUMBER}",
-    "either": "p?id|nsrrid|studyid|name|code",
+    "file": f"(file|edf|edffile|psg|psgfile|hypnogram|recording|datei){_NUMBER}|(file)?path|record",
+    "person": f"(participant|subject|subj|sub|patient|person|proband|vp){_NUMBER}"
+    "|p?id|nsrrid|studyid|recordid|name|code",
     "night": f"(night|nacht){_NUMBER}",
-    "session": f"(session|ses|visit|condition){_NUMBER}",
+    "session": f"(session|ses|visit){_NUMBER}",
 }
 _SECONDS = "(in)?(s|secs?|seconds)"
-_CLOCK_OR_EPOCH = "(at|clock)?(date)?(time|zeit|epoch)?(h?hmm(ss)?|24h)?"
+_CLOCK_OR_EPOCH = "(at|clock|local|date|time|uhrzeit|zeit|epoch|number|no|h?hmm(ss)?|24h)*"
 _START = "(recording|record|rec|psg)?start(of(the)?recording)?(time)?(h?hmm(ss)?)?"
 
 

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePath
+from typing import NamedTuple
 
 from ultradian.read.formats.registry import SUFFIXES
 
@@ -15,7 +16,21 @@ _WORD = re.compile(r"\d+|[^\W\d_]+")
 # BIDS lets a label mix letters and digits, so sub-1a is another person than sub-1.
 _BIDS_PERSON = re.compile(r"(?<![^\W_])sub-([^\W_]+)")
 _BEFORE_A_PERSON = ("sub", "subj", "subject", "s", "p", "participant", "patient", "id", "vp")
-_BEFORE_A_SESSION = ("ses", "session", "night", "n", "visit", "v")
+SESSION_WORDS = (("night", "n", "nacht"), ("session", "ses"), ("visit", "v"))
+BEFORE_A_SESSION = tuple(word for words in SESSION_WORDS for word in words)
+_MOST_DIGITS_OF_A_COUNT = 2  # sites, waves and sessions are few, so a longer number is a person's
+
+
+class Number(NamedTuple):
+    """A number in a name."""
+
+    word_before: str  # empty at the start of the name
+    value: str  # without leading zeros
+    digits: int
+
+    @property
+    def is_a_count(self) -> bool:
+        return self.digits <= _MOST_DIGITS_OF_A_COUNT
 
 
 def bare_number(cell: str) -> str | None:
@@ -28,6 +43,12 @@ def id_words(cell: str) -> Words:
     """Return the words of an ID, of a file's name or of its path, without the file's type."""
     text = _folded(cell).removesuffix(".gz")
     return tuple(_WORD.findall(text.rpartition(".")[0] if text.endswith(SUFFIXES) else text))
+
+
+def numbers_in(text: str) -> list[Number]:
+    words = id_words(text)
+    found = zip(("", *words), map(bare_number, words), map(len, words), strict=False)
+    return [Number(before, value, digits) for before, value, digits in found if value]
 
 
 def _folded(text: str) -> str:
@@ -49,7 +70,7 @@ class NightName:
 
     def parts(self, lengths: Collection[int]) -> Iterator[Words]:
         """Yield each run of words in the names that has one of these lengths."""
-        for name in map(_folded, self.names):
+        for name in dict.fromkeys(map(_folded, self.names)):
             words = list(_WORD.finditer(name))
             labels = [range(own.start(1) + 1, own.end()) for own in _BIDS_PERSON.finditer(name)]
             for length in lengths:
@@ -60,38 +81,20 @@ class NightName:
                         yield tuple(word[0] for word in run)
 
     @cached_property
-    def person_number(self) -> str | None:
-        """The number after a word such as sub, the only number, or the 7 of 07_night2."""
-        if after_word := self._numbers_after(_BEFORE_A_PERSON):
-            return _only(after_word)
-        if len(self._numbers) == 1:
-            return self._numbers[0][1]
-        others = [(word, number) for word, number in self._numbers if word not in _BEFORE_A_SESSION]
-        return others[0][1] if len(others) == 1 and others[0][0] == "" else None
+    def numbers(self) -> list[Number]:
+        return list(dict.fromkeys(number for name in self.names for number in numbers_in(name)))
 
     @cached_property
-    def session_number(self) -> str | None:
-        """In a name such as n07, the only number is the person's and no session's."""
-        return _only(self._numbers_after(_BEFORE_A_SESSION)) if len(self._numbers) > 1 else None
-
-    def has_session(self, cell: str) -> bool:
-        if number := bare_number(cell):
-            return number == self.session_number
-        words = id_words(cell)
-        return bool(words) and words in self.parts([len(words)])
-
-    @cached_property
-    def _numbers(self) -> list[tuple[str, str]]:
-        """Each number in the names, with the word before it."""
-        found = []
-        for words in map(id_words, self.names):
-            pairs = zip(("", *words), map(bare_number, words), strict=False)
-            found += [(word, number) for word, number in pairs if number]
-        return list(dict.fromkeys(found))
-
-    def _numbers_after(self, words: Collection[str]) -> set[str]:
-        return {number for word, number in self._numbers if word in words}
-
-
-def _only(numbers: set[str]) -> str | None:
-    return next(iter(numbers)) if len(numbers) == 1 else None
+    def person_number(self) -> Number | None:
+        """The one number that can only be the person's, if the name has such a number."""
+        in_files = (numbers_in(name.rpartition("/")[2]) for name in self.names)
+        own = list(dict.fromkeys(number for numbers in in_files for number in numbers))
+        for found in (
+            [number for number in self.numbers if number.word_before in _BEFORE_A_PERSON],
+            own,
+            [number for number in own if not number.is_a_count],
+            [number for number in own if not number.word_before],
+        ):
+            if len(found) == 1:
+                return found[0]
+        return None
