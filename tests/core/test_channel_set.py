@@ -242,3 +242,32 @@ def test_retired_thresholds_are_accepted_with_a_notice(tmp_path, out, capsys):
     assert main(["--print-settings", "--config", str(config)]) == 0
     printed = capsys.readouterr()
     assert notice in printed.err and "loose_uv" not in printed.out
+
+
+@pytest.mark.parametrize(("leads", "is_doubtful"), [(8, True), (9, False)])
+def test_a_drifting_lead_is_a_doubt_among_few_leads_only(leads, is_doubtful):
+    signals, stages = rebuilt("SC4001E0")
+    signals = {f"EEG {number}": signals["EEG Fpz-Cz"].copy() for number in range(leads)}
+    signals["EEG 0"][540 * EPOCH :] *= 2.3
+    assert kinds(analyse_rebuilt(signals, stages)) == ["leads_drift_apart"] * is_doubtful
+
+
+@pytest.mark.parametrize(("gain", "stays"), [(1.3, True), (1.6, False)])
+def test_a_fault_counts_against_a_lead_only_if_the_sound_leads_differ_from_it(gain, stays):
+    signals, stages = rebuilt("SC4001E0")
+    front, rows = 3 * signals["EEG Fpz-Cz"], slice(540 * EPOCH, 660 * EPOCH)
+    # The small lead rises far above its own level, to about the power of the large one.
+    small = front / 5
+    small[rows] = gain * front[rows]
+    result = analyse_rebuilt({"Fz": front, "Oz": small}, stages)
+    assert (quality(result).averaged == ("Fz", "Oz")) == quality(result).is_doubtful == stays
+
+
+@pytest.mark.parametrize(("share_of_eeg", "stays"), [(0.05, False), (0.6, True)])
+def test_a_lead_must_follow_the_stages(share_of_eeg, stays):
+    signals, stages = rebuilt("SC4001E0")
+    front = signals["EEG Fpz-Cz"]
+    result = analyse_rebuilt(
+        {"Fz": front, "Oz": share_of_eeg * front + loose(len(stages), 30)}, stages
+    )
+    assert ("Oz" in quality(result).averaged) == stays
