@@ -27,5 +27,10 @@ def switch_of(label: str) -> Switch | None:
         return None
     # EDF+ ties a label to a channel with @@, NSRR repeats it after a bar, and MNE puts the type
     # of a BrainVision marker before a slash.
-    word = simplified(re.split(r"\||@@", label)[0].rpartition("/")[2])
-    return next((switch for switch, pattern in _MARKERS.items() if pattern.fullmatch(word)), None)
+    text = re.split(r"\||@@", label)[0].rpartition("/")[2]
+    # A technician's note may stand before or after it, as in "Lights off - patient supine".
+    for word in map(simplified, (text, *re.split(r"[;:,(]| - ", text))):
+        for switch, pattern in _MARKERS.items():
+            if pattern.fullmatch(word):
+                return switch
+    return None

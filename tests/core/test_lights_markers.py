@@ -47,6 +47,7 @@ def with_markers(tmp_path, markers, runs=NIGHT, **settings):
         ("LIGHTS_OFF", "LightsOn"),
         ("Lights Off|Lights Off", "Light on"),
         ("L Out", "LOn"),
+        ("Lights Off - pt supine", "Tech: lights on"),
         ("Licht aus", "Lumière allumée"),
     ],
 )
@@ -89,6 +90,9 @@ TABLES = {
     "clock": "time;event\n" + epoch_rows("{at};{s}", "{at};{s}"),
     "typed": "onset,type,name\n" + epoch_rows("{t},stage,{s}", "{t},note,{s}"),
     "typed by the clock": "time,type,name\n" + epoch_rows("{at},stage,{s}", "{at},note,{s}"),
+    "typed without times": "Sampling rate: 128Hz\nType, Description\n"
+    + epoch_rows("SleepStage, {s}", "Comment, {s}"),
+    "titles": "Lights Off,22:10:00\nLights on: 05:05\ntime,stage\n" + beside_the_stages("{at},{s}"),
     "a column of notes": "epoch,stage,comment\n" + beside_the_stages("{n},{s},{note}"),
     "notes by the clock": "time,stage,comment\n" + beside_the_stages("{at},{s},{note}"),
 }
@@ -118,6 +122,32 @@ def test_a_file_of_annotations_beside_the_recording_is_placed_by_its_clock(tmp_p
         tmp_path / "n_events.edf"
     )
     assert in_bed(analyse(path, spectrogram=False)) == AS_MARKED
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "onset,duration,description\n600,0,Lights off\n7000,3,Arousal\n25500,0,Lights on\n",
+        "time;event\n22:10:00;Lights off\n05:05:00;Lights on\n",
+    ],
+)
+def test_a_table_of_events_beside_the_recording(tmp_path, text):
+    path = write_edf(tmp_path / "n.edf", {"C3": noise(len(STAGES), 20)}, NIGHT, rate=20)
+    (tmp_path / "n_events.csv").write_text(text)
+    assert in_bed(analyse(path, spectrogram=False)) == AS_MARKED
+
+
+def test_markers_without_readable_times_beside_the_recording_are_reported(tmp_path):
+    path = write_edf(tmp_path / "n.edf", {"C3": noise(len(STAGES), 20)}, NIGHT, rate=20)
+    (tmp_path / "n.log.txt").write_text("22:10:00 21\tLights out\n")
+    assert "n.log.txt: their times cannot be read" in analyse(path, spectrogram=False).warnings[0]
+
+
+def test_a_marker_above_a_list_is_its_start_and_one_that_cannot_be_placed_is_reported(tmp_path):
+    (path := tmp_path / "n.txt").write_text("\n".join(["Lights off", "?", *STAGES]))
+    assert in_bed(analyse(path)) == (440.5, 30.5)
+    path.write_text("\n".join(["Lights off: 22:10", "stage", *STAGES]))
+    assert "is not used, since the stages have no clock times" in analyse(path).warnings[0]
 
 
 def test_brainvision_comments(tmp_path):

@@ -142,7 +142,47 @@ MATCHES = {
         "id,g\nn1,a\nB/n2,b",
         {"A/n1": "shared_row", "B/n1": "shared_row", "A/n2": "no_row", "B/n2": "b"},
     ),
-    "one person in two folders": ("subject,g\nn1,a", {"A/n1": "a", "B/n1": "a"}),
+    "one person in two sessions' folders": (
+        "subject,g\nS1,a",
+        {"night1/S1": "a", "night2/S1": "a"},
+    ),
+    "one ID in two groups' folders": (
+        "subject,g\nS1,a",
+        {"x/S1": "shared_row", "y/S1": "shared_row"},
+    ),
+    "one number of two people": ("subject,g\n1,a", {"C01": "shared_row", "P01": "shared_row"}),
+    "a night's number is no person's": (
+        "subject,night,g\nS01,1,a\nS01,2,b",
+        {"S01": "several_rows", "S02": "no_row"},
+    ),
+    "another night of that person": (
+        "subject,night,g\nP1,2,a\nP2,1,b",
+        {"P1_N1": "no_row", "P2_N1": "b"},
+    ),
+    "a spelled ID wins": ("record_id,study_id,g\n1,S02,a\n2,S01,b", {"S01": "b", "S02": "a"}),
+    "also under any heading": ("Nr,Kürzel,g\n1,S02,a\n2,S01,b", {"S01": "b", "S02": "a"}),
+    "a folder's number is no person's": ("id,g\n1,a", {"wave1/anna": "no_row"}),
+    "nor is a night's": ("subject,night,g\n2,1,a", {"night2": "no_row"}),
+    "a long number is a person's": (
+        "nsrrid,g\n200001,a\n101,b",
+        {"shhs1-200001-nsrr": "a", "101_PSG1": "b"},
+    ),
+    "a lone number after the ID": ("subject,night,g\nS01,2,a", {"S01_1": "no_row", "S01_2": "a"}),
+    "an ID without a number": (
+        "name,night,g\nann,Night 1,a\nann,N2,b",
+        {"ann_N1": "a", "ann_N2": "b"},
+    ),
+    "visit and night": ("id,visit,night,g\nS1,1,2,a\nS1,2,1,b", {"S1_V1_N2": "a", "S1_V2_N1": "b"}),
+    "a label in the name": ("subject,when,g\nS1,pre,a", {"S1_pre": "a", "S1_post": "no_row"}),
+    "a letter is no label": ("subject,smokes,g\nS1,Y,a\nS2,N,b", {"S1_N1": "a", "S2_N1": "b"}),
+    "a date in the name": (
+        "id,date,g\nS1,2024-03-01,a\nS1,2024-03-08,b",
+        {"S1_2024-03-01": "a", "S1_2024-03-08": "b"},
+    ),
+    "a condition that no name has": (
+        "subject,night,condition,g\nS1,1,2,a\nS1,2,drug,b",
+        {"S1_N1": "a", "S1_N2": "b"},
+    ),
 }
 
 
@@ -163,7 +203,7 @@ def test_which_row_is_a_nights(tmp_path, out, case):
 def test_rows_and_nights_that_stay_alone_are_named(run, capsys):
     assert run("night,group,lights off (min)\nsub-1,a,3\nsub-2,b,4\nsub-100,c,5\n") == 0
     printed = capsys.readouterr().out
-    assert "In nights.csv, no night matches sub-2, sub-100." in printed
+    assert "nights.csv match no night: sub-2 (line 3), sub-100 (line 4)." in printed
     assert "sub-10: No row of nights.csv matches this night" in printed
     assert "'lights off (min)' of nights.csv does not set the lights" in printed
 
@@ -197,6 +237,15 @@ def test_listed_lights_that_cut_off_much_sleep_are_used_with_a_warning(run, out)
     assert "leave out 104.5 min of sleep" in reported(out)["listed_lights_cut_sleep", "sub-1"]
 
 
+def test_lights_that_may_not_be_meant_get_a_warning(run, tmp_path, out):
+    write_night(tmp_path / "in/sub-1_b.csv", LONG)
+    assert run("subject,lights_off,lights_on\nsub-1,22:02,\nsub-10,22:02,430\n") == 0
+    assert {
+        ("lights_for_several_nights", "sub-1_b"),
+        ("epoch_beside_clock_time", "sub-10"),
+    } <= reported(out).keys()
+
+
 def test_a_column_start_gives_a_clock_to_a_night_without_one(tmp_path, out):
     night, table = write_stages(tmp_path / "n.txt", LONG), tmp_path / "t.tsv"
     table.write_text("night\tlights_off\nn\t00:02\n")
@@ -204,7 +253,7 @@ def test_a_column_start_gives_a_clock_to_a_night_without_one(tmp_path, out):
     assert "add a column 'start'" in cohort_of(out, "error")["n"]
     table.write_text("night\tstart\tlights_off\nn\t23:59:00\t00:02\n")
     assert batch(out) == 0
-    assert cohort_of(out, "lights_off_sec", "sleep_latency_min") == {"n": "180 2"}
+    assert cohort_of(out, "lights_off", "sleep_latency_min") == {"n": "00:02:00 2"}
 
 
 def test_the_table_wins_over_the_option(run, out):

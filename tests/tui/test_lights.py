@@ -75,6 +75,14 @@ def test_a_review_outlasts_the_taking_of_the_main_sleep(tmp_path, out):
     assert verdict(out, "--main-sleep") == ("accepted", [975])
 
 
+def test_an_acceptance_does_not_cover_a_later_cut_of_much_sleep(tmp_path, out):
+    reviewed(tmp_path, out, DAY.replace("N2*40 W*599", "N2*139 W*500"), 975)
+    assert verdict(out, "--main-sleep") == ("needs_review", [975])
+    review_of(out, "n").accept()
+    assert verdict(out) == ("accepted", [975])
+    assert "to_do" not in (out / "run_report.tsv").read_text()
+
+
 def as_an_earlier_release_stored_it(out):
     document = json.loads((path := out / "decisions/n.json").read_text())
     del document["review"]["decisions"][0]["basis"]["lights"]
@@ -92,6 +100,7 @@ def test_markers_never_make_an_earlier_releases_review_stale(tmp_path, out, epoc
     as_an_earlier_release_stored_it(out)
     assert verdict(out, "--set", "lights_markers=true") == ("accepted", [135])
     assert ("made before lights markers" in " ".join(summary(out, "n")["warnings"])) == is_told
+    assert verdict(out, "--lights-on=470") == ("accepted", [135])
     assert verdict(out, "--lights-on=300") == ("stale", [])
 
 

@@ -6,10 +6,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ultradian.analysis.lights import Edge, Lights, Source
-from ultradian.clock import DAY, Start, format_time, parse_time
+from ultradian.clock import DAY, parse_time
 from ultradian.errors import LightsError
 from ultradian.light_switches import Switch
-from ultradian.notices import lights as about_lights
 from ultradian.read.night import Night
 from ultradian.read.night_table.listed_lights import Moment
 from ultradian.settings import Settings
@@ -31,9 +30,7 @@ def given_lights(night: Night, settings: Settings, own_settings: Collection[str]
         return lights
     clock_times = [given for given in (off, on) if given and isinstance(given.moment, str)]
     if clock_times and night.scoring.start is None:
-        start = _start_from_table(night, clock_times[0].source)
-        night = replace(night, scoring=replace(night.scoring, start=Start(start)))
-        lights = lights.assuming(about_lights.start_from_table(format_time(start)))
+        raise _without_a_clock(night, clock_times[0].source)
     begins = _lights_off_position(night, off.moment) if off else 0
     ends = _lights_on_position(night, on.moment, math.ceil(begins)) if on else 0
     lights = replace(lights, off=off and Edge(begins, off.source), on=on and Edge(ends, on.source))
@@ -53,16 +50,13 @@ def _given(
     return None if setting is None else _Given(setting, "option")
 
 
-def _start_from_table(night: Night, source: Source) -> float:
-    listed = night.listed_lights
-    if listed and (start := listed.start_time()) is not None:
-        return start
-    if listed and source == "table":
-        raise LightsError(
-            f"it has no clock times, but {listed.place} gives its lights by the clock. Give them "
-            "as epochs, or add a column 'start' with the time at which the recording starts."
+def _without_a_clock(night: Night, source: Source) -> LightsError:
+    if night.listed_lights and source == "table":
+        return LightsError(
+            f"it has no clock times, but {night.listed_lights.place} gives its lights by the "
+            "clock. Give them as epochs, or add a column 'start' with the recording's start time."
         )
-    raise LightsError("it has no clock times. Give lights-off and lights-on as epochs.")
+    return LightsError("it has no clock times. Give lights-off and lights-on as epochs.")
 
 
 def _lights_off_position(night: Night, moment: Moment) -> float:

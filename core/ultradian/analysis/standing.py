@@ -4,9 +4,11 @@ A decision holds for the stages, the method and the rules that it was made with.
 lights, a split holds if its period is unchanged, and an acceptance if all over-long periods are.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from ultradian.analysis.lights import between_lights
+from ultradian.analysis.lights import Lights, between_lights
+from ultradian.analysis.main_sleep import MUCH_SLEEP_MINUTES, sleep_minutes_outside
 from ultradian.analysis.measured import MeasuredNight
 from ultradian.analysis.review import Decision, Review, basis_of
 from ultradian.errors import listed
@@ -41,31 +43,51 @@ def _standing(stored: Decision, measured: MeasuredNight) -> Standing:
     whole = replace(stored, basis=measured.basis)
     if not (differences := stored.basis.differences(measured.basis)):
         return Standing(whole)
-    if (then := _detection_as_reviewed(stored, measured)) is None:
+    if (reviewed := _epochs_reviewed(stored, measured)) is None:
         return Standing(Decision(measured.basis), listed(differences))
-    now, splits = measured.detection, stored.splits or ()
+    then, warnings = _detection_in(reviewed, measured), tuple[Notice, ...]()
+    if stored.basis.lights is None:
+        # Earlier releases read no markers. Their reviews count as if they had, and do not go stale.
+        marked = _detection_in(_within_markers(reviewed, measured.lights), measured)
+        if all(map(marked.span_to_split, stored.splits or ())):
+            is_shortened = _extents(then.over_long) != _extents(marked.over_long)
+            then, warnings = marked, (about_lights.reviewed_without_markers(),) * is_shortened
+    standing = _under_other_lights(whole, then, measured.detection)
+    if _leaves_out_much_more(then, measured):
+        return replace(standing, decision=replace(standing.decision, accepted=False))
+    return replace(standing, warnings=() if standing.stale_reason else warnings)
+
+
+def _under_other_lights(decision: Decision, then: Detection, now: Detection) -> Standing:
+    splits = decision.splits or ()
     kept = tuple(
-        e for e in splits if _extent(then.span_to_split(e)) == _extent(now.span_to_split(e))
+        epoch
+        for epoch in splits
+        if _extents([then.span_to_split(epoch)]) == _extents([now.span_to_split(epoch)])
     )
-    same_over_long = list(map(_extent, then.over_long)) == list(map(_extent, now.over_long))
-    if kept == splits and same_over_long:
-        return Standing(whole)
-    if _predates_markers(stored, measured, then) and all(map(now.span_to_split, splits)):
-        return Standing(whole, warnings=(about_lights.reviewed_without_markers(),))
-    if kept == splits and kept and not stored.accepted:
-        return Standing(whole)
+    is_only_splits = bool(splits) and not decision.accepted
+    if kept == splits and (is_only_splits or _extents(then.over_long) == _extents(now.over_long)):
+        return Standing(decision)
     lost = sorted(set(splits) - set(kept))
     which = f"the period of the split at epoch {listed(lost)}" if lost else "an over-long period"
-    return Standing(Decision(measured.basis, kept or None), f"other lights, which changed {which}")
+    return Standing(Decision(decision.basis, kept or None), f"other lights, which changed {which}")
 
 
-def _extent(span: Span | None) -> range | None:
-    return range(span.start, span.stop) if span else None
+def _leaves_out_much_more(then: Detection, measured: MeasuredNight) -> bool:
+    """An acceptance does not cover a main sleep that cuts off much of what the reviewer saw."""
+    lights, stages = measured.lights, then.hypnogram
+    minutes = sleep_minutes_outside(stages, range(len(stages)), lights.epochs)
+    return bool(lights.doubts and lights.ends_from("main_sleep")) and minutes > MUCH_SLEEP_MINUTES
 
 
-def _detection_as_reviewed(stored: Decision, measured: MeasuredNight) -> Detection | None:
-    """Return the periods that the reviewer saw, if nothing but the lights has changed since."""
-    settings, lights = measured.settings, measured.lights
+def _extents(spans: Iterable[Span | None]) -> list[range]:
+    """A period is unchanged if it has the same epochs, whatever its number or its cycle."""
+    return [range(span.start, span.stop) for span in spans if span]
+
+
+def _epochs_reviewed(stored: Decision, measured: MeasuredNight) -> range | None:
+    """Return the lights that the reviewer saw, if nothing else has changed since."""
+    lights = measured.lights
     if stored.basis.lights:
         candidates = [range(*stored.basis.lights)]
     else:
@@ -74,12 +96,17 @@ def _detection_as_reviewed(stored: Decision, measured: MeasuredNight) -> Detecti
         candidates = [as_set, range(lights.night_epochs)]
     for epochs in candidates:
         stages = between_lights(measured.usable_stages, epochs)
-        if not stored.basis.differences(basis_of(stages, epochs, settings)):
-            return detect(stages, METHODS[settings.method], settings.rules)
+        if not stored.basis.differences(basis_of(stages, epochs, measured.settings)):
+            return epochs
     return None
 
 
-def _predates_markers(stored: Decision, measured: MeasuredNight, then: Detection) -> bool:
-    """Say whether the decision is an earlier release's, and only the markers are new to it."""
-    unmarked = between_lights(measured.usable_stages, measured.lights.without("marker").epochs)
-    return stored.basis.lights is None and then.hypnogram == unmarked
+def _within_markers(epochs: range, lights: Lights) -> range:
+    marked = lights.ends_from("marker")
+    start = lights.epochs.start if "off" in marked else epochs.start
+    return range(start, lights.epochs.stop if "on" in marked else epochs.stop)
+
+
+def _detection_in(epochs: range, measured: MeasuredNight) -> Detection:
+    settings, stages = measured.settings, between_lights(measured.usable_stages, epochs)
+    return detect(stages, METHODS[settings.method], settings.rules)

@@ -53,7 +53,7 @@ def _as_the_lights_allow(analysis: Analysis) -> Statistics:
         corrected["sleep_latency_min"] = None
     elif lights.off and lights.off.source == "marker":
         # A marker may lie anywhere in an epoch, and a short latency would suffer from rounding.
-        onset, marker = sleep_onset_sec(analysis), night.onset(max(lights.off.position, 0))
+        onset, marker = sleep_onset_sec(analysis), night.onset(lights.off.position)
         corrected["sleep_latency_min"] = None if onset is None else round((onset - marker) / 60, 4)
     return corrected
 

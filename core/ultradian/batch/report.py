@@ -13,6 +13,7 @@ from ultradian.write.tsv import line
 REPORT_FILE = "run_report.tsv"
 Category = Literal["skipped", "assumed", "warning", "to_do", "failed"]
 _MOST_FILES_NAMED = 3
+_SETTLED_BY_ACCEPTANCE = ("sleep_outside_main_sleep", "much_sleep_left_out")
 
 
 class Entry(NamedTuple):
@@ -40,7 +41,10 @@ def entries_of(
             entries.append(Entry("skipped", outcome.kind, outcome.file, reason, outcome.kind))
         elif outcome.state != "excluded":
             entries += (_entry("assumed", outcome.night, own) for own in outcome.assumptions)
-            entries += (_entry("warning", outcome.night, own) for own in outcome.warnings)
+            for warning in outcome.warnings:
+                entry = _entry("warning", outcome.night, warning)
+                is_settled = outcome.state == "accepted" and warning.kind in _SETTLED_BY_ACCEPTANCE
+                entries.append(entry._replace(category="warning") if is_settled else entry)
     return entries + [
         _entry("assumed" if own.is_routine else "warning", "", own) for own in notices
     ]

@@ -50,7 +50,12 @@ def listed_lights_cut_sleep(minutes: float, place: str) -> str:
 
 @kind()
 def markers_not_read(error: str) -> str:
-    return f"A file that may hold lights markers was not read: {error}"
+    return f"Any lights markers in this file are not used: {error}"
+
+
+@kind()
+def marker_without_a_clock(label: str, line: int) -> str:
+    return f"The marker '{label}' on line {line} is not used, since the stages have no clock times."
 
 
 @kind(needs_action=True)
@@ -115,8 +120,8 @@ def main_sleep_taken(minutes_left_out: float) -> str:
 @kind(needs_action=True)
 def much_sleep_left_out(minutes: float) -> str:
     return (
-        f"Taking the main sleep leaves out {minutes:g} min of sleep, which may belong to the "
-        "night. Accept that in the app, or set the lights there with ( and )."
+        f"Taking the main sleep leaves out {minutes:g} min of sleep. If that belongs to the night, "
+        "set the lights in the app with ( and )."
     )
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ultradian.clock import DAY, format_time
+from ultradian.clock import DAY, Start, format_time
 from ultradian.errors import (
     ChannelError,
     NoStagesError,
@@ -20,6 +20,7 @@ from ultradian.errors import (
 )
 from ultradian.hypnogram import UNSCORED, Hypnogram
 from ultradian.light_switches import switch_of
+from ultradian.notices import lights as about_lights
 from ultradian.notices import refusals
 from ultradian.notices import signal as about_signal
 from ultradian.notices import stages as about_stages
@@ -163,10 +164,17 @@ def read_night(
     with about(path):
         night = _assemble(files.name, scoring, recording, inputs, settings, notes)
     notes.warnings += files.table_warnings
-    end = night.onset(len(night.hypnogram))
-    beside = markers_beside(files, inputs.values(), night.scoring.start, end, notes)
+    beside = markers_beside(files, inputs.values(), night.scoring, notes)
     markers = tuple(beside) if settings.lights_markers else ()
-    return replace(night, markers_beside=markers, listed_lights=files.listed_lights)
+    return _with_listed_lights(replace(night, markers_beside=markers), files.listed_lights)
+
+
+def _with_listed_lights(night: Night, listed: ListedLights | None) -> Night:
+    """A night without a clock gets one from the table of nights, if that gives its start."""
+    if listed and night.scoring.start is None and (start := listed.start_time()) is not None:
+        night.notes.assumptions.append(about_lights.start_from_table(format_time(start)))
+        night = replace(night, scoring=replace(night.scoring, start=Start(start)))
+    return replace(night, listed_lights=listed)
 
 
 def _read_recording(path: Path, known: Format, notes: Notes) -> Recording:

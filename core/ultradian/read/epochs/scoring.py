@@ -47,3 +47,8 @@ class Scoring:
     used_lines: Sequence[int] = ()  # of the rows that are in the night; 0 where a file has none
     lost_rows: tuple[Event, ...] = ()  # those that name a stage and are not in the night
     is_picked: bool = False  # as the night that --pick-night names
+
+    @property
+    def end(self) -> float:
+        """Of the last epoch, in seconds from the file's time zero."""
+        return self.onset + len(self.hypnogram) * self.hypnogram.epoch_seconds

@@ -3,11 +3,12 @@
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from ultradian.clock import Start, seconds_until
+from ultradian.clock import seconds_until
 from ultradian.errors import UltradianError, describe
 from ultradian.light_switches import switch_of
 from ultradian.notices import lights as about_lights
 from ultradian.placeholders import download_command
+from ultradian.read.epochs.scoring import Scoring
 from ultradian.read.event import Event
 from ultradian.read.find.files import NightFiles
 from ultradian.read.formats.registry import read_events
@@ -15,9 +16,10 @@ from ultradian.read.notes import Notes
 
 
 def markers_beside(
-    files: NightFiles, already_read: Collection[Path], start: Start | None, end: float, notes: Notes
+    files: NightFiles, already_read: Collection[Path], scoring: Scoring, notes: Notes
 ) -> Iterator[Event]:
-    """Yield them with onsets from the night's `start`. The night lasts until `end` seconds."""
+    """Yield them with their onsets on the time axis of the night's `scoring`."""
+    start, end = scoring.start, scoring.end
     for path in files.marker_files():
         if path in already_read or not path.is_file() or download_command(path):
             continue

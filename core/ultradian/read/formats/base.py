@@ -18,6 +18,7 @@ from ultradian.read.formats.side_notes import with_side_notes_as_comments
 from ultradian.read.notes import Notes
 from ultradian.read.signal.recording import Recording
 from ultradian.read.tables.cells import Cells, split_text
+from ultradian.read.tables.markers import timed_markers
 from ultradian.read.tables.score import Layout, score_table
 from ultradian.read.tables.table import make_table
 from ultradian.settings import Settings
@@ -132,6 +133,11 @@ def score_cells(cells: Cells, layout: Layout, settings: Settings, notes: Notes) 
 
 def as_table(layout: Layout) -> Callable[[Source, Settings, Notes], Scoring]:
     return lambda source, settings, notes: score_text(source.text, layout, settings, notes)
+
+
+def table_markers(source: Source) -> tuple[Sequence[Event], Start | None]:
+    """Return the lights markers of a table that has events but no stages."""
+    return timed_markers(split_text(source.text, Vocabulary({})))
 
 
 def field(element: "Element", path: str) -> str:

@@ -99,8 +99,7 @@ def _events_of_other_types(
     markers = at_their_rows(markers_in(rest), rest.lines, times.onsets)
     if start is None:
         return [*map(Event, times.onsets, times.durations, rest.columns[columns.stage]), *markers]
-    end = scoring.onset + len(scoring.hypnogram) * scoring.hypnogram.epoch_seconds
-    zero = (times.start or start).time
+    zero, end = (times.start or start).time, scoring.end
     return [m._replace(onset=seconds_until(zero + m.onset, start.time, end)) for m in markers]
 
 

@@ -2,11 +2,21 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from contextlib import suppress
 
+from ultradian.clock import Start, seconds_until
+from ultradian.errors import NoStagesError, UnclearTimesError
 from ultradian.labels import Vocabulary
 from ultradian.light_switches import switch_of
+from ultradian.notices import lights as about_lights
+from ultradian.read.epochs.moments import parse_moment
+from ultradian.read.epochs.scoring import Scoring
 from ultradian.read.event import Event
-from ultradian.read.tables.table import Table, is_serial
+from ultradian.read.notes import Notes
+from ultradian.read.tables.cells import Cells
+from ultradian.read.tables.table import Table, is_serial, make_table
+from ultradian.read.tables.time_columns import find_time_columns
+from ultradian.read.tables.times import times_if_readable
 
 
 def markers_in(table: Table) -> list[Event]:
@@ -17,6 +27,40 @@ def markers_in(table: Table) -> list[Event]:
             cells = zip(column, table.lines, strict=True)
             markers += (Event(0, 0, cell, line) for cell, line in cells if cell in labels)
     return markers
+
+
+def markers_above(table: Table, scoring: Scoring, notes: Notes) -> list[Event]:
+    """Return the markers above the first stage: with a clock time, or else alone on their line."""
+    markers = []
+    # In a list of one column, a marker on the first line looks like the column's heading.
+    heading = [(table.lines[0] - 1, table.header)] if len(table.header) == 1 else []
+    for line, row in (*table.above, *heading):
+        if not (label := next(filter(switch_of, row), None)):
+            continue
+        cells = (*row, label.partition(":")[2].strip())
+        if (moment := next(filter(None, map(parse_moment, cells)), None)) is None:
+            markers += [Event(scoring.onset, 0, label, line)] * (line == table.lines[0] - 1)
+        elif scoring.start:
+            onset = seconds_until(moment.time, scoring.start.time, scoring.end)
+            markers.append(Event(onset, 0, label, line))
+        else:
+            notes.warnings.append(about_lights.marker_without_a_clock(label, line))
+    return markers
+
+
+def timed_markers(cells: Cells) -> tuple[tuple[Event, ...], Start | None]:
+    """Return the markers of a table of events without stages, and the time that they count from."""
+    if not any(switch_of(cell) for row in cells.rows for cell in row):
+        return (), None
+    with suppress(NoStagesError):  # it has no rows of one shape
+        table = make_table(cells, Vocabulary({}), Notes())
+        for column, labels in enumerate(table.columns):
+            has_markers = any(map(switch_of, set(labels)))
+            if has_markers and (
+                times := times_if_readable(table, find_time_columns(table, column))
+            ):
+                return at_their_rows(markers_in(table), table.lines, times.onsets), times.start
+    raise UnclearTimesError("their times cannot be read. Give the lights with --nights TABLE.")
 
 
 def without_marker_rows(table: Table, stage_column: int, vocabulary: Vocabulary) -> Table:
