@@ -135,7 +135,8 @@ class Background(Widget):
             if strays := len(message.found.strays):
                 skipped = counted(strays, "file")
                 self._listener.say(f"Skipped {skipped} of other kinds; --no-tui lists them.")
-            if warnings := [own for own in message.found.warnings if not own.is_routine]:
+            unusual = (own for own in reversed(message.found.warnings) if not own.is_routine)
+            if warnings := list({own.group: own for own in unusual}.values())[::-1]:
                 self.notify(
                     printable(" ".join(map(str, warnings[:3]))), severity="warning", markup=False
                 )

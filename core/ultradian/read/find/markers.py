@@ -21,6 +21,8 @@ def markers_beside(
     """Yield them with their onsets on the time axis of the night's `scoring`."""
     start, end = scoring.start, scoring.end
     for path in files.marker_files():
+        if download_command(path) and path not in files.hypnograms:  # those are reported already
+            notes.warnings.append(about_lights.markers_not_read(f"{path.name} is not downloaded."))
         if path in already_read or not path.is_file() or download_command(path):
             continue
         try:
