@@ -63,6 +63,22 @@ def test_a_lead_leaves_after_twenty_minutes(count, stays):
     assert ("EEG Pz-Oz" in quality(result).averaged) == stays
 
 
+def test_a_short_recording_drops_its_dead_leads_and_names_them():
+    signals, stages = rebuilt("hmc044")
+    signals, stages = (
+        {k: own[110 * EPOCH : 130 * EPOCH] for k, own in signals.items()},
+        stages[110:130],
+    )
+    signals[F4][:] = signals[O2][:] = 0
+    result = analyse_rebuilt(signals, stages)
+    assert (quality(result).averaged, kinds(result)) == ((C4,), ["lead_out_all_night"] * 2)
+    signals[C4][:] = 0
+    assert kinds(analyse_rebuilt(signals, stages)) == [
+        "no_sound_channel",
+        *["lead_out_all_night"] * 3,
+    ]
+
+
 def test_a_lead_that_is_out_beyond_the_lights_stays():
     signals, stages = rebuilt("SC4001E0")
     result = analyse_rebuilt(signals, stages, [(500, 281, ["EEG Pz-Oz"])], lights_on=500)

@@ -71,14 +71,13 @@ class MeasuredNight:
 
     @cached_property
     def screened(self) -> Callable[[Marks], Screened] | None:
-        """Gives band power under some marks. It keeps the last, since most keys change none."""
+        """A function from marks to band power. It keeps its last result, as marks seldom change."""
         if self.measurement is None or not self.settings.spectrogram:
             return None
         bands = band_power(self.measurement, self.night.hypnogram.epoch_seconds, self.settings)
-        artefacts, in_bed = self.measurement.artefacts, self.lights.epochs
-        return lru_cache(1)(
-            Unscreened(self.night, in_bed, self.settings, artefacts, bands).with_marks
-        )
+        artefacts = self.measurement.artefacts
+        unscreened = Unscreened(self.night, self.lights.epochs, self.settings, artefacts, bands)
+        return lru_cache(1)(unscreened.with_marks)
 
     @property
     def rejected_counts(self) -> dict[str, int]:

@@ -32,24 +32,36 @@ def choose_channel_set(
     artefacts: Artefacts, hypnogram: Hypnogram, in_bed: range, settings: Settings
 ) -> ChannelSet:
     counted = _counted_epochs(hypnogram, in_bed) & artefacts.has_signal.any(axis=1)
-    nowhere, columns = np.zeros_like(counted), list(artefacts.candidates)
+    columns = list(artefacts.candidates)
     unsound = ~artefacts.sound & counted[:, None]
     lasting = np.transpose([lasts(own, counted, settings.lead_epochs) for own in unsound.T])
     if artefacts.signs is None:
-        return ChannelSet(columns, counted, lasting, nowhere)
+        return ChannelSet(columns, counted, lasting, outage=np.zeros_like(counted))
     # Shared artefact may pass the tests in one lead. Dropping the others would let it stand alone.
     own_faults = unsound & ~artefacts.signs.may_be_shared
-    longest = hypnogram.epochs(settings.lead_out_minutes)
-    out_for_long = _drop_those_out_for_long(columns, own_faults & lasting, unsound, longest)
     most_lost = settings.doubtful_pct / 100 * counted.sum()
+    longest = min(hypnogram.epochs(settings.lead_out_minutes), most_lost)  # a nap has less to lose
+    out_for_long = _drop_those_out_for_long(columns, own_faults & lasting, unsound, longest)
     most_bursts = _drop_until_enough_remains(columns, own_faults, unsound, most_lost)
-    # What a person has marked in all channels is meant to go, and is no failure of the leads.
-    another_is_sound = artefacts.sound[:, artefacts.candidates].any(axis=1, keepdims=True)
-    failing = (lasting & (artefacts.caused_by(*LEAD_CAUSES) | own_faults & another_is_sound))[
-        :, columns
-    ]
-    outage = np.asarray(failing.any(axis=1)) if failing.sum(axis=0).max() > longest else nowhere
+    outage = _outage(artefacts, columns, lasting, own_faults, longest)
     return ChannelSet(columns, counted, lasting, outage, out_for_long, most_bursts)
+
+
+def _outage(
+    artefacts: Artefacts,
+    columns: list[int],
+    lasting: np.ndarray,
+    own_faults: np.ndarray,
+    longest: float,
+) -> np.ndarray:
+    """Flag the epochs in which a lead of the set has failed, if one has for long.
+
+    What a person has marked in all channels is meant to go, and is no failure of the leads.
+    """
+    another_is_sound = artefacts.sound[:, artefacts.candidates].any(axis=1, keepdims=True)
+    has_failed = artefacts.caused_by(*LEAD_CAUSES) | (own_faults & another_is_sound)
+    failing = (lasting & has_failed)[:, columns]
+    return np.asarray(failing.any(axis=1) & (failing.sum(axis=0).max() > longest))
 
 
 def _counted_epochs(hypnogram: Hypnogram, in_bed: range) -> np.ndarray:

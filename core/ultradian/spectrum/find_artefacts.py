@@ -58,12 +58,9 @@ def find_artefacts(night: Night, evidence: Evidence, settings: Settings) -> Arte
         "slow": found.slow_bursts,
         "fast": found.fast_bursts,
     }
+    only_by_power = by_power & usable & ~noise & ~no_eeg
     signs = Signs(
-        may_be_shared=by_power
-        & usable
-        & ~noise
-        & ~no_eeg
-        & _is_alike(evidence, found, sound, candidates),
+        may_be_shared=only_by_power & _is_alike(evidence, found, sound, candidates),
         far_above_quiet=far_above_quiet_level(evidence, sound, settings.lead_change_factor),
         clipped_share=evidence.clipped_share,
         slow_power=evidence.slow,

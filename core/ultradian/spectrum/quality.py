@@ -33,39 +33,42 @@ def assess(night: Night, artefacts: Artefacts, chosen: ChannelSet, settings: Set
     counted, labels = chosen.counted, [channel.label for channel in night.channels]
     if artefacts.signs:
         contributing = chosen.columns if artefacts.sound_in_all[counted].any() else []
-        left_out_share = ~artefacts.sound_in_all[counted]
-    else:
-        contributing = [
-            column for column in chosen.columns if artefacts.sound[counted, column].any()
-        ]
-        left_out_share = artefacts.flags[counted][:, chosen.columns]
-    averaged = tuple(labels[column] for column in contributing)
+        left_out = ~artefacts.sound_in_all[counted]
+    else:  # without the tests, each channel adds its own epochs to the mean
+        contributing = [c for c in chosen.columns if artefacts.sound[counted, c].any()]
+        left_out = artefacts.flags[counted][:, chosen.columns]
+    doubts = [about_power.no_sound_channel()]
+    if contributing:
+        doubts = list(doubts_about(night, artefacts, chosen, settings))
     by_cause = {cause: artefacts.caused_by(cause)[counted].sum(axis=0) for cause in CAUSES}
     return Quality(
-        averaged,
-        round(float(100 * left_out_share.mean()), 4) if counted.any() else None,
-        {
+        averaged=tuple(labels[column] for column in contributing),
+        left_out_pct=round(float(100 * left_out.mean()), 4) if counted.any() else None,
+        left_out={
             label: {cause: int(counts[column]) for cause, counts in by_cause.items()}
             for column, label in enumerate(labels)
         },
-        tuple(_warnings(night, artefacts, chosen, settings)),
-        tuple(doubts_about(night, artefacts, chosen, settings))
-        if averaged
-        else (about_power.no_sound_channel(),),
+        warnings=tuple(_warnings(night, artefacts, chosen, settings)),
+        doubts=tuple(doubts),
     )
 
 
 def _warnings(
     night: Night, artefacts: Artefacts, chosen: ChannelSet, settings: Settings
 ) -> Iterator[Notice]:
-    for column in chosen.out_for_long:
+    never_sound = [
+        c
+        for c in chosen.columns
+        if chosen.counted.any() and chosen.lasting[chosen.counted, c].all()
+    ]
+    for column in (*chosen.out_for_long, *never_sound):
         yield _lead_left_out(night, artefacts, chosen, column)
     if chosen.most_bursts:
         yield about_power.leads_with_most_bursts(
             [night.channels[column].label for column in chosen.most_bursts]
         )
     minutes = night.hypnogram.minutes(int(chosen.lasting[:, chosen.columns].all(axis=1).sum()))
-    if minutes > settings.lead_out_minutes and not chosen.outage.any():
+    if minutes > settings.lead_out_minutes and not (chosen.outage.any() or never_sound):
         yield about_power.artefact_in_all_leads(minutes)
 
 

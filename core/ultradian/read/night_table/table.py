@@ -95,10 +95,8 @@ def _swallows_rows(row: Row, rows: Sequence[Row]) -> bool:
 
 def _table(path: Path, rows: list[Row]) -> NightTable:
     top = _heading_row(rows)
-    headings, body = (
-        rows[top].cells,
-        [row for row in rows[top + 1 :] if row.cells != rows[top].cells],
-    )
+    headings = rows[top].cells
+    body = [row for row in rows[top + 1 :] if row.cells != headings]
     if body and all(len(row.cells) == len(headings) + 1 and row.cells[-1] for row in body):
         headings = ["", *headings]  # R writes no heading above the names of its rows
     is_text = path.suffix.lower() != ".xlsx"
@@ -114,7 +112,7 @@ def _table(path: Path, rows: list[Row]) -> NightTable:
         column = _values(["".join(row.cells[index : index + 1]) for row in body])
         only_numbers_rows = index == 0 and all(map(str.isdecimal, column))
         if heading or (any(column) and not only_numbers_rows):
-            names.append(unused_name(" ".join(heading.split()) or f"column_{index + 1}", names))
+            names.append(_unused_name(" ".join(heading.split()) or f"column_{index + 1}", names))
             columns.append(column)
     _refuse_two_columns_of_lights([heading for heading in headings if heading])
     cells = map(list, zip(*columns, strict=True))
@@ -146,7 +144,7 @@ def _values(cells: list[str]) -> list[str]:
     return values
 
 
-def unused_name(name: str, taken: Sequence[str]) -> str:
+def _unused_name(name: str, taken: Sequence[str]) -> str:
     numbered = (f"{name}_{number}" for number in range(2, len(taken) + 3))
     return next(option for option in (name, *numbered) if option not in taken)
 
