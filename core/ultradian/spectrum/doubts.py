@@ -17,8 +17,8 @@ from ultradian.spectrum.running import quantile, running_median
 
 # Of R and N1. One clinic night with hours of shared artefact has 26%, and the others under 5%.
 _MOST_FAR_ABOVE_QUIET = 0.1
-# A signal with this share of its samples cut off has lost about a tenth of its power.
-_MOST_CLIPPED_SHARE = 0.05
+# With this share of its samples cut off, the deepest period has lost about a tenth of its SWA.
+_MOST_CLIPPED_SHARE = 0.03
 # In real nights, the ratio of two sound leads changes by a factor of up to 3.6.
 _MOST_RATIO_CHANGE = 4
 _MOST_LEADS_COMPARED = 8  # among more, one lead that drifts has little weight in the mean
@@ -88,9 +88,7 @@ def _drifting_leads(
 def _heavy_clipping(signs: Signs, deep_sleep: np.ndarray, columns: list[int]) -> Iterator[Notice]:
     """Each epoch weighs as much as it adds to the mean, since it is the largest waves that clip."""
     power = signs.slow_power[deep_sleep][:, columns]
-    total, clipped = (
-        np.nansum(power),
-        np.nansum(signs.clipped_share[deep_sleep][:, columns] * power),
-    )
+    total = np.nansum(power)
+    clipped = np.nansum(signs.clipped_share[deep_sleep][:, columns] * power)
     if clipped > _MOST_CLIPPED_SHARE * total:
         yield about_power.heavy_clipping(float(clipped / total))

@@ -17,7 +17,7 @@ from ultradian.spectrum.running import quantile, running_median
 
 _DEPTH: dict[Stage, int] = {"N2": 1, "N3": 2}  # R and N1 have 0
 # The correlation of slow power with that depth is about 0 for noise, and 0.3 to 0.9 for EEG.
-FOLLOWS_STAGES = 0.2
+_FOLLOWS_STAGES = 0.2
 _FEWEST_TO_CORRELATE = 15  # epochs outside the commonest depth
 
 
@@ -95,7 +95,7 @@ def follows_stages(evidence: Evidence, column: int, among: np.ndarray) -> bool |
     without_rem = among & ~evidence.staged("R")
     found = [_correlation(evidence, column, rows) for rows in (among, without_rem)]
     known = [correlation for correlation in found if correlation is not None]
-    return max(known) >= FOLLOWS_STAGES if known else None
+    return max(known) >= _FOLLOWS_STAGES if known else None
 
 
 def _correlation(evidence: Evidence, column: int, among: np.ndarray) -> float | None:

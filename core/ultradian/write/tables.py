@@ -163,10 +163,8 @@ def _period_row(period: Period, analysis: Analysis) -> PeriodRow:
     }
     if analysis.bands:
         speaking = power_rows(period, stages)
-        mean, lost = (
-            analysis.bands.mean(speaking),
-            len(speaking) - len(analysis.bands.usable(speaking)),
-        )
+        mean = analysis.bands.mean(speaking)
+        lost = len(speaking) - len(analysis.bands.usable(speaking))
         row["left_out_pct"] = round(100 * lost / len(speaking), 4) if len(speaking) else None
         row["power_epochs"] = int(mean.epochs)
         for unit, values in (("uv2", mean.absolute), ("rel", mean.relative)):

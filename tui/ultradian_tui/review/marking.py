@@ -17,9 +17,8 @@ def artefact_levels(analysis: Analysis, channel: int | None) -> np.ndarray:
     """For each epoch. A lead that has left the mean shows only where it is dead or loose."""
     if (artefacts := analysis.artefacts) is None:
         return np.zeros(len(analysis.night.hypnogram), int)
-    averaged, shown = (
-        (artefacts.averaged, artefacts.candidates) if channel is None else ([channel], [channel])
-    )
+    averaged = artefacts.averaged if channel is None else [channel]
+    shown = artefacts.candidates if channel is None else [channel]
     lead_out = artefacts.caused_by(*LEAD_CAUSES)[:, shown].any(axis=1)
     return np.where(
         artefacts.flags[:, averaged].any(axis=1), ARTEFACT, np.where(lead_out, LEAD_OUT, SOUND)
