@@ -5,11 +5,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from ultradian.clock import DAY, format_time, parse_time
 from ultradian.coding import CODINGS
-from ultradian.errors import UsageError, listed, quoted
+from ultradian.errors import UsageError, quoted
 from ultradian.hypnogram import Stage
-from ultradian.labels import code_of, stage_of
+from ultradian.labels import stage_of
 from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
 from ultradian.options import (
@@ -26,7 +25,8 @@ from ultradian.options import (
 )
 from ultradian.rules.base import Rules
 from ultradian.rules.methods import METHODS
-from ultradian.rules.periods import SPLIT_POLICIES, Split
+from ultradian.rules.periods import Split
+from ultradian.settings.parsers import parse_label_map, parse_lights, parse_methods, parse_split
 from ultradian.settings.rule_names import find_rule
 
 BANDS = ("swa", "theta", "alpha", "sigma", "beta")
@@ -37,42 +37,6 @@ RETIRED = ("loose_uv", "lead_drift_factor", "lead_mismatch_factor")
 EXPORTS = ("ssave", "sleepcycles", "snooz")
 
 
-def _split(value: object) -> Split:
-    if isinstance(value, str) and value.strip().lower() in SPLIT_POLICIES:
-        return value.strip().lower()
-    try:
-        epochs = several(lambda item: int(str(item)))([value] if type(value) is int else value)
-    except ValueError:
-        epochs = [0]
-    if any(epoch < 1 for epoch in epochs):
-        raise ValueError("none, first, suggested, estimated, or epoch numbers such as 182,424")
-    return tuple(sorted(epochs)) or "none"
-
-
-def _label_map(value: object) -> tuple[str, ...]:
-    if isinstance(value, Mapping):
-        value = [f"{label}={stage}" for label, stage in value.items()]
-    pairs = {}
-    for item in several(text)(value):
-        parts = item.split(",")
-        for pair in parts if all("=" in part for part in parts) else [item]:
-            label, _, target = pair.rpartition("=")
-            stage = stage_of(target) if code_of(target) is None else None
-            if not label.strip() or not target.strip() or stage is None:
-                raise ValueError("LABEL=STAGE, where STAGE is W, N1, N2, N3, R or ?")
-            pairs[label.strip()] = stage
-    return tuple(f"{label}={stage}" for label, stage in pairs.items())
-
-
-def _moment(value: object) -> int | str:
-    word = str(value).strip()
-    if word.isdecimal() and int(word) >= 1:
-        return int(word)
-    if (seconds := parse_time(word)) is None or seconds > DAY:
-        raise ValueError("a clock time such as 22:45, an epoch number, or none")
-    return format_time(seconds)
-
-
 def _band(default: tuple[float, float], name: str) -> Any:
     return option(default, interval(0, 1000), f"{name}, from LOW up to but not HIGH", "Bands")
 
@@ -81,17 +45,14 @@ def _factor(default: float, help: str) -> Any:
     return option(default, number(1, 1e9), help, "Artefacts")
 
 
-def _methods(value: object) -> tuple[str, ...]:
-    if not (methods := several(one_of(*METHODS))(value)):
-        raise ValueError(f"one or more of {listed(METHODS)}")
-    return tuple(methods)
-
-
 @dataclass(frozen=True)
 class Settings:
     method: str = option("ssave", one_of(*METHODS), "The rules that find the periods", "Method")
     split: Split = option(
-        "none", _split, "none, first, suggested, estimated or epochs; a decision wins", "Method"
+        "none",
+        parse_split,
+        "none, first, suggested, estimated or epochs; a decision wins",
+        "Method",
     )
 
     channels: tuple[str, ...] = option(
@@ -115,7 +76,7 @@ class Settings:
         None, one_of("auto", *CODINGS), "What numeric stages mean", "Stages", unset="auto"
     )
     map: tuple[str, ...] = option(
-        (), _label_map, "Which label means which stage, as LABEL=STAGE", "Stages"
+        (), parse_label_map, "Which label means which stage, as LABEL=STAGE", "Stages"
     )
     stage_column: str | None = option(
         None, text, "Name or number of the column that holds the stages", "Stages", unset="auto"
@@ -153,11 +114,11 @@ class Settings:
         unset="auto",
     )
     lights_off: int | str | None = option(
-        None, _moment, "Analyse from this clock time or epoch", "Epochs", unset="none"
+        None, parse_lights, "Analyse from this clock time or epoch", "Epochs", unset="none"
     )
     lights_on: int | str | None = option(
         None,
-        _moment,
+        parse_lights,
         "Analyse up to this clock time, or through this epoch",
         "Epochs",
         unset="none",
@@ -274,7 +235,7 @@ class Settings:
     compare: bool = option(False, boolean, "Write a table that compares methods", "Outputs")
     compare_methods: tuple[str, ...] = option(
         ("ssave", "sleepcycles", "snooz", "aeschbach", "feinberg"),
-        _methods,
+        parse_methods,
         "The methods that are compared, in the table and on screen",
         "Outputs",
     )
