@@ -9,7 +9,6 @@ from pathlib import Path
 
 from ultradian.digests import digest
 from ultradian.errors import NightTableError, UltradianError, describe
-from ultradian.light_switches import Switch
 from ultradian.notices import night_table as about_table
 from ultradian.notices.notice import Notice
 from ultradian.read.find.files import NightFiles
@@ -61,10 +60,11 @@ def look_up(register: Register, table: Path | None, before: ListedNights) -> Loo
     if table:
         names = {name: _name_of(name, files) for name, files in nights.items()}
         _add(lookup, _match_named_table(table, names), list(names), before)
-    # A night whose data set is gone keeps its rows, and so it keeps its columns too.
-    for name in nights if table is None and before.table is None else ():
-        if name in before.cells and name not in lookup.listed.cells and register[name].is_gone:
-            _set_cells(lookup, name, before.cells[name])
+    elif before.table is None:
+        # A night whose data set is gone keeps its rows, and so it keeps its columns too.
+        for name in nights:
+            if name in before.cells and name not in lookup.listed.cells and register[name].is_gone:
+                _set_cells(lookup, name, before.cells[name])
     return lookup
 
 
@@ -108,11 +108,12 @@ def _add(lookup: Lookup, matches: Matches, nights: list[str], before: ListedNigh
     lookup.notices += _notices(matches, columns)
     lookup.listed = _with_columns(lookup.listed, list(columns.values()))
     nights_with_row = Counter(matches.row_of.values())
+    lights_of = _lights_by_row(matches)
     for night in nights:
         if (row := matches.row_of.get(night)) is not None:
             cells = table.rows[row].cells
             _set_cells(lookup, night, {columns[i]: cells[i] for i in columns if cells[i]})
-            if lights := _lights_in(matches, row):
+            if lights := lights_of.get(row):
                 lookup.listed.lights[night] = lights
                 lookup.warnings_of[night] += _about_lights(lights, nights_with_row[row])
         elif rows := matches.several_rows.get(night):
@@ -145,26 +146,32 @@ def _columns_to_add(matches: Matches) -> dict[int, str]:
     return columns
 
 
-def _lights_in(matches: Matches, row: int) -> ListedLights | None:
-    table, cells = matches.table, matches.table.rows[row].cells
-    lights: dict[Switch, tuple[str, str]] = {}
-    start = ""
-    for heading, cell in zip(table.headings, cells, strict=True):
-        if (switch := switch_of_heading(heading)) and any(map(str.isalnum, cell)):
-            lights[switch] = (heading, cell)
-        elif heads_start(heading):
-            start = cell
-    return (
-        ListedLights(table.path.name, cells[matches.id_column], lights, start) if lights else None
-    )
+def _lights_by_row(matches: Matches) -> dict[int, ListedLights]:
+    """Return the lights of each matched row that gives any."""
+    table = matches.table
+    switches = list(map(switch_of_heading, table.headings))
+    starts = [index for index, heading in enumerate(table.headings) if heads_start(heading)]
+    lights_of = {}
+    for row in matches.row_of.values():
+        cells = table.rows[row].cells
+        lights = {
+            switch: (heading, cell)
+            for switch, heading, cell in zip(switches, table.headings, cells, strict=True)
+            if switch and any(map(str.isalnum, cell))
+        }
+        if lights:
+            start = cells[starts[-1]] if starts else ""
+            lights_of[row] = ListedLights(table.path.name, cells[matches.id_column], lights, start)
+    return lights_of
 
 
 def _about_lights(lights: ListedLights, nights: int) -> Iterator[Notice]:
     if nights > 1:
         yield about_table.lights_for_several_nights(lights.table, lights.row_id)
     cells = [cell for _, cell in lights.cells.values()]
-    for cell in filter(str.isdecimal, cells) if any(":" in cell for cell in cells) else ():
-        yield about_table.epoch_beside_clock_time(lights.table, cell)
+    if any(":" in cell for cell in cells):
+        for cell in filter(str.isdecimal, cells):
+            yield about_table.epoch_beside_clock_time(lights.table, cell)
 
 
 def _notices(matches: Matches, columns: dict[int, str]) -> Iterator[Notice]:

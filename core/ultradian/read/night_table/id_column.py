@@ -65,8 +65,11 @@ def _by_words(table: NightTable, column: int, nights: Names) -> Fits:
     for row, cell in enumerate(table.column(column)):
         if (words := id_words(cell)) and not bare_number(cell):
             rows_with[words].append(row)
-    lengths, fits = set(map(len, rows_with)), Fits(column, {}, set())
-    for night, name in nights.items() if rows_with else ():
+    fits = Fits(column, {}, set())
+    if not rows_with:
+        return fits
+    lengths = set(map(len, rows_with))
+    for night, name in nights.items():
         if rows := {row for whole in name.whole for row in rows_with.get(whole, ())}:
             fits.whole_names.add(night)
         else:

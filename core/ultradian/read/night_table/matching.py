@@ -48,30 +48,37 @@ def match(tables: Sequence[NightTable], nights: Names) -> Matches:
 
 def _match_table(table: NightTable, nights: Names) -> Matches:
     fits = find_ids(table, nights)
-    rows_of, nights_of = in_their_sessions(table, fits, nights), defaultdict(list)
+    rows_of = in_their_sessions(table, fits, nights)
+    nights_of = defaultdict(list)
     for night, rows in rows_of.items():
         for row in rows:
             nights_of[row].append(night)
     matches = Matches(table, fits.column)
     is_one_nights = what_it_names(table.headings[fits.column]) in ("file", "night")
-    for night, rows in rows_of.items():
-        row, owners = rows[0], nights_of[rows[0]]
+    ids = table.column(fits.column)
+    shared_rows = set()
+    for row, owners in nights_of.items():
         if is_one_nights and fits.whole_names.intersection(owners):
             # A row for the night n01 is not for n01_retest as well.
-            owners = [owner for owner in owners if owner in fits.whole_names]
+            owners[:] = [owner for owner in owners if owner in fits.whole_names]
+        names = [nights[owner] for owner in owners]
+        if len(owners) > 1 and (is_one_nights or _may_be_several_people(names, ids[row])):
+            shared_rows.add(row)
+    for night, rows in rows_of.items():
+        row = rows[0]
         if len({tuple(table.rows[own].cells) for own in rows}) > 1:
             matches.several_rows[night] = rows
-        elif owners == [night]:
-            matches.row_of[night] = row
-        elif night in owners:
-            names, row_id = [nights[own] for own in owners], table.rows[row].cells[fits.column]
-            is_shared = is_one_nights or _may_be_several_people(names, row_id)
-            (matches.shared_row if is_shared else matches.row_of)[night] = row
+        elif night in nights_of[row]:
+            (matches.shared_row if row in shared_rows else matches.row_of)[night] = row
     return matches
 
 
 def _may_be_several_people(names: Sequence[NightName], row_id: str) -> bool:
-    """Say so of C01 and P01 for the ID 1, and of S01 in two folders that are no sessions."""
+    """Say whether the nights that one row fits may belong to different people.
+
+    C01 and P01 may, when the ID is 1. So may two nights named S01, unless their folders are named
+    as sessions.
+    """
     prefixes = {name.person_number.word_before for name in names if name.person_number}
     if bare_number(row_id) and len(prefixes) > 1:
         return True

@@ -70,15 +70,24 @@ class NightName:
 
     def parts(self, lengths: Collection[int]) -> Iterator[Words]:
         """Yield each run of words in the names that has one of these lengths."""
-        for name in dict.fromkeys(map(_folded, self.names)):
-            words = list(_WORD.finditer(name))
-            labels = [range(own.start(1) + 1, own.end()) for own in _BIDS_PERSON.finditer(name)]
+        for words, labels in self._words_and_labels:
             for length in lengths:
                 for first in range(len(words) - length + 1):
                     run = words[first : first + length]
                     edges = (run[0].start(), run[-1].end())
                     if not any(edge in label for edge in edges for label in labels):
                         yield tuple(word[0] for word in run)
+
+    @cached_property
+    def _words_and_labels(self) -> list[tuple[list[re.Match[str]], list[range]]]:
+        """Each name's words, and the places inside its BIDS labels, where no run may end."""
+        return [
+            (
+                list(_WORD.finditer(name)),
+                [range(label.start(1) + 1, label.end()) for label in _BIDS_PERSON.finditer(name)],
+            )
+            for name in dict.fromkeys(map(_folded, self.names))
+        ]
 
     @cached_property
     def numbers(self) -> list[Number]:

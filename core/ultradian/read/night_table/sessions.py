@@ -24,8 +24,8 @@ def in_their_sessions(table: NightTable, fits: Fits, nights: Names) -> RowsOf:
     numbered = [c for c in columns_that_name(table, "session", "night") if c != fits.column]
     for column, heading in enumerate(table.headings):
         cells = table.column(column)
-        numbers = list(map(_session_number, cells))
-        if column in numbered and any(numbers):
+        numbers = list(map(_session_number, cells)) if column in numbered else []
+        if any(numbers):
             words = _words_for(heading) if len(numbered) > 1 else BEFORE_A_SESSION
             values: list[Words] = [(number,) if number else () for number in numbers]
             held = {n: _sessions_in(nights[n], ids[rows[0]], words) for n, rows in rows_of.items()}

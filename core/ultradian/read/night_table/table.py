@@ -65,8 +65,10 @@ def _rows_of_text(source: Source) -> list[Row]:
     # Excel's "sep=;" and comments are blanked, not removed, so that lines keep their numbers.
     text = re.sub(r"\Asep=.$|^# .*$", "", text, flags=re.MULTILINE)
     rows = max((_split(text, separator) for separator in _SEPARATORS), key=_evenness)
-    if broken := next((row for row in rows if _swallows_rows(row, rows)), None):
-        raise NightTableError(f'line {broken.line} opens a quotation mark (") that is not closed.')
+    # A quotation that is never closed runs to the end of the text, so only the last row can be one.
+    if rows and rows[-1].cells[-1].count("\n") > 1:
+        line = rows[-1].line
+        raise NightTableError(f'line {line} opens a quotation mark (") that is not closed.')
     return rows
 
 
@@ -86,11 +88,6 @@ def _split(text: str, separator: str) -> list[Row]:
 def _evenness(rows: Sequence[Row]) -> int:
     """The right separator cuts the most rows into one number of cells."""
     return max(Counter(len(row.cells) for row in rows if len(row.cells) > 1).values(), default=0)
-
-
-def _swallows_rows(row: Row, rows: Sequence[Row]) -> bool:
-    """A quotation that is never closed runs to the end of the text, with its last line end."""
-    return row is rows[-1] and row.cells[-1].count("\n") > 1
 
 
 def _table(path: Path, rows: list[Row]) -> NightTable:
