@@ -12,11 +12,11 @@ from ultradian.analysis.main_sleep import (
 )
 from ultradian.analysis.time_axis import time_label
 from ultradian.hypnogram import Hypnogram
-from ultradian.light_switches import Switch, switch_of
+from ultradian.light_switches import Switch
 from ultradian.notices import lights as about_lights
 from ultradian.read.night import Night
 
-# A nap has under an hour of sleep to lose, so this share of its sleep is much as well.
+# A nap may have less than an hour of sleep in all. Losing over this share of it is also too much.
 _MUCH_SLEEP_SHARE = 0.25
 
 
@@ -56,9 +56,8 @@ def much_sleep_cut_off(hypnogram: Hypnogram, before: range, after: range) -> flo
 
 def _positions(night: Night, switch: Switch) -> list[float]:
     """Markers less than an epoch apart are one, as written to two files or for each channel."""
-    onsets = sorted(marker.onset for marker in night.markers if switch_of(marker.label) == switch)
     positions: list[float] = []
-    for position in map(night.position_at, onsets):
+    for position in map(night.position_at, night.marker_onsets(switch)):
         if not positions or position - positions[-1] >= 1:
             positions.append(position)
     return positions

@@ -45,13 +45,15 @@ def _standing(stored: Decision, measured: MeasuredNight) -> Standing:
         return Standing(whole)
     if (reviewed := _epochs_reviewed(stored, measured)) is None:
         return Standing(Decision(measured.basis), listed(differences))
-    then, warnings = _detection_in(reviewed, measured), tuple[Notice, ...]()
+    then = _detection_in(reviewed, measured)
+    warnings: tuple[Notice, ...] = ()
     if stored.basis.lights is None:
         # Earlier releases read no markers. Their reviews count as if they had, and do not go stale.
         marked = _detection_in(_within_markers(reviewed, measured.lights), measured)
         if all(map(marked.span_to_split, stored.splits or ())):
-            is_shortened = _extents(then.over_long) != _extents(marked.over_long)
-            then, warnings = marked, (about_lights.reviewed_without_markers(),) * is_shortened
+            if _extents(then.over_long) != _extents(marked.over_long):
+                warnings = (about_lights.reviewed_without_markers(),)
+            then = marked
     standing = _under_other_lights(whole, then, measured.detection)
     if _leaves_out_much_more(then, measured):
         return replace(standing, decision=replace(standing.decision, accepted=False))

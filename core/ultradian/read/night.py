@@ -19,7 +19,7 @@ from ultradian.errors import (
     listed,
 )
 from ultradian.hypnogram import UNSCORED, Hypnogram
-from ultradian.light_switches import switch_of
+from ultradian.light_switches import Switch, switch_of
 from ultradian.notices import lights as about_lights
 from ultradian.notices import refusals
 from ultradian.notices import signal as about_signal
@@ -69,9 +69,10 @@ class Night:
         """The annotations of the recording, and those among the stages."""
         return (*(self.recording.events if self.recording else ()), *self.scoring.events)
 
-    @property
-    def markers(self) -> list[Event]:
-        return [event for event in (*self.events, *self.markers_beside) if switch_of(event.label)]
+    def marker_onsets(self, switch: Switch) -> list[float]:
+        """Return the onsets of the lights-off or the lights-on markers, in order."""
+        events = (*self.events, *self.markers_beside)
+        return sorted(event.onset for event in events if switch_of(event.label) == switch)
 
     @property
     def hypnogram(self) -> Hypnogram:

@@ -21,9 +21,12 @@ def markers_beside(
     """Yield them with their onsets on the time axis of the night's `scoring`."""
     start, end = scoring.start, scoring.end
     for path in files.marker_files():
-        if download_command(path) and path not in files.hypnograms:  # those are reported already
-            notes.warnings.append(about_lights.markers_not_read(f"{path.name} is not downloaded."))
-        if path in already_read or not path.is_file() or download_command(path):
+        if download_command(path):
+            if path not in files.hypnograms:  # A missing hypnogram is reported already.
+                reason = f"{path.name} is not downloaded."
+                notes.warnings.append(about_lights.markers_not_read(reason))
+            continue
+        if path in already_read or not path.is_file():
             continue
         try:
             events, own_start = read_events(path)

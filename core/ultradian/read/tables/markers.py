@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from ultradian.clock import Start, seconds_until
 from ultradian.errors import NoStagesError, UnclearTimesError
@@ -30,7 +31,10 @@ def markers_in(table: Table) -> list[Event]:
 
 
 def markers_above(table: Table, scoring: Scoring, notes: Notes) -> list[Event]:
-    """Return the markers above the first stage: with a clock time, or else alone on their line."""
+    """Return the markers above the first stage.
+
+    One without a clock time counts only if it is on the line just above that stage.
+    """
     markers = []
     # In a list of one column, a marker on the first line looks like the column's heading.
     heading = [(table.lines[0] - 1, table.header)] if len(table.header) == 1 else []
@@ -39,7 +43,8 @@ def markers_above(table: Table, scoring: Scoring, notes: Notes) -> list[Event]:
             continue
         cells = (*row, label.partition(":")[2].strip())
         if (moment := next(filter(None, map(parse_moment, cells)), None)) is None:
-            markers += [Event(scoring.onset, 0, label, line)] * (line == table.lines[0] - 1)
+            if line == table.lines[0] - 1:
+                markers.append(Event(scoring.onset, 0, label, line))
         elif scoring.start:
             onset = seconds_until(moment.time, scoring.start.time, scoring.end)
             markers.append(Event(onset, 0, label, line))
@@ -70,6 +75,18 @@ def without_marker_rows(table: Table, stage_column: int, vocabulary: Vocabulary)
     if not (markers and all(map(switch_of, markers))):
         return table
     return table.only([row for row, label in enumerate(labels) if label not in markers])
+
+
+def with_markers(scoring: Scoring, whole: Table, epochs: Table) -> Scoring:
+    """Place the markers of a table whose rows follow each other without times of their own."""
+    markers = [*markers_in(whole), *(markers_in(whole.other_types) if whole.other_types else ())]
+    if not markers:
+        return scoring
+    seconds = len(scoring.hypnogram) * scoring.hypnogram.epoch_seconds
+    row_seconds = seconds / len(scoring.used_lines)
+    onset_of = {line: row * row_seconds for row, line in enumerate(scoring.used_lines)}
+    onsets = [*(onset_of[line] for line in epochs.lines), seconds]
+    return replace(scoring, events=at_their_rows(markers, epochs.lines, onsets))
 
 
 def at_their_rows(

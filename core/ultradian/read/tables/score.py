@@ -19,12 +19,7 @@ from ultradian.read.event import Event
 from ultradian.read.notes import Notes
 from ultradian.read.tables.by_row import score_by_row
 from ultradian.read.tables.by_time import find_times, is_to_the_minute, score_by_time
-from ultradian.read.tables.markers import (
-    at_their_rows,
-    markers_above,
-    markers_in,
-    without_marker_rows,
-)
+from ultradian.read.tables.markers import markers_above, with_markers, without_marker_rows
 from ultradian.read.tables.nights import rows_by_night
 from ultradian.read.tables.not_nights import refuse_a_night_a_row, refuse_summary
 from ultradian.read.tables.stage_column import find_stage_column, named_column
@@ -107,7 +102,7 @@ def _score_night(
     if times is None or is_to_the_minute(times):
         epochs = without_marker_rows(table, stage, vocabulary)
         scoring = score_by_row(epochs, columns, declared, settings, notes)
-        scoring = _with_markers(scoring, whole, epochs)
+        scoring = with_markers(scoring, whole, epochs)
         if columns.clock is not None and (first := parse_moment(table.columns[columns.clock][0])):
             # Cut to the minute, a first row that has its minute to itself is the second half.
             is_late = times is not None and times.onsets[0] != times.onsets[1]
@@ -118,18 +113,6 @@ def _score_night(
     start = scoring.start or stated_start(table.titles)
     scoring = replace(scoring, start=start, align_by_clock=True, lost_rows=lost)
     return replace(scoring, events=(*scoring.events, *markers_above(whole, scoring, notes)))
-
-
-def _with_markers(scoring: Scoring, whole: Table, epochs: Table) -> Scoring:
-    """Place the markers of a table whose rows follow each other without times of their own."""
-    markers = [*markers_in(whole), *(markers_in(whole.other_types) if whole.other_types else ())]
-    if not markers:
-        return scoring
-    seconds = len(scoring.hypnogram) * scoring.hypnogram.epoch_seconds
-    row_seconds = seconds / len(scoring.used_lines)
-    onset_of = {line: row * row_seconds for row, line in enumerate(scoring.used_lines)}
-    onsets = [*(onset_of[line] for line in epochs.lines), seconds]
-    return replace(scoring, events=at_their_rows(markers, epochs.lines, onsets))
 
 
 def _stage_rows_not_read(
