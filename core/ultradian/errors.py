@@ -153,9 +153,9 @@ def quoted(value: object) -> str:
     return f"'{printable(text if len(text) <= 60 else text[:57] + '...')}'"
 
 
-def listed(values: Iterable[object], most: int = 40) -> str:
+def listed(values: Iterable[object], most: int | None = 40) -> str:
     texts = [printable(str(value)) for value in values]
-    more = f" and {len(texts) - most} more" if len(texts) > most else ""
+    more = f" and {len(texts) - most} more" if most is not None and len(texts) > most else ""
     return ", ".join(texts[:most]) + more
 
 

@@ -177,7 +177,7 @@ def test_few_real_nights_are_doubtful_or_lose_a_lead_and_they_lose_few_epochs():
         result = analyse_rebuilt(signals, stages)
         doubtful += [name] * quality(result).is_doubtful
         with_fewer_leads += [name] * (len(quality(result).averaged) < len(signals))
-        lost.append(result._analysis.artefacts.in_mean[np.isin(stages, ["N2", "N3"])].mean())
+        lost.append(result._analysis.artefacts.flagged_in_any[np.isin(stages, ["N2", "N3"])].mean())
     assert (doubtful, with_fewer_leads) == (
         ["hmc037", "hmc048", "hmc105", "hmc117", "hmc133"],
         ["hmc048", "hmc131"],

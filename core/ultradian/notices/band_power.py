@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from ultradian.errors import listed
 from ultradian.notices.notice import kind
 
-_ALL_CHANNELS = 999
 _STATES = {
     "dead": "is dead",
     "loose": "is loose",
@@ -35,14 +34,14 @@ def lead_out(label: str, cause: str, minutes: float, first_epoch: int, last_epoc
 
 @kind()
 def leads_left_out_by_reviewer(labels: Sequence[str]) -> str:
-    return f"The reviewer has left {listed(labels, _ALL_CHANNELS)} out of the mean band power."
+    return f"The reviewer has left {listed(labels, most=None)} out of the mean band power."
 
 
 @kind()
 def leads_with_most_bursts(labels: Sequence[str]) -> str:
     return (
         "So that enough epochs remain, the mean band power leaves out the channels with the most "
-        f"brief artefacts: {listed(labels, _ALL_CHANNELS)}."
+        f"brief artefacts: {listed(labels, most=None)}."
     )
 
 

@@ -37,7 +37,7 @@ def shared_row(table: str, row_id: str) -> str:
 @kind()
 def rows_without_night(table: str, ids_and_lines: Sequence[tuple[str, int]]) -> str:
     rows = [f"{row_id or 'no ID'} (line {line})" for row_id, line in ids_and_lines]
-    return f"These rows of {table} match no night: {listed(rows, len(rows))}."
+    return f"These rows of {table} match no night: {listed(rows, most=None)}."
 
 
 @kind()

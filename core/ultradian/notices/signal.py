@@ -1,11 +1,9 @@
-"""Notices about a night's recording, its channels and its band power."""
+"""Notices about a night's recording, its channels and what is measured in them."""
 
 from collections.abc import Sequence
 
 from ultradian.errors import counted, listed
 from ultradian.notices.notice import kind
-
-_ALL_CHANNELS = 999
 
 # The file
 
@@ -72,12 +70,12 @@ def several_files(count: int) -> str:
 @kind()
 def channels(labels_and_rates: Sequence[tuple[str, float]]) -> str:
     described = (f"{label} ({rate:g} Hz)" for label, rate in labels_and_rates)
-    return f"Channels: {listed(described, _ALL_CHANNELS)}."
+    return f"Channels: {listed(described, most=None)}."
 
 
 @kind()
 def derived_channels(labels: Sequence[str]) -> str:
-    return f"Derived from the stored electrodes: {listed(labels, _ALL_CHANNELS)}."
+    return f"Derived from the stored electrodes: {listed(labels, most=None)}."
 
 
 @kind(needs_action=True)
@@ -128,10 +126,10 @@ def flat_channel(label: str, epochs: int) -> str:
 
 @kind()
 def clipped_channel(label: str, epochs: int, in_n2_or_n3: int) -> str:
-    kept = f" That lowers SWA in the {in_n2_or_n3} that are N2 or N3, which are kept." * bool(
-        in_n2_or_n3
-    )
-    return f"Channel {label} is clipped in {counted(epochs, 'epoch')}.{kept}"
+    clipped = f"Channel {label} is clipped in {counted(epochs, 'epoch')}."
+    if not in_n2_or_n3:
+        return clipped
+    return f"{clipped} That lowers SWA in the {in_n2_or_n3} that are N2 or N3, which are kept."
 
 
 @kind(needs_action=True)

@@ -50,7 +50,7 @@ class Artefacts:
         return np.asarray(self.sound[:, self.averaged].all(axis=1))
 
     @cached_property
-    def in_mean(self) -> np.ndarray:
+    def flagged_in_any(self) -> np.ndarray:
         """A flag for each epoch in which an averaged channel has artefact."""
         return np.asarray(self.flags[:, self.averaged].any(axis=1))
 

@@ -22,9 +22,8 @@ def bursts(
     evidence: Evidence, column: int, sound: np.ndarray, settings: Settings
 ) -> tuple[np.ndarray, np.ndarray]:
     """One channel's epochs with too much slow power, and those with too much fast power."""
-    like_staged = [sound & evidence.staged(stage) for stage in STAGES]
     fast = evidence.fast[:, column]
-    usual_fast = _usual(fast, like_staged, settings.artefact_epochs)
+    usual_fast = _usual(fast, _like_staged(evidence, sound), settings.artefact_epochs)
     too_slow = _slow_bursts(evidence, column, sound, settings)
     # A long burst raises the median that its own weaker beginning and end are held against.
     while (beside := sound & ~too_slow & _beside_a_run(too_slow)).any():
@@ -38,13 +37,15 @@ def _slow_bursts(
     evidence: Evidence, column: int, sound: np.ndarray, settings: Settings
 ) -> np.ndarray:
     slow = evidence.slow[:, column]
-    like_staged = [sound & evidence.staged(stage) for stage in STAGES]
     # One N2 epoch amid N3 has its like-staged neighbours far away, in lighter sleep.
-    usual = _usual(
-        slow, [*like_staged, sound & evidence.staged("N2", "N3")], settings.artefact_epochs
-    )
+    groups = [*_like_staged(evidence, sound), sound & evidence.staged("N2", "N3")]
+    usual = _usual(slow, groups, settings.artefact_epochs)
     too_slow = slow > settings.artefact_slow_factor * usual
     return np.asarray(too_slow & (~evidence.asleep | (slow > usual + settings.k_complex_uv2)))
+
+
+def _like_staged(evidence: Evidence, sound: np.ndarray) -> list[np.ndarray]:
+    return [sound & evidence.staged(stage) for stage in STAGES]
 
 
 def _beside_a_run(flags: np.ndarray) -> np.ndarray:

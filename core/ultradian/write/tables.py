@@ -120,7 +120,7 @@ def listing_rows(analysis: Analysis) -> list[dict[str, object]]:
 
 
 def _artefact_channels(night: Night, artefacts: Artefacts) -> Iterator[tuple[int, str]]:
-    for row in np.flatnonzero(artefacts.in_mean).tolist():
+    for row in np.flatnonzero(artefacts.flagged_in_any).tolist():
         columns = (column for column in artefacts.averaged if artefacts.flags[row, column])
         yield row, ",".join(night.channels[column].label for column in columns)
 

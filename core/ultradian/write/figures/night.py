@@ -94,9 +94,9 @@ def _left_out(analysis: Analysis) -> dict[str, tuple[str, np.ndarray]]:
     """By its label in the legend: its look, and a flag for each epoch."""
     kinds = {"Rejected": ("half", np.array(analysis.measured.rejected))}
     if artefacts := analysis.artefacts:
-        in_all = artefacts.flags[:, artefacts.averaged].all(axis=1) & artefacts.in_mean
+        in_all = artefacts.flags[:, artefacts.averaged].all(axis=1) & artefacts.flagged_in_any
         kinds["Artefact"] = ("black", in_all)
-        kinds["In some channels"] = ("grey", artefacts.in_mean & ~in_all)
+        kinds["In some channels"] = ("grey", artefacts.flagged_in_any & ~in_all)
     lights = analysis.lights.epochs
     return {k: v for k, v in kinds.items() if v[1][lights.start : lights.stop].any()}
 
