@@ -34,7 +34,11 @@ class LevelFaults(NamedTuple):
 
 
 def level_window(settings: Settings) -> int:
-    """The N2 that leads into a large N3 may have ten times its usual power for a few minutes."""
+    """Return the number of epochs over which a lead's level is judged.
+
+    It is twice that of the other lead tests, because the N2 just before deep N3 may have ten
+    times its usual power for a few minutes.
+    """
     return 2 * settings.lead_epochs + 1
 
 

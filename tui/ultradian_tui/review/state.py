@@ -251,7 +251,10 @@ class ReviewState:
         self._change(what, replace(self._with_known_lights(), reading=reading))
 
     def _with_known_lights(self) -> Review:
-        """Store an earlier release's decision with the lights that it holds for, before they go."""
+        """Return the review, with the present lights written into an earlier release's decision.
+
+        Earlier releases did not store the lights. Once they change, they could not be worked out.
+        """
         analysis, decisions = self.analysis, self.saved.decisions
         if (
             analysis

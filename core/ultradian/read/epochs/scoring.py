@@ -50,5 +50,5 @@ class Scoring:
 
     @property
     def end(self) -> float:
-        """Of the last epoch, in seconds from the file's time zero."""
+        """The end of the last epoch, in seconds from the file's time zero."""
         return self.onset + len(self.hypnogram) * self.hypnogram.epoch_seconds

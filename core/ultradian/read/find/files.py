@@ -43,7 +43,7 @@ class NightFiles:
     reading: Mapping[str, object] = field(default_factory=dict)  # its input's own settings
     is_gone: bool = False  # a study's night that is only listed, so that it can be excluded
     listed_lights: ListedLights | None = None  # from its row in the table of nights
-    table_warnings: tuple[Notice, ...] = ()  # why it has no row there
+    table_warnings: tuple[Notice, ...] = ()  # about its row there, or the lack of one
 
     @property
     def from_folder(self) -> bool:
