@@ -97,8 +97,8 @@ def shared_artefact_remains(share: float) -> str:
 def leads_drift_apart(risen: str, fallen: str, factor: float, epoch: int) -> str:
     return (
         f"Around epoch {epoch}, the slow power of {risen} over that of {fallen} is {factor:.0f} "
-        "times as high as usual. One of them may be faulty. Look at both, and leave it out with C "
-        "in the app or with --channels."
+        "times as high as usual. One of them may be faulty. Look at both, and leave the faulty one "
+        "out with C in the app or with --channels."
     )
 
 

@@ -63,8 +63,8 @@ def heading_not_lights(table: str, heading: str) -> str:
 
 @kind()
 def columns_renamed(renamed: Sequence[tuple[str, str]]) -> str:
-    changes = listed(f"{old} is {new}" for old, new in renamed)
-    return f"The cohort tables have columns of these names already, so there {changes}."
+    changes = listed(f"{old} becomes {new}" for old, new in renamed)
+    return f"Columns whose names the cohort tables already use are renamed: {changes}."
 
 
 @kind(needs_action=True)
