@@ -3,16 +3,18 @@
 from collections.abc import Callable, Mapping
 
 from rich.console import RenderableType
+from rich.segment import Segment
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Vertical, VerticalScroll
 from textual.screen import ModalScreen
+from textual.strip import Strip
 from textual.widgets import Input, OptionList, Static
 
 from ultradian.errors import UltradianError, describe
 from ultradian.phrases import printable
-from ultradian_tui.look import FAINT
+from ultradian_tui.look import FAINT, SELECTED
 from ultradian_tui.widgets.bars import KeyBar
 
 
@@ -55,6 +57,16 @@ class Options(OptionList):
 
     def __init__(self, *rows: Text) -> None:
         super().__init__(*rows, compact=True)
+
+    def render_line(self, y: int) -> Strip:
+        """Show the cursor's row in reverse, since Textual drops that style from a style sheet.
+
+        No row is wrapped, so each line is one option.
+        """
+        line = super().render_line(y)
+        if self.scroll_offset.y + y != self.highlighted:
+            return line
+        return Strip([Segment(line.text, SELECTED)]).apply_meta({"option": self.highlighted})
 
 
 class Chooser(ModalScreen[str]):
