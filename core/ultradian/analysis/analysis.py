@@ -112,7 +112,8 @@ class Analysis:
 
     @cached_property
     def _screened(self) -> Screened | None:
-        return self.measured.screened(self.marks) if self.measured.screened else None
+        unscreened = self.measured.unscreened
+        return unscreened.with_marks(self.marks) if unscreened else None
 
     @property
     def artefacts(self) -> Artefacts | None:

@@ -1,21 +1,19 @@
 """Bring together a night, its measured signal and its periods, before anyone decides on it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from ultradian.analysis.lights import Lights, between_lights
 from ultradian.analysis.lights_choice import choose_lights
 from ultradian.analysis.review import Basis, basis_of
 from ultradian.errors import errors_naming
 from ultradian.hypnogram import UNSCORED, Hypnogram
-from ultradian.marks import Marks
 from ultradian.read.night import Night
 from ultradian.rules.detection import Detection, detect
 from ultradian.rules.methods import METHODS
 from ultradian.settings.model import Settings
 from ultradian.spectrum.bands import band_power
-from ultradian.spectrum.screening import Screened, Unscreened
+from ultradian.spectrum.screening import Unscreened
 from ultradian.spectrum.spectrogram import REJECTION_CAUSES, Measurement
 
 
@@ -72,17 +70,13 @@ class MeasuredNight:
         return basis_of(self.counted_stages, self.lights.epochs, self.settings)
 
     @cached_property
-    def screened(self) -> Callable[[Marks], Screened] | None:
-        """Return a function from a reviewer's marks to band power, or None without a spectrogram.
-
-        The function keeps its last result, since marks seldom change.
-        """
+    def unscreened(self) -> Unscreened | None:
+        """Return the band power before a reviewer's marks, or None without a spectrogram."""
         if self.measurement is None or not self.settings.spectrogram:
             return None
         bands = band_power(self.measurement, self.night.hypnogram.epoch_seconds, self.settings)
         artefacts = self.measurement.artefacts
-        unscreened = Unscreened(self.night, self.lights.epochs, self.settings, artefacts, bands)
-        return lru_cache(maxsize=1)(unscreened.with_marks)
+        return Unscreened(self.night, self.lights.epochs, self.settings, artefacts, bands)
 
     @property
     def rejected_counts(self) -> dict[str, int]:

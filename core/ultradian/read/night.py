@@ -14,7 +14,7 @@ from ultradian.read.event import Event
 from ultradian.read.find.content import content_digest, data_file
 from ultradian.read.night_table.listed_lights import ListedLights
 from ultradian.read.notes import Notes
-from ultradian.read.signal.recording import Channel, Recording, samples_digest
+from ultradian.read.signal.recording import Channel, Recording
 
 SYNTHETIC_MARK = "Synthetic night made by ultradian --demo"
 
@@ -68,7 +68,7 @@ class Night:
         """
         if self.recording is None:
             return ()
-        digests = [samples_digest(self.recording)]
+        digests = [self.recording.samples_digest]
         if path := self.inputs.get("recording"):
             with suppress(OSError):
                 digests.append(content_digest(data_file(path)))

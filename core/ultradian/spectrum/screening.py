@@ -1,6 +1,6 @@
 """Apply the artefacts, the reviewer's marks and the lights to a night's band power."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ultradian.marks import Marks
 from ultradian.read.night import Night
@@ -29,8 +29,16 @@ class Unscreened:
     settings: Settings
     artefacts: Artefacts
     bands: BandPower
+    # The last result is kept, since marks seldom change. An `lru_cache` could not be pickled.
+    _last: dict[Marks, Screened] = field(default_factory=dict, init=False, repr=False)
 
     def with_marks(self, marks: Marks) -> Screened:
+        screened = self._last.get(marks) or self._screen(marks)
+        self._last.clear()
+        self._last[marks] = screened
+        return screened
+
+    def _screen(self, marks: Marks) -> Screened:
         marked = with_marks(self.artefacts, marks, self.night)
         chosen = choose_channel_set(marked, self.night.hypnogram, self.in_bed, self.settings)
         artefacts = replace(marked, averaged=chosen.columns)

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -62,20 +63,27 @@ class Recording:
     # If this is false, the recording's events are not searched for stages.
     may_hold_stages: bool = True
 
+    def __getstate__(self) -> dict[str, object]:
+        """Leave the samples behind when pickling, since `read` may hold a lock or a whole Raw.
+
+        Only an analysed night is pickled. It needs no more than `samples_digest`, which is kept.
+        """
+        return vars(self) | {"read": None}
+
     @property
     def duration(self) -> float:
         return self.segments[-1].onset + self.segments[-1].duration if self.segments else 0.0
 
+    @cached_property
+    def samples_digest(self) -> str:
+        """Digest the recording's length and a few samples from the middle of each channel.
 
-def samples_digest(recording: Recording) -> str:
-    """Digest the recording's length and a few samples from the middle of each channel.
-
-    Trimming the recording changes the digest, but editing its annotations does not.
-    """
-    digest = hashlib.sha256(repr([round(recording.duration, 3), len(recording.segments)]).encode())
-    stored = sum(segment.duration for segment in recording.segments)
-    for channel in recording.channels:
-        if not channel.defect and (count := int(stored * channel.rate)):
-            middle = Request(channel, count // 2, min(count // 2 + _DIGESTED_SAMPLES, count))
-            digest.update(next(recording.read([middle])).astype("<f4").tobytes())
-    return digest.hexdigest()[:32]
+        Trimming the recording changes the digest, but editing its annotations does not.
+        """
+        digest = hashlib.sha256(repr([round(self.duration, 3), len(self.segments)]).encode())
+        stored = sum(segment.duration for segment in self.segments)
+        for channel in self.channels:
+            if not channel.defect and (count := int(stored * channel.rate)):
+                middle = Request(channel, count // 2, min(count // 2 + _DIGESTED_SAMPLES, count))
+                digest.update(next(self.read([middle])).astype("<f4").tobytes())
+        return digest.hexdigest()[:32]
