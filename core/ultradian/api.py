@@ -15,14 +15,13 @@ from ultradian.digests import digest
 from ultradian.errors import UltradianError, UsageError, describe
 from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
-from ultradian.phrases import quoted
 from ultradian.read.assembly import night_from_memory, read_night
 from ultradian.read.epochs.parts import EACH
 from ultradian.read.find.discover import absolute, discover
 from ultradian.read.find.files import NightFiles
 from ultradian.read.find.parts import picked_nights
 from ultradian.read.night import Night
-from ultradian.result import LOG, Origin, Result, result_of
+from ultradian.result import LOG, Origin, Result, checked_name, result_of
 from ultradian.settings.file import load_settings
 from ultradian.settings.model import Settings
 from ultradian.spectrum.measure import measure
@@ -90,8 +89,8 @@ def analyse(
     [('NREMP', 1, 70.0), ('NREMP', 2, 80.0), ('REMP', 2, 15.0)]
     """
     chosen = load_settings(None if config is None else Path(config), list(settings.items()))
-    if name is not None and any(part in ("", ".", "..", "cohort") for part in name.split("/")):
-        raise UsageError(f"{quoted(name)} cannot name a night's files. Choose another name.")
+    if name is not None:
+        checked_name(name)
     night, files = _read(source, hypnogram, name, chosen)
     origin = Origin(files or NightFiles(night.name, Path(night.name)))
     # A study can read the night again only if its stages and its name both come from its files.

@@ -3,9 +3,9 @@
 import logging
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import InitVar, dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ultradian.cohort.tables import columns_around
 from ultradian.cohort.update import write_cohort
 from ultradian.errors import UsageError
 from ultradian.notices.notice import Notice
-from ultradian.phrases import listed
+from ultradian.phrases import listed, quoted
 from ultradian.read.find.discover import absolute
 from ultradian.read.find.files import NightFiles
 from ultradian.rules.detection import Candidate
@@ -26,7 +26,7 @@ from ultradian.rules.estimates import Estimate
 from ultradian.rules.methods import METHODS_WITH_CYCLES
 from ultradian.rules.periods import Period
 from ultradian.spectrum.spectrogram import Spectrogram
-from ultradian.study.fingerprint import Fingerprint
+from ultradian.study.fingerprint import Fingerprint, in_memory
 from ultradian.study.folder import OutputFolder
 from ultradian.study.records import load_record
 from ultradian.study.reviews import load_review
@@ -52,15 +52,13 @@ class Origin:
     table_cells: Mapping[str, str | None] = field(default_factory=dict)
 
 
-class _Internals:
-    """These attributes are no fields of `Result`, so its signature and its help leave them out."""
-
-    _analysis: Analysis
-    _origin: Origin
+class _Internals(NamedTuple):
+    analysis: Analysis
+    origin: Origin
 
 
 @dataclass(frozen=True, eq=False)
-class Result(_Internals):
+class Result:
     """A `Result` is one analysed night, as `analyse` and `open_study` give it.
 
     Epochs count from 1, so a period's stages are ``stages[first_epoch - 1 : last_epoch]``.
@@ -89,6 +87,11 @@ class Result(_Internals):
     warnings : tuple of str
         What may make the results wrong or unusual.
 
+    Notes
+    -----
+    A result can be pickled and copied. The argument `internals` is how `dataclasses.replace` hands
+    the analysis on to a copy. It is no part of the public API.
+
     Examples
     --------
     >>> import ultradian
@@ -109,6 +112,20 @@ class Result(_Internals):
     statistics: Mapping[str, float | int | bool | None] = field(repr=False)
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
+    # `dataclasses.replace` passes an InitVar on to the copy, but `fields` and `asdict` omit it.
+    internals: InitVar[_Internals | None] = None
+
+    def __post_init__(self, internals: _Internals | None) -> None:
+        # A frozen dataclass refuses plain assignment.
+        vars(self)["internals"] = internals
+
+    @property
+    def _analysis(self) -> Analysis:
+        return cast(_Internals, vars(self)["internals"]).analysis
+
+    @property
+    def _origin(self) -> Origin:
+        return cast(_Internals, vars(self)["internals"]).origin
 
     @property
     def state(self) -> str:
@@ -339,7 +356,13 @@ class Result(_Internals):
         """
         output = OutputFolder(absolute(Path(folder)))
         settings = self._analysis.settings
-        name = plan_result(self._origin.files, self._origin.fingerprint, settings, output)
+        files = self._origin.files
+        fingerprint = self._origin.fingerprint
+        if fingerprint and self.name != files.name:
+            # This is a copy that was given another name.
+            files = replace(files, name=checked_name(self.name))
+            fingerprint = in_memory(self.name, is_recording=fingerprint.is_recording)
+        name = plan_result(files, fingerprint, settings, output)
         night = replace(self._analysis.night, name=name)
         analysis = replace(self._analysis, measured=replace(self._analysis.measured, night=night))
         if load_review(output, name) not in (Review(), analysis.review):
@@ -353,11 +376,17 @@ class Result(_Internals):
         return [output.file_of(name, ending) for ending in record.files]
 
 
+def checked_name(name: str) -> str:
+    if any(part in ("", ".", "..", "cohort") for part in name.split("/")):
+        raise UsageError(f"{quoted(name)} cannot name a night's files. Choose another name.")
+    return name
+
+
 def result_of(analysis: Analysis, origin: Origin, more_warnings: Sequence[Notice] = ()) -> Result:
     night = analysis.night
     measurement = analysis.measured.measurement
     spectrogram = measurement.spectrogram if measurement and analysis.settings.spectrogram else None
-    result = Result(
+    return Result(
         name=night.name,
         stages=night.hypnogram.stages,
         epoch_seconds=night.hypnogram.epoch_seconds,
@@ -368,7 +397,5 @@ def result_of(analysis: Analysis, origin: Origin, more_warnings: Sequence[Notice
         statistics=night_statistics(analysis),
         assumptions=tuple(map(str, analysis.assumptions)),
         warnings=tuple(map(str, [*analysis.warnings, *more_warnings])),
+        internals=_Internals(analysis, origin),
     )
-    # A frozen dataclass refuses plain assignment.
-    vars(result).update(_analysis=analysis, _origin=origin)
-    return result

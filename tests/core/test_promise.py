@@ -63,6 +63,7 @@ COPIERS = {
     "pickle": lambda night: pickle.loads(pickle.dumps(night)),
     "copy": copy.copy,
     "deepcopy": copy.deepcopy,
+    "replace": dataclasses.replace,
 }
 
 
@@ -71,6 +72,15 @@ def test_a_copy_of_a_result_is_whole(night, tmp_path):
     expected = all_that_it_gives(night, tmp_path / "original")
     for how, twin in copies.items():
         assert all_that_it_gives(twin, tmp_path / how) == expected, how
+
+
+def test_a_copy_with_another_name_is_saved_under_that_name(out):
+    night = ultradian.analyse(expand(LONG), method="sleepcycles", figure=False)
+    renamed = dataclasses.replace(night, name="s01")
+    assert {row["night"] for row in renamed.cycle_table()} == {"s01"}
+    assert out / "s01_periods.tsv" in renamed.save(out)
+    with pytest.raises(ultradian.UltradianError, match="cannot name"):
+        dataclasses.replace(night, name="../s01").save(out)
 
 
 def test_a_pool_of_processes_analyses_nights(recording, tmp_path):
