@@ -1,6 +1,5 @@
 """Gather the nights of an output folder from their records, as they stand now."""
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -20,15 +19,13 @@ from ultradian.study.reviews import all_reviews
 from ultradian.study.rows import NightRow, failed_row
 from ultradian.write.cycles import CycleRow, cycle_rows
 
-_NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
-
 
 @dataclass(frozen=True, eq=False)
 class CohortNight:
     """A `CohortNight` is a night's record together with what the table of nights says of it."""
 
     record: Record
-    table_cells: Mapping[str, object]
+    table_cells: Mapping[str, str | None]
     group: str | None = None
     person: str | None = None
 
@@ -182,12 +179,7 @@ def _cohort_night(record: Record, listed: ListedNights, people: Mapping[str, str
     cells = listed.cells_of(name)
     return CohortNight(
         record,
-        table_cells={column: _number_if_negative(text) for column, text in cells.items()},
+        table_cells=cells,
         group=cells.get(listed.group_by or ""),
         person=people.get(name),
     )
-
-
-def _number_if_negative(text: str | None) -> str | float | None:
-    """Keep a negative number from getting the mark that stops a spreadsheet from running text."""
-    return float(text) if text and _NEGATIVE_NUMBER.fullmatch(text) else text

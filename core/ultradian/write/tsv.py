@@ -1,18 +1,21 @@
 """Write TSV that pandas, R and spreadsheets all read as it was meant."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from ultradian.phrases import printable
 
 Row = Mapping[str, object]
+_SIGNED_NUMBER = re.compile(r"[+-](\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 
 
 def inert(text: str) -> str:
     """Return a user's text on one line, in a form that no spreadsheet runs as a formula."""
     text = printable(text)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    has_sign = text.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{text}" if has_sign and not _SIGNED_NUMBER.fullmatch(text) else text
 
 
 @lru_cache(maxsize=4096)
