@@ -1,12 +1,12 @@
 """Hold what the user asked for, and word the command that asks for the same again."""
 
-import shlex
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ultradian.batch.plan import Choices, plan, plan_again
 from ultradian.read.find.discover import Discovery
 from ultradian.settings.model import Settings
+from ultradian.shell import command_line
 from ultradian.study.folder import OutputFolder
 
 
@@ -36,7 +36,7 @@ class Launch:
 
         It names only the output folder, which remembers the inputs and the settings.
         """
-        return shlex.join(["ultradian", *flags, short_path(self.folder.path)])
+        return command_line(["ultradian", *flags, short_path(self.folder.path)])
 
 
 def as_text(value: object) -> str:

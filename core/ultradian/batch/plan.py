@@ -22,6 +22,7 @@ from ultradian.read.find.files import NightFiles
 from ultradian.read.find.selection import EVERYTHING, Selection
 from ultradian.read.find.walk import OWN_OUTPUT
 from ultradian.settings.model import Settings
+from ultradian.shell import argument
 from ultradian.study.fingerprint import Fingerprint, take_fingerprint
 from ultradian.study.folder import OutputFolder
 from ultradian.study.identity import resolve_nights
@@ -279,7 +280,7 @@ def _refuse_unfit_inputs(found: Discovery, named: Sequence[Input], settings: Set
     if not found.nights and any(reason.kind == "not_selected" for _, reason in found.strays):
         raise UsageError(
             f"{paths}: --only and --skip leave no night. A pattern must match a file's whole path "
-            "below the input, as '*acq-psg*' does."
+            f"below the input, as {argument('*acq-psg*')} does."
         )
     if not found.nights:
         raise UltradianError(

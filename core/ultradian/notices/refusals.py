@@ -10,8 +10,11 @@ from ultradian.clock import format_time
 from ultradian.coding import CODINGS, Coding, spelled_out
 from ultradian.errors import UltradianError
 from ultradian.limits import MAX_ROWS
-from ultradian.phrases import listed, quoted
+from ultradian.phrases import listed, printable, quoted
+from ultradian.shell import in_quotes
 
+# A longer text is no label, and would only fill the screen.
+_LONGEST_LABEL = 60
 MOST_LABELS_SHOWN = 100
 
 # The following refusals say that the file holds no night.
@@ -136,7 +139,7 @@ def unknown_labels(labels: Sequence[str], place: str, described: str = "") -> Ul
     also = f" Also unknown: {listed(map(quoted, others), most=6)}." if others else ""
     error = errors.UnknownLabelError(
         f"{place}: {named} is no known stage. Say what it means with "
-        f"--map {quoted(label + '=STAGE')} (W, N1, N2, N3, R, or ? for unscored).{also}"
+        f"--map {in_quotes(printable(label[:_LONGEST_LABEL]) + '=STAGE')} (W, N1, N2, N3, R, or ? for unscored).{also}"
     )
     error.labels = tuple(labels[: MOST_LABELS_SHOWN + 1])
     return error

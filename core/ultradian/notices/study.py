@@ -1,10 +1,10 @@
 """Word the notices about a whole study, and about the files that are no nights."""
 
 from collections.abc import Sequence
-from shlex import quote
 
 from ultradian.notices.notice import kind
 from ultradian.phrases import counted, listed
+from ultradian.shell import argument
 
 _MOST_NAMED = 3
 
@@ -60,7 +60,7 @@ def shared_scoring(count: int, nights: Sequence[str], file_name: str) -> str:
 
 @kind(needs_action=True)
 def several_acquisitions(count: int, labels: Sequence[str]) -> str:
-    options = " or ".join(f"--only '*acq-{label}*'" for label in labels[:_MOST_NAMED])
+    options = " or ".join("--only " + argument(f"*acq-{label}*") for label in labels[:_MOST_NAMED])
     return (
         f"There are several acquisitions of {counted(count, 'night')}, and each has a row. Choose "
         f"one with {options}."
@@ -72,14 +72,14 @@ def same_night_twice(night: str, other: str, is_excluded: bool) -> str:
     counting = f"{other} is excluded, but {night} counts" if is_excluded else "Both count"
     return (
         f"{night} and {other} have nearly the same stages, or one recording. {counting}. If they "
-        f"are one night, give --exclude {quote(night)} duplicate. If not, give "
-        f"--different-nights {quote(night)} {quote(other)}."
+        f"are one night, give --exclude {argument(night)} duplicate. If not, give "
+        f"--different-nights {argument(night)} {argument(other)}."
     )
 
 
 @kind(needs_action=True)
 def same_as_gone_night(night: str, gone: str, is_excluded: bool) -> str:
-    both = f"{quote(night)} {quote(gone)}"
+    both = f"{argument(night)} {argument(gone)}"
     return (
         f"{night} has nearly the stages of {gone}, whose files are gone"
         f"{' and which is excluded' if is_excluded else ''}. If they are one night, give "

@@ -13,6 +13,7 @@ from textual.widgets import Tab, Tabs
 from ultradian.errors import UltradianError, describe
 from ultradian.phrases import counted, printable
 from ultradian.settings.file import settings_as_toml
+from ultradian.shell import argument
 from ultradian.study.folder import write_beside
 from ultradian_tui.launch import short_path
 from ultradian_tui.look import BAD, FAINT, GOOD, NREM, SELECTED
@@ -152,7 +153,7 @@ class SettingsScreen(Screen[None]):
             if path.suffix.lower() != ".toml":
                 raise UltradianError("Give a file name that ends in .toml.")
             write_beside(path, settings_as_toml(self.review.settings))
-            self._remark = [text(f" Saved. Use it with --config {path}", GOOD)]
+            self._remark = [text(f" Saved. Use it with --config {argument(str(path))}", GOOD)]
             self.show()
 
         if not self.one_night:

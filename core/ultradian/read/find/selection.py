@@ -9,7 +9,8 @@ from pathlib import Path
 class Selection:
     """A `Selection` holds patterns for a file's path below its input.
 
-    The patterns ignore case, and * matches across folders.
+    The patterns ignore case, and * matches across folders. Both kinds of slash are alike on every
+    system, since a study may be taken from one to another.
     """
 
     only: tuple[str, ...] = ()
@@ -36,15 +37,19 @@ class Selection:
     def _matches(self, patterns: tuple[str, ...], file: Path, given: Path) -> bool:
         if not patterns:
             return False
-        below = (self.prefix + path_below(file, given)).casefold()
+        below = _plain(self.prefix + path_below(file, given))
         # A pattern that matches a folder takes all that is in it.
-        plain = (pattern.casefold().removeprefix("./").rstrip("/") for pattern in patterns)
+        plain = (_plain(pattern).removeprefix("./").rstrip("/") for pattern in patterns)
         return any(
             fnmatchcase(below, pattern) or fnmatchcase(below, f"{pattern}/*") for pattern in plain
         )
 
 
 EVERYTHING = Selection()
+
+
+def _plain(path: str) -> str:
+    return path.casefold().replace("\\", "/")
 
 
 def path_below(file: Path, given: Path) -> str:
