@@ -136,6 +136,10 @@ class FileAccessError(UltradianError):
     """The operating system refuses to read or write a file."""
 
 
+class UnfinishedTablesError(UltradianError):
+    """The nights are written, but one of the study's own files could not be."""
+
+
 def kind_of(error: BaseException) -> str:
     """Return the name that reports give this kind of failure, such as "unknown_label"."""
     if type(error) is UltradianError or not isinstance(error, UltradianError):

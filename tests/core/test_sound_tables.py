@@ -1,8 +1,10 @@
 """A study's tables agree with each other, and no damage changes them unannounced."""
 
+from pathlib import Path
+
 import pytest
 
-from support import LONG, OTHER, PLAIN, batch, rows, write_stages
+from support import LONG, OTHER, PLAIN, batch, outputs, rows, write_stages
 
 
 @pytest.fixture
@@ -26,3 +28,42 @@ def test_a_value_is_the_same_in_every_table(nights, tmp_path, out, typed, writte
     for name in ("nights", "periods", "cycles"):
         assert {row["dose"] for row in rows(out / f"cohort_{name}.tsv")} == {written}
     assert {row["group"] for row in rows(out / "cohort_summary.tsv")} == {"all", written}
+
+
+def hold_open(patch, name):
+    """Do as Windows does while a program has the file open."""
+
+    def refusing(action):
+        def act(path, *others, **options):
+            if name in (Path(one).name for one in (path, *others)):
+                raise PermissionError(13, "Access is denied")
+            return action(path, *others, **options)
+
+        return act
+
+    patch.setattr(Path, "replace", refusing(Path.replace))
+    patch.setattr(Path, "unlink", refusing(Path.unlink))
+
+
+def tables_in(folder):
+    return {name: text for name, text in outputs(folder).items() if name.startswith("cohort")}
+
+
+@pytest.mark.parametrize("second", ["snooz", "ssave"])
+@pytest.mark.parametrize("table", ["periods", "nights", "summary", "cycles"])
+def test_an_open_table_is_named_and_the_next_run_mends_all(
+    nights, tmp_path, out, monkeypatch, capsys, table, second
+):
+    assert batch(nights, "-o", out, "--method=luna") == 0
+    with monkeypatch.context() as patch:
+        hold_open(patch, f"cohort_{table}.tsv")
+        assert batch(out) == 0
+        for method in (second, "feinberg"):
+            assert batch(out, "--method", method) == 1
+            error = capsys.readouterr().err
+            assert f"cohort_{table}.tsv" in error
+            assert "close it and run again" in error
+            assert "may contradict each other" in error
+    assert batch(out, "--method=sleepcycles") == 0
+    assert batch(nights, "-o", tmp_path / "fresh", "--method=sleepcycles") == 0
+    assert tables_in(out) == tables_in(tmp_path / "fresh")

@@ -20,10 +20,10 @@ from ultradian.batch.report import (
 )
 from ultradian.cohort.checks import about_cycles
 from ultradian.cohort.update import write_cohort
+from ultradian.errors import UnfinishedTablesError, describe
 from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
 from ultradian.phrases import counted, listed, printable
-from ultradian.study.snooz_cohort import ForeignCohortFileError
 from ultradian_tui.launch import Launch, short_path
 
 # With the headings and the count of nights, these keep the end of a run within 40 lines.
@@ -57,7 +57,7 @@ def run_batch(launch: Launch, cores: int | None, scheduler: str | None) -> int:
                 outcomes.append(outcome)
                 report(outcome)
     finally:
-        notices, is_written = _write_cohort(launch, outcomes)
+        notices, unfinished = _write_cohort(launch, outcomes)
     notices += [*found.warnings, *advice_for(outcomes)]
     if any(outcome.status in ("done", "unchanged") for outcome in outcomes):
         notices += about_cycles(launch.settings.method)
@@ -68,20 +68,21 @@ def run_batch(launch: Launch, cores: int | None, scheduler: str | None) -> int:
         launch.folder.write({launch.folder.path / REPORT_FILE: report_table(entries)})
     finally:
         _summarise(launch, outcomes, entries + entries_of([], [], to_review))
+        if unfinished:
+            print(f"ultradian: {unfinished}", file=sys.stderr, flush=True)
     statuses = {outcome.status for outcome in outcomes}
     if statuses == {"stray"}:
         print("ultradian: none of the files is a recording or a hypnogram.", file=sys.stderr)
-    return int("failed" in statuses or statuses == {"stray"} or not is_written)
+    return int("failed" in statuses or statuses == {"stray"} or bool(unfinished))
 
 
-def _write_cohort(launch: Launch, outcomes: list[Outcome]) -> tuple[list[Notice], bool]:
-    """Write the study's files. Return the warnings, and whether all could be written."""
+def _write_cohort(launch: Launch, outcomes: list[Outcome]) -> tuple[list[Notice], str]:
+    """Write the study's files. Return the warnings, and the error if there is one."""
     failures = {outcome.night: outcome.error for outcome in outcomes if outcome.status == "failed"}
     try:
-        return write_cohort(launch.folder, launch.settings, failures), True
-    except ForeignCohortFileError as error:
-        print(f"ultradian: {printable(str(error))}", file=sys.stderr)
-        return [], False
+        return write_cohort(launch.folder, launch.settings, failures), ""
+    except UnfinishedTablesError as error:
+        return [], describe(error)
 
 
 def _say(text: str) -> None:

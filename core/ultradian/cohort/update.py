@@ -1,7 +1,6 @@
 """Write a study's files anew from the records of all nights in its output folder."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 
 from ultradian.cohort import tables
@@ -10,12 +9,12 @@ from ultradian.cohort.files import write_guarded
 from ultradian.cohort.methods.document import methods_document
 from ultradian.cohort.nights import Cohort, load_cohort
 from ultradian.cohort.summary import summary_table
+from ultradian.errors import FileAccessError, UnfinishedTablesError
 from ultradian.notices.notice import Notice
 from ultradian.read.find.walk import COHORT_TABLE
 from ultradian.settings.model import FIGURE_FORMATS, Settings
-from ultradian.study.folder import OutputFolder, as_bytes
+from ultradian.study.folder import OutputFolder
 from ultradian.study.snooz_cohort import update_snooz_cohort
-from ultradian.write.outputs import Content
 
 _PERIODS = "cohort_periods.tsv"
 _SUMMARY = "cohort_summary.tsv"
@@ -32,18 +31,27 @@ def write_cohort(
     """
     with folder.lock("cohort"):
         cohort = load_cohort(folder, failures or {})
-        periods = tables.periods_table(cohort)
-        texts = _texts_for_a_paper(cohort)
-        _remove_outdated_figures(folder, {_PERIODS: periods, _SUMMARY: texts[_SUMMARY]})
-        files: dict[Path, Content] = {
-            folder.path / _PERIODS: periods,
-            folder.path / COHORT_TABLE: tables.nights_table(cohort),
-        }
-        if settings.figure and len(cohort.scored) > 1:
-            files |= _figures(folder, cohort, settings.figure_format)
-        warnings = write_guarded(folder, texts, files)
-        warnings += update_snooz_cohort(folder, cohort.records, cohort.register)
+        try:
+            warnings = _write_files(folder, cohort, settings)
+        except FileAccessError as error:
+            raise UnfinishedTablesError(
+                f"{error} Until then, the study's tables may contradict each other."
+            ) from None
     return [*warnings_about(cohort), *warnings]
+
+
+def _write_files(folder: OutputFolder, cohort: Cohort, settings: Settings) -> list[Notice]:
+    periods = tables.periods_table(cohort)
+    texts = _texts_for_a_paper(cohort)
+    _remove_outdated_figures(folder, {_PERIODS: periods, _SUMMARY: texts[_SUMMARY]})
+    files: dict[Path, str | bytes] = {
+        folder.path / _PERIODS: periods,
+        folder.path / COHORT_TABLE: tables.nights_table(cohort),
+    }
+    if settings.figure and len(cohort.scored) > 1:
+        files |= _figures(folder, cohort, settings.figure_format)
+    warnings = write_guarded(folder, texts, files)
+    return warnings + update_snooz_cohort(folder, cohort.records, cohort.register)
 
 
 def _texts_for_a_paper(cohort: Cohort) -> dict[str, str]:
@@ -56,7 +64,7 @@ def _texts_for_a_paper(cohort: Cohort) -> dict[str, str]:
     return texts
 
 
-def _figures(folder: OutputFolder, cohort: Cohort, file_type: str) -> dict[Path, Content]:
+def _figures(folder: OutputFolder, cohort: Cohort, file_type: str) -> dict[Path, bytes]:
     # Importing matplotlib takes half a second, which a run without these figures is spared.
     from ultradian.cohort.figures.nights import draw_nights
     from ultradian.cohort.figures.summary import draw_summary
@@ -79,9 +87,7 @@ def _remove_outdated_figures(folder: OutputFolder, new_tables: Mapping[str, str]
         for name in (_NIGHTS_FIGURE, _SUMMARY_FIGURE)
         for file_type in FIGURE_FORMATS
     ]
-    if not any(map(Path.exists, figures)):
-        return
-    with suppress(OSError):
-        if any((folder.path / n).read_bytes() != as_bytes(text) for n, text in new_tables.items()):
-            for figure in figures:
-                figure.unlink(missing_ok=True)
+    present = list(filter(Path.exists, figures))
+    if present and not all(folder.holds(folder.path / n, text) for n, text in new_tables.items()):
+        for figure in present:
+            folder.remove(figure)

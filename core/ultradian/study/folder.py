@@ -66,11 +66,15 @@ class OutputFolder:
         path = Path(os.path.normpath(self.path / relative))
         return path if os.path.lexists(path) else Path(absolute)
 
-    def write_if_changed(self, path: Path, text: str) -> None:
+    def holds(self, path: Path, text: str | bytes) -> bool:
+        """Say whether the file on disk has just this content."""
         with suppress(OSError):
-            if path.read_bytes() == as_bytes(text):
-                return
-        self.write({path: text}, durable=True)
+            return path.read_bytes() == as_bytes(text)
+        return False
+
+    def write_if_changed(self, path: Path, text: str) -> None:
+        if not self.holds(path, text):
+            self.write({path: text}, durable=True)
 
     def prepare(self) -> None:
         """Fail now if nothing can be written, and clear what a killed run has left."""
@@ -108,6 +112,12 @@ class OutputFolder:
             for temporary in staged.values():
                 with suppress(OSError):
                     temporary.unlink()
+
+    def remove(self, path: Path) -> None:
+        try:
+            path.unlink(missing_ok=True)
+        except OSError as error:
+            raise self._unwritable(path, error) from None
 
     def _sync_folders(self, file: Path, only_parent: bool) -> None:
         """Flush the file's folder to disk, or all its folders up to the output folder.
@@ -148,10 +158,14 @@ class OutputFolder:
 
     def _unwritable(self, target: Path, error: Exception) -> UltradianError:
         shown = self.path if self.bookkeeping in target.parents else target
-        return FileAccessError(
-            f"{shown}: cannot be written ({getattr(error, 'strerror', None) or error}). Check free "
-            "space and permissions, or choose another folder with -o."
-        )
+        cause = getattr(error, "strerror", None) or error
+        remedy = "Check free space and permissions, or choose another folder with -o."
+        if isinstance(error, PermissionError) and os.path.isfile(shown):  # noqa: PTH113
+            remedy = (
+                "If it is open in another program, such as Excel, close it and run again. "
+                "Otherwise check its permissions."
+            )
+        return FileAccessError(f"{shown}: cannot be written ({cause}). {remedy}")
 
 
 def as_bytes(content: str | bytes) -> bytes:

@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
-from ultradian.errors import UltradianError, errors_naming
+from ultradian.errors import UnfinishedTablesError, errors_naming
 from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
 from ultradian.phrases import listed
@@ -28,7 +28,7 @@ _COLUMNS = HEADER.split("\t")
 Row = tuple[str, str]
 
 
-class ForeignCohortFileError(UltradianError):
+class ForeignCohortFileError(UnfinishedTablesError):
     """The file in the place of snooz_cohort.tsv is no cohort file, and is left as it is.
 
     Everything else has been written.
