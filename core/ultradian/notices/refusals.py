@@ -137,9 +137,10 @@ def unknown_labels(labels: Sequence[str], place: str, described: str = "") -> Ul
     label, *others = labels
     named = f"{quoted(label)} ({quoted(described)} in its legend)" if described else quoted(label)
     also = f" Also unknown: {listed(map(quoted, others), most=6)}." if others else ""
+    pair = in_quotes(f"{printable(label[:_LONGEST_LABEL])}=STAGE")
     error = errors.UnknownLabelError(
         f"{place}: {named} is no known stage. Say what it means with "
-        f"--map {in_quotes(printable(label[:_LONGEST_LABEL]) + '=STAGE')} (W, N1, N2, N3, R, or ? for unscored).{also}"
+        f"--map {pair} (W, N1, N2, N3, R, or ? for unscored).{also}"
     )
     error.labels = tuple(labels[: MOST_LABELS_SHOWN + 1])
     return error
