@@ -14,7 +14,7 @@ import pytest
 
 import ultradian
 from reviewing import review_of, split
-from support import LONG, batch, expand, noise, outputs, sine, write_edf, write_stages
+from support import LONG, expand, noise, outputs, sine, write_edf, write_stages
 from ultradian_tui.review.marking import mark
 
 

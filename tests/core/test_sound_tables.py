@@ -4,7 +4,10 @@ from pathlib import Path
 
 import pytest
 
-from support import LONG, OTHER, PLAIN, batch, outputs, rows, write_stages
+from support import LONG, OTHER, PLAIN, batch, cohort_of, expand, outputs, rows, write_stages
+from ultradian import analyse
+from ultradian.study.folder import OutputFolder
+from ultradian.study.records import record_path
 
 
 @pytest.fixture
@@ -67,3 +70,37 @@ def test_an_open_table_is_named_and_the_next_run_mends_all(
     assert batch(out, "--method=sleepcycles") == 0
     assert batch(nights, "-o", tmp_path / "fresh", "--method=sleepcycles") == 0
     assert tables_in(out) == tables_in(tmp_path / "fresh")
+
+
+@pytest.mark.parametrize("damage", [lambda path: path.write_text('{"format_ver'), Path.unlink])
+@pytest.mark.parametrize("night", ["b", "saved"])
+def test_a_night_that_cannot_be_done_again_fails_if_its_record_is_lost(
+    nights, out, capsys, night, damage
+):
+    assert batch(nights, "-o", out) == 0
+    analyse(expand("W*5 N2*99 R*21"), name="saved", figure=False).save(out)
+    (nights / "b.txt").unlink()
+    damage(record_path(OutputFolder(out), night))
+    for _ in range(2):
+        assert batch(out) == 1
+        assert f"{night}: its stored results are damaged" in capsys.readouterr().out
+        assert cohort_of(out, "state")[night] == "failed"
+        assert "Of 4 nights, 1 could not be analysed." in (out / "cohort_methods.md").read_text()
+    assert batch(out, "--exclude", night, "lost") == 0
+
+
+def test_a_damaged_exclusion_does_not_bring_a_missing_night_back(nights, out, capsys):
+    assert batch(nights, "-o", out) == 0
+    assert batch(out, "--exclude", "b", "wrong subject") == 0
+    (nights / "b.txt").unlink()
+    (out / "decisions/b.json").write_text("")
+    assert batch(out) == 1
+    assert "b.json: it is damaged" in capsys.readouterr().out
+    assert {row["night"] for row in rows(out / "cohort_periods.tsv")} == {"a", "c"}
+
+
+def test_a_damaged_review_of_no_known_night_is_reported(nights, out, capsys):
+    (out / "decisions").mkdir(parents=True)
+    (out / "decisions/elsewhere.json").write_text("{")
+    assert batch(nights, "-o", out) == 1
+    assert "elsewhere.json: it is damaged" in capsys.readouterr().out

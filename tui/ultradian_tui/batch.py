@@ -73,7 +73,8 @@ def run_batch(launch: Launch, cores: int | None, scheduler: str | None) -> int:
     statuses = {outcome.status for outcome in outcomes}
     if statuses == {"stray"}:
         print("ultradian: none of the files is a recording or a hypnogram.", file=sys.stderr)
-    return int("failed" in statuses or statuses == {"stray"} or bool(unfinished))
+    is_damaged = any(notice.kind in ("damaged_night", "unreadable_review") for notice in notices)
+    return int(is_damaged or "failed" in statuses or statuses == {"stray"} or bool(unfinished))
 
 
 def _write_cohort(launch: Launch, outcomes: list[Outcome]) -> tuple[list[Notice], str]:

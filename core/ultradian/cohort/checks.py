@@ -17,6 +17,7 @@ MOST_GROUPS_DRAWN = 6
 
 
 def warnings_about(cohort: Cohort) -> Iterator[Notice]:
+    yield from map(about_study.damaged_night, cohort.damaged.values())
     yield from (question.as_notice() for question in cohort.questions)
     if missing := [night.name for night in cohort.counted if night.row.state == "missing"]:
         yield about_study.missing_nights(missing)

@@ -13,11 +13,16 @@ from ultradian.rules.methods import METHODS_WITH_CYCLES
 from ultradian.study.folder import OutputFolder
 from ultradian.study.likeness import Question, questions_about
 from ultradian.study.listed_nights import ListedNights, load_listed_nights
-from ultradian.study.records import Record, load_records, stray_path
+from ultradian.study.records import Record, has_left_traces, load_records, stray_path
 from ultradian.study.register import KnownNight, Register, load_register
 from ultradian.study.reviews import all_reviews
 from ultradian.study.rows import NightRow, failed_row
 from ultradian.write.cycles import CycleRow, cycle_rows
+
+_RESULTS_LOST = (
+    "its stored results are damaged, and it has no files to be analysed from. Put its files back "
+    "and run again, or leave it out with --exclude."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +72,8 @@ class Cohort:
     questions: list[Question]
     # These nights are in the study, but have no outputs yet, as during a review.
     unwritten: list[str]
+    # These nights have failed because a stored file of theirs is damaged. Each has its error.
+    damaged: dict[str, str]
 
     @cached_property
     def deselected(self) -> list[str]:
@@ -131,15 +138,22 @@ def load_cohort(folder: OutputFolder, failures: Mapping[str, str]) -> Cohort:
     """Load a folder's nights. `failures` has errors that a full disk kept from their records."""
     register = load_register(folder)
     listed = load_listed_nights(folder)
-    reviews = {name: file.review for name, file in all_reviews(folder)}
+    review_files = all_reviews(folder)
+    reviews = review_files.by_night()
     stored = load_records(folder, register)
+    damaged = _lost_results(folder, register, stored) | review_files.errors
     stored |= {name: Record(failed_row(name, error)) for name, error in failures.items()}
+    for name in damaged.keys() & register.keys():
+        earlier = stored.get(name) or Record(NightRow(name, state=""))
+        stored[name] = earlier.without_results(failed_row(name, damaged[name]))
     stages = {name: record.scored for name, record in stored.items()}
     questions = questions_about(register, reviews, stages)
     resembles = {question.night: question.other for question in questions}
     records = []
     for name in sorted(register.keys() & {*stored, *reviews}):
         record = stored.get(name) or Record(NightRow(name, state=""))
+        if name not in damaged:
+            record = _without_its_files(record, register[name])
         record = _brought_up_to_date(record, register[name], reviews.get(name), resembles.get(name))
         if record.row.state:
             records.append(record)
@@ -154,20 +168,40 @@ def load_cohort(folder: OutputFolder, failures: Mapping[str, str]) -> Cohort:
         if not (register[name].is_deselected or register[name].is_gone)
         and not stray_path(folder, name).exists()
     ]
-    return Cohort(nights, records, register, listed, questions, unwritten)
+    counted = (night.name for night in nights if night.row.state != "excluded")
+    lost = {name: damaged[name] for name in counted if name in damaged.keys() - failures.keys()}
+    return Cohort(nights, records, register, listed, questions, unwritten, lost)
+
+
+def _lost_results(
+    folder: OutputFolder, register: Register, stored: Mapping[str, Record]
+) -> dict[str, str]:
+    """Return an error for each night whose record is lost, and that cannot be analysed again."""
+    return {
+        name: f"{name}: {_RESULTS_LOST}"
+        for name, known in register.items()
+        if name not in stored
+        and (known.is_gone or not known.files.main.path)
+        and has_left_traces(folder, name)
+    }
+
+
+def _without_its_files(record: Record, known: KnownNight) -> Record:
+    """Say in the row if the night's files are gone. An empty state means that it has no row."""
+    row = record.row
+    if known.is_replaced and row.state == "failed" and not record.files:
+        # This was a table that was refused as one night, and is now read as several.
+        row = NightRow(row.night, state="")
+    elif known.is_gone and (known.files.contents or row.state != "failed"):
+        row = replace(row, state="missing", error=f"its files are gone: {known.files.main.path}")
+    return record if row is record.row else replace(record, row=row)
 
 
 def _brought_up_to_date(
     record: Record, known: KnownNight, review: Review | None, resembles: str | None
 ) -> Record:
-    """Add what has happened since the record was written. An empty state means it has no row."""
-    path = known.files.main.path or None
-    row = replace(record.row, file=path, resembles=resembles)
-    if known.is_replaced and row.state == "failed" and not record.files:
-        # This was a table that was refused as one night, and is now read as several.
-        row = NightRow(row.night, state="")
-    elif known.is_gone and (known.files.contents or row.state != "failed"):
-        row = replace(row, state="missing", error=f"its files are gone: {path}")
+    """Add what has happened since the record was written."""
+    row = replace(record.row, file=known.files.main.path or None, resembles=resembles)
     if review is not None:
         row = row.with_review(review)
     is_counted = row.state != "excluded" and not known.is_deselected

@@ -138,6 +138,16 @@ def copied_review(name: str, night: str) -> str:
     return f"decisions/{name}.json is a copy of the review of {night}, and is not used."
 
 
+@kind(needs_action=True)
+def unreadable_review(error: str) -> str:
+    return f"A review is not applied to any night. {error}"
+
+
+@kind(needs_action=True)
+def damaged_night(error: str) -> str:
+    return f"A night has no results in the study's tables. {error}"
+
+
 @kind()
 def review_without_night(name: str) -> str:
     return f"decisions/{name}.json is the review of no night in this study. It is kept."

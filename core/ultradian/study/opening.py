@@ -13,7 +13,7 @@ from ultradian.study.fingerprint import File, Fingerprint, look_at, place_of
 from ultradian.study.folder import OutputFolder
 from ultradian.study.inputs import StudyInputs, inputs_path, inputs_text, load_inputs
 from ultradian.study.migration import migrated
-from ultradian.study.records import load_record, record_path
+from ultradian.study.records import has_left_traces, load_record, record_path
 from ultradian.study.register import (
     KnownNight,
     Register,
@@ -73,7 +73,8 @@ def open_folder(folder: OutputFolder, candidates: Sequence[Path] = ()) -> Study:
     folder, notices = migrated(folder, candidates)
     nights = load_register(folder)
     reviews = {}
-    for name, file in all_reviews(folder):
+    stored = all_reviews(folder)
+    for name, file in stored.readable.items():
         if name in nights or not file.files:
             reviews[name] = file
         elif file.night == name:
@@ -82,6 +83,8 @@ def open_folder(folder: OutputFolder, candidates: Sequence[Path] = ()) -> Study:
             reviews[name] = file
         else:
             notices.append(about_study.copied_review(name, file.night))
+    for name in sorted(stored.errors.keys() - nights.keys()):
+        notices.append(about_study.unreadable_review(stored.errors[name]))
     known = {}
     for name, night in nights.items():
         review = reviews.get(name, ReviewFile(name)).review
@@ -93,7 +96,8 @@ def open_folder(folder: OutputFolder, candidates: Sequence[Path] = ()) -> Study:
             is_excluded=review.excluded is not None,
         )
         # What is gone and has neither a review nor outputs was never a night, like a mistyped path.
-        if not night.is_gone or name in reviews or _was_written(folder, name):
+        has_review = name in reviews or name in stored.errors
+        if not night.is_gone or has_review or _was_written(folder, name):
             known[name] = night
     return Study(folder, load_inputs(folder), known, reviews, notices)
 
@@ -122,7 +126,9 @@ def _is_there(night: KnownNight) -> bool:
 
 def _was_written(folder: OutputFolder, name: str) -> bool:
     record = load_record(folder, name)
-    return bool(record and (record.files or record.row.state != "failed"))
+    if record is None:
+        return has_left_traces(folder, name)
+    return bool(record.files or record.row.state != "failed")
 
 
 def is_study(path: Path) -> bool:

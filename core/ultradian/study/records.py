@@ -155,3 +155,8 @@ def load_record(folder: OutputFolder, name: str) -> Record | None:
         return load_json(folder, record_path(folder, name), Record, FORMAT_VERSION, remedy="")
     except (DamagedFileError, FileAccessError):
         return None
+
+
+def has_left_traces(folder: OutputFolder, name: str) -> bool:
+    """Say whether a night that has no readable record was written once."""
+    return record_path(folder, name).exists() or folder.file_of(name, "_summary.json").exists()

@@ -1,11 +1,12 @@
 """Keep each night's review in a small JSON file, which itself says which night it belongs to."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from ultradian.analysis.review import Review
-from ultradian.errors import UltradianError
+from ultradian.errors import UltradianError, describe
 from ultradian.study.fingerprint import Fingerprint
 from ultradian.study.folder import OutputFolder
 from ultradian.study.stored import as_json, load_json
@@ -39,16 +40,25 @@ def load_review(folder: OutputFolder, name: str) -> Review:
     return _load(folder, name).review
 
 
-def all_reviews(folder: OutputFolder) -> Iterator[tuple[str, ReviewFile]]:
-    """Yield each stored review, with the name of its file.
+class Reviews(NamedTuple):
+    """`Reviews` holds all of a folder's reviews, by the names of their files."""
 
-    A file that cannot be read is passed over here. It fails its own night later, and no other.
-    """
+    readable: dict[str, ReviewFile]
+    # Each file that cannot be read has its error here. It fails its own night, and no other.
+    errors: dict[str, str]
+
+    def by_night(self) -> dict[str, Review]:
+        return {name: file.review for name, file in self.readable.items()}
+
+
+def all_reviews(folder: OutputFolder) -> Reviews:
+    reviews = Reviews({}, {})
     for name in reviewed_names(folder):
         try:
-            yield name, _load(folder, name)
-        except UltradianError:
-            continue
+            reviews.readable[name] = _load(folder, name)
+        except UltradianError as error:
+            reviews.errors[name] = describe(error)
+    return reviews
 
 
 def update_review(

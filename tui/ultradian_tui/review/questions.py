@@ -27,7 +27,7 @@ def open_questions(under_review: Mapping[str, Scored], folder: OutputFolder) -> 
     register = load_register(folder)
     others = load_records(folder, register.keys() - under_review.keys())
     scored = {**under_review, **{name: record.scored for name, record in others.items()}}
-    reviews = {name: file.review for name, file in all_reviews(folder)}
+    reviews = all_reviews(folder).by_night()
     questions = questions_about(register, reviews, scored)
     return [
         question
