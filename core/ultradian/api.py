@@ -10,7 +10,6 @@ from ultradian.analysis.analysis import Analysis
 from ultradian.analysis.measured import MeasuredNight
 from ultradian.analysis.review import Review
 from ultradian.batch.local import available_cores
-from ultradian.batch.plan import Draft, draft_again
 from ultradian.digests import digest
 from ultradian.errors import UltradianError, UsageError, describe
 from ultradian.notices import study as about_study
@@ -30,6 +29,7 @@ from ultradian.study.folder import OutputFolder
 from ultradian.study.likeness import questions_about
 from ultradian.study.migration import remembered_settings
 from ultradian.study.opening import Study, is_study
+from ultradian.study.plan import Draft, draft_again
 from ultradian.study.records import Scored, analysed_by, load_records
 from ultradian.study.reviews import load_review
 from ultradian.write.annotations import RawClock

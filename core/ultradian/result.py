@@ -13,7 +13,6 @@ from ultradian.analysis.analysis import Analysis
 from ultradian.analysis.review import Review
 from ultradian.analysis.statistics import night_statistics
 from ultradian.batch.job import write_night
-from ultradian.batch.plan import plan_result
 from ultradian.cohort.tables import columns_around
 from ultradian.cohort.update import write_cohort
 from ultradian.errors import UsageError
@@ -28,6 +27,7 @@ from ultradian.rules.periods import Period
 from ultradian.spectrum.spectrogram import Spectrogram
 from ultradian.study.fingerprint import Fingerprint, in_memory
 from ultradian.study.folder import OutputFolder
+from ultradian.study.plan import plan_result
 from ultradian.study.records import load_record
 from ultradian.study.reviews import load_review
 from ultradian.write.annotations import RawClock, period_annotations

@@ -23,12 +23,12 @@ from support import (
     write_stages,
 )
 from ultradian import open_study
-from ultradian.batch.plan import plan
 from ultradian.read.find.files import NightFiles
 from ultradian.settings.model import Settings
 from ultradian.study.fingerprint import File, Fingerprint
 from ultradian.study.folder import OutputFolder
 from ultradian.study.identity import resolve_nights
+from ultradian.study.plan import plan
 from ultradian.study.register import KnownNight
 
 

@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 
 from reviewing import finish_loading, split
 from support import LONG, PLAIN, noise, write_edf, write_stages
-from ultradian.batch.plan import plan
 from ultradian.errors import UltradianError
 from ultradian.settings.model import Settings
 from ultradian.study.folder import OutputFolder
+from ultradian.study.plan import plan
 from ultradian_tui.review.loading import load
 from ultradian_tui.review.state import Refused, ReviewState
 from ultradian_tui.review.view import Columns, View

@@ -6,8 +6,6 @@ import sys
 from pathlib import Path
 from typing import NoReturn
 
-from ultradian.batch.answers import Answers
-from ultradian.batch.plan import Choices
 from ultradian.coding import CODINGS
 from ultradian.errors import UsageError
 from ultradian.options import options_of
@@ -15,6 +13,8 @@ from ultradian.phrases import quoted
 from ultradian.read.find.selection import Selection
 from ultradian.rules.methods import METHODS
 from ultradian.settings.model import Settings
+from ultradian.study.answers import Answers
+from ultradian.study.plan import Choices
 from ultradian.version import __version__
 
 _EXAMPLES = """\

@@ -14,12 +14,12 @@ from textual.widget import Widget
 from textual.worker import Worker
 
 from ultradian.analysis.analysis import AWAITING_REVIEW
-from ultradian.batch.answers import Answers
 from ultradian.batch.job import Job
 from ultradian.errors import UltradianError
 from ultradian.notices.notice import Notice
 from ultradian.phrases import counted, printable
 from ultradian.read.find.discover import Discovery
+from ultradian.study.answers import Answers
 from ultradian_tui import tasks
 from ultradian_tui.launch import Launch
 from ultradian_tui.look import GOOD, NOTICE

@@ -5,7 +5,6 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from ultradian.batch.plan import Choices
 from ultradian.errors import UltradianError, UsageError, describe
 from ultradian.read.find.discover import absolute
 from ultradian.settings.file import load_settings, settings_as_toml
@@ -13,6 +12,7 @@ from ultradian.settings.model import Settings
 from ultradian.study.folder import OutputFolder
 from ultradian.study.migration import remembered_settings
 from ultradian.study.opening import is_study
+from ultradian.study.plan import Choices
 from ultradian_tui.arguments import changes_from, choices_from, parse_arguments
 from ultradian_tui.launch import Launch
 

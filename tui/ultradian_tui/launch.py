@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ultradian.batch.plan import Choices, plan, plan_again
 from ultradian.read.find.discover import Discovery
 from ultradian.settings.model import Settings
 from ultradian.shell import command_line
 from ultradian.study.folder import OutputFolder
+from ultradian.study.plan import Choices, plan, plan_again
 
 
 @dataclass(frozen=True)

@@ -14,11 +14,11 @@ from textual.screen import Screen
 from textual.timer import Timer
 
 from ultradian.analysis.analysis import AWAITING_REVIEW
-from ultradian.batch.plan import Choices
 from ultradian.errors import UltradianError, describe
 from ultradian.phrases import counted
 from ultradian.rules.methods import METHODS_WITH_CYCLES
 from ultradian.study.listed_nights import load_listed_nights
+from ultradian.study.plan import Choices
 from ultradian_tui.background import Background
 from ultradian_tui.launch import Launch, short_path
 from ultradian_tui.look import BAD, GOOD, NOTICE

@@ -11,9 +11,6 @@ from functools import cache
 from pathlib import Path
 from typing import Literal
 
-from ultradian.batch.answers import Answers, check_answers, store_answers
-from ultradian.batch.finding import find_nights
-from ultradian.batch.night_tables import group_column, look_up
 from ultradian.errors import UltradianError, UsageError
 from ultradian.notices import study as about_study
 from ultradian.phrases import listed
@@ -23,12 +20,15 @@ from ultradian.read.find.selection import EVERYTHING, Selection
 from ultradian.read.find.walk import OWN_OUTPUT
 from ultradian.settings.model import Settings
 from ultradian.shell import argument
+from ultradian.study.answers import Answers, check_answers, store_answers
+from ultradian.study.finding import find_nights
 from ultradian.study.fingerprint import Fingerprint, take_fingerprint
 from ultradian.study.folder import OutputFolder
 from ultradian.study.identity import resolve_nights
 from ultradian.study.inputs import Input, changed_settings, inputs_path
 from ultradian.study.listed_nights import ListedNights, load_listed_nights, store_listed_nights
 from ultradian.study.night_files import file_stamp
+from ultradian.study.night_tables import group_column, look_up
 from ultradian.study.opening import Study, open_folder
 from ultradian.study.register import Register, register_path
 
