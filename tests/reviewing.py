@@ -1,7 +1,7 @@
 """Reviews nights as the app does, with no screen."""
 
 from ultradian.study.folder import OutputFolder
-from ultradian.study.migration import remembered_settings
+from ultradian.study.migration.convert import remembered_settings
 from ultradian.study.plan import plan, plan_again
 from ultradian_tui.review.loading import load
 from ultradian_tui.review.state import ReviewState

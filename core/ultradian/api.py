@@ -27,7 +27,7 @@ from ultradian.spectrum.measure import measure
 from ultradian.study.fingerprint import Fingerprint, in_memory
 from ultradian.study.folder import OutputFolder
 from ultradian.study.likeness import questions_about
-from ultradian.study.migration import remembered_settings
+from ultradian.study.migration.convert import remembered_settings
 from ultradian.study.opening import Study, is_study
 from ultradian.study.plan import Draft, draft_again
 from ultradian.study.records import Scored, analysed_by, load_records

@@ -10,7 +10,7 @@ from ultradian.read.find.discover import absolute
 from ultradian.settings.file import load_settings, settings_as_toml
 from ultradian.settings.model import Settings
 from ultradian.study.folder import OutputFolder
-from ultradian.study.migration import remembered_settings
+from ultradian.study.migration.convert import remembered_settings
 from ultradian.study.opening import is_study
 from ultradian.study.plan import Choices
 from ultradian_tui.arguments import changes_from, choices_from, parse_arguments

@@ -12,7 +12,7 @@ from ultradian.read.find.walk import COHORT_TABLE
 from ultradian.study.fingerprint import File, Fingerprint, look_at, place_of
 from ultradian.study.folder import OutputFolder
 from ultradian.study.inputs import StudyInputs, inputs_path, inputs_text, load_inputs
-from ultradian.study.migration import migrated
+from ultradian.study.migration.convert import migrated
 from ultradian.study.records import has_left_traces, load_record, record_path
 from ultradian.study.register import (
     KnownNight,

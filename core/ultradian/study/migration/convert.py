@@ -9,33 +9,37 @@ A folder that has lost its bookkeeping gets it back in the same way, from its ot
 
 import csv
 import hashlib
-import json
 import os
-from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import msgspec
 
 from ultradian.analysis.review import Review
 from ultradian.analysis.statistics import STATISTICS
 from ultradian.digests import bytes_digest
-from ultradian.errors import UltradianError
 from ultradian.notices import night_table as about_table
 from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
-from ultradian.read.find.pairing import Pairing
-from ultradian.read.find.walk import BIDS_SIDE_FOLDERS, COHORT_TABLE
+from ultradian.read.find.walk import COHORT_TABLE
 from ultradian.read.formats.registry import recording_format
 from ultradian.settings.model import Settings
 from ultradian.study import snooz_cohort
 from ultradian.study.fingerprint import File, Fingerprint, in_memory, look_at
 from ultradian.study.folder import OutputFolder
 from ultradian.study.inputs import FORMAT_VERSION as INPUTS_VERSION
-from ultradian.study.inputs import Input, StudyInputs, inputs_path, inputs_text, load_inputs
+from ultradian.study.inputs import inputs_path, load_inputs
+from ultradian.study.migration.documents import (
+    DAMAGE_ERRORS,
+    Document,
+    parse_table,
+    read_json,
+    read_table,
+    summary_of,
+)
+from ultradian.study.migration.inputs import converted_inputs
 from ultradian.study.night_files import Written, file_stamp
 from ultradian.study.records import Record, Scored, record_path, record_text
 from ultradian.study.register import FORMAT_VERSION as REGISTER_VERSION
@@ -47,16 +51,7 @@ from ultradian.write.exports.snooz import HEADER, Timed, event_row
 from ultradian.write.outputs import EXPORT_ENDINGS
 from ultradian.write.periods import PeriodRow
 
-Document = dict[str, Any]
 _OLD_VERSIONS = (1, 2)
-_DAMAGE_ERRORS = (
-    ValueError,
-    KeyError,
-    TypeError,
-    AttributeError,
-    IndexError,
-    msgspec.ValidationError,
-)
 # The names that begin with _FIRST describe the first release, 0.1.0. Its digests also cover the
 # file's name, so this prefix tells them from today's.
 _FIRST_DIGEST_PREFIX = "0.1.0:"
@@ -67,22 +62,22 @@ _FIRST_SNOOZ_HEADER = HEADER.rpartition("\t")[0]
 def migrated(folder: OutputFolder, candidates: Sequence[Path]) -> tuple[OutputFolder, list[Notice]]:
     """Return the folder with its converted files pending. A damaged file is left as it is."""
     pending: dict[Path, str | bytes] = {}
-    old_names = _read_json(register_path(folder))
+    old_names = read_json(register_path(folder))
     is_lost = not register_path(folder).exists()
     if is_lost or old_names.get("format_version") in _OLD_VERSIONS:
         records = _records(folder, from_tables=is_lost)
         pending |= {
             record_path(folder, name): record_text(record) for name, record in records.items()
         }
-        with suppress(*_DAMAGE_ERRORS):
+        with suppress(*DAMAGE_ERRORS):
             stored = _register(folder, old_names, list(records), candidates)
             pending[register_path(folder)] = as_json(stored, REGISTER_VERSION)
-            pending |= _converted_inputs(folder, stored.nights)
+            pending |= converted_inputs(folder, stored.nights)
     for name in reviewed_names(folder):
         path = review_path(folder, name)
-        old = _read_json(path)
+        old = read_json(path)
         if old.get("format_version") in _OLD_VERSIONS:
-            with suppress(*_DAMAGE_ERRORS):
+            with suppress(*DAMAGE_ERRORS):
                 pending[path] = review_text(_review_file(old, candidates))
     snooz_files, notices = _converted_snooz_cohort(folder)
     if is_lost and _took_lights_from_a_table(folder):
@@ -92,29 +87,16 @@ def migrated(folder: OutputFolder, candidates: Sequence[Path]) -> tuple[OutputFo
 
 def remembered_settings(folder: OutputFolder) -> Settings:
     """Return the study's settings without converting more of the folder than they need."""
-    if _read_json(inputs_path(folder)).get("format_version") != INPUTS_VERSION:
+    if read_json(inputs_path(folder)).get("format_version") != INPUTS_VERSION:
         folder, _ = migrated(folder, candidates=())
     return load_inputs(folder).settings
 
 
 def _took_lights_from_a_table(folder: OutputFolder) -> bool:
-    rows = _read_table(folder.path / COHORT_TABLE)
+    rows = read_table(folder.path / COHORT_TABLE)
     return any(
         "table" in (row.get("lights_off_source"), row.get("lights_on_source")) for row in rows
     )
-
-
-def _read_json(path: Path) -> Document:
-    """Return the JSON object in the file, or an empty one if the file is missing or damaged."""
-    with suppress(OSError, ValueError, RecursionError):
-        document = json.loads(path.read_bytes())
-        if isinstance(document, dict):
-            return document
-    return {}
-
-
-def _summary(folder: OutputFolder, name: str) -> Document:
-    return _read_json(folder.file_of(name, "_summary.json"))
 
 
 # Decisions
@@ -156,8 +138,8 @@ def _records(folder: OutputFolder, from_tables: bool) -> dict[str, Record]:
     needed. With `from_tables`, lost records are rebuilt from the tables and summaries.
     """
     records = dict(_records_from_tables(folder)) if from_tables else {}
-    for old in map(_read_json, sorted((folder.bookkeeping / "nights").glob("*.json"))):
-        with suppress(*_DAMAGE_ERRORS):
+    for old in map(read_json, sorted((folder.bookkeeping / "nights").glob("*.json"))):
+        with suppress(*DAMAGE_ERRORS):
             is_old = old["format_version"] in _OLD_VERSIONS
             record = _record(folder, old) if is_old else msgspec.convert(old, Record)
             records[record.row.night] = record
@@ -173,13 +155,13 @@ def _record(folder: OutputFolder, old: Document) -> Record:
     name = row["night"]
     statistics = {key: row[key] for key in STATISTICS if key in row}
     periods = [
-        msgspec.convert(cells, PeriodRow, strict=False) for cells in _parse_table(old["periods"])
+        msgspec.convert(cells, PeriodRow, strict=False) for cells in parse_table(old["periods"])
     ]
     # 0.1.0 did not number the NREM periods and the REM periods each by themselves.
     for index, period in enumerate(periods):
         in_kind = sum(other.kind == period.kind for other in periods[: index + 1])
         periods[index] = replace(period, number_in_kind=in_kind)
-    listing = _read_table(folder.file_of(name, "_listing.tsv"))
+    listing = read_table(folder.file_of(name, "_listing.tsv"))
     stages = "".join((epoch.get("stage") or "?")[-1] for epoch in listing)
     onset = old.get("sleep_onset_sec", periods[0].onset_sec if periods else None)
     return Record(
@@ -191,7 +173,7 @@ def _record(folder: OutputFolder, old: Document) -> Record:
         },
         analysed_by=old.get("analysed_by", ""),
         sleep_onset_sec=onset,
-        scored=Scored(stages, _summary(folder, name).get("epoch_seconds", 30)),
+        scored=Scored(stages, summary_of(folder, name).get("epoch_seconds", 30)),
     )
 
 
@@ -209,31 +191,20 @@ def _written(folder: OutputFolder, name: str, ending: str, stamp: tuple[int, ...
 
 def _records_from_tables(folder: OutputFolder) -> Iterator[tuple[str, Record]]:
     """Rebuild the record of each night that has a summary and a row in the cohort table."""
-    cohort = {row.get("night"): row for row in _read_table(folder.path / COHORT_TABLE)}
+    cohort = {row.get("night"): row for row in read_table(folder.path / COHORT_TABLE)}
     if not cohort:
         return
     for path in sorted(folder.path.rglob("*_summary.json")):
         name = path.relative_to(folder.path).as_posix().removesuffix("_summary.json")
         if name not in cohort:
             continue
-        with suppress(OSError, *_DAMAGE_ERRORS):
-            summary = _read_json(path)
+        with suppress(OSError, *DAMAGE_ERRORS):
+            summary = read_json(path)
             if summary["night"] == name:
                 row = cohort[name] | summary["statistics"] | {"lights": summary.get("lights", {})}
                 row |= {"night": name, "state": summary["review"]["state"], "error": None}
                 periods = folder.file_of(name, "_periods.tsv").read_text("utf-8")
                 yield name, _record(folder, {"night": row, "periods": periods, "files": {}})
-
-
-def _read_table(path: Path) -> list[dict[str, str | None]]:
-    with suppress(OSError, ValueError, csv.Error):
-        return _parse_table(path.read_text("utf-8"))
-    return []
-
-
-def _parse_table(text: str) -> list[dict[str, str | None]]:
-    rows = csv.DictReader(text.splitlines(), delimiter="\t")
-    return [{key: None if cell == "NA" else cell for key, cell in row.items()} for row in rows]
 
 
 # The list of names
@@ -243,7 +214,7 @@ def _register(
     folder: OutputFolder, old: Document, written: Sequence[str], candidates: Sequence[Path]
 ) -> StoredRegister:
     """Convert an old names.json, and add the nights in `written` that it does not list."""
-    inputs = _read_json(inputs_path(folder)).get("inputs", [])
+    inputs = read_json(inputs_path(folder)).get("inputs", [])
     # An input's path is stored first relative to the output folder, and then absolute.
     ways = {entry["path"][1]: entry["path"][0] for entry in inputs}
     nights: Register = {}
@@ -260,10 +231,10 @@ def _register(
     for name in written:
         if name in nights:
             continue
-        review = _read_json(review_path(folder, name))
+        review = read_json(review_path(folder, name))
         # If there is a list of names, a night that it lacks was saved by the library. If the list
         # is lost, this may be any night, and its summary says where its files are.
-        paths = [] if old else list(_summary(folder, name).get("inputs", {}).values())
+        paths = [] if old else list(summary_of(folder, name).get("inputs", {}).values())
         if review.get("files"):
             files = msgspec.convert(review["files"], Fingerprint)
         elif review.get("identity"):
@@ -283,7 +254,7 @@ def _identity(folder: OutputFolder, name: str, path: str, content: str | None) -
 
     If `content` is None, the file at `path` is taken as it is now.
     """
-    summary = _summary(folder, name)
+    summary = summary_of(folder, name)
     hypnogram = summary.get("inputs", {}).get("hypnogram", path)
     files = [vars(look_at(Path(file), earlier=None)) for file in dict.fromkeys([path, hypnogram])]
     if content is not None:
@@ -335,65 +306,6 @@ def _first_release_digest(path: Path, name: str) -> str:
                 content = f"{name!a} {size}".encode() + head + file.read()
             return _FIRST_DIGEST_PREFIX + hashlib.sha256(content).hexdigest()
     return ""
-
-
-# The inputs
-
-
-def _converted_inputs(folder: OutputFolder, nights: Register) -> dict[Path, str | bytes]:
-    """Return study.json by its path, converted or rebuilt, or nothing if it needs neither."""
-    path = inputs_path(folder)
-    if not path.exists():
-        return {path: inputs_text(folder, _inputs_from_summaries(folder, nights))} if nights else {}
-    old = _read_json(path)
-    if old.get("format_version") != 1:
-        return {}
-    inputs = [entry | {"selection": {}} for entry in old["inputs"]]
-    # A BIDS data set's side folders were searched then, and must now be inputs of their own.
-    for entry in list(inputs):
-        for side in BIDS_SIDE_FOLDERS:
-            below = Path(entry["path"][1], side)
-            if any(Path(night.files.main.path).is_relative_to(below) for night in nights.values()):
-                inputs.append(entry | {"path": [str(Path(way, side)) for way in entry["path"]]})
-    return {path: json.dumps(old | {"format_version": INPUTS_VERSION, "inputs": inputs})}
-
-
-def _inputs_from_summaries(folder: OutputFolder, nights: Register) -> StudyInputs:
-    """Rebuild the inputs from the summaries, each of which says how its night was run.
-
-    The commonest settings become the study's, and each night's file becomes an input.
-    """
-    used = {name: _settings_used(folder, name) for name in nights}
-    commonest = Counter(json.dumps(values) for values in used.values() if values).most_common(1)
-    usual = Settings().changed(json.loads(commonest[0][0]) if commonest else {})
-    inputs: list[Input] = []
-    pairing = Pairing()
-    for name, night in nights.items():
-        if not night.files.main.path:
-            continue
-        path = Path(night.files.main.path)
-        paired = [Path(file.path) for file in night.files.paired]
-        # A hypnogram that pairing would not find by itself must have been named by the user.
-        is_chosen = paired and paired[0] not in pairing.hypnograms_of(path).sure
-        with suppress(UltradianError):
-            given = Input(path, paired[0] if is_chosen else None)
-            as_run = StudyInputs().with_run([given], usual.changed(used[name]))
-            # Under the usual settings, the input keeps those in which it was read differently.
-            inputs += as_run.with_run([], usual).inputs
-    return StudyInputs(tuple(inputs), StudyInputs().with_run([], usual).settings)
-
-
-def _settings_used(folder: OutputFolder, name: str) -> Document:
-    """Return the settings in a night's summary, without its reviewer's and without any tables."""
-    review = _read_json(review_path(folder, name))
-    # Older files have the review's fields at the top.
-    by_reviewer = review.get("review", review).get("reading", {})
-    settings = _summary(folder, name).get("settings", {})
-    return {
-        key: value
-        for key, value in settings.items()
-        if key not in by_reviewer and not isinstance(value, dict)
-    }
 
 
 # Snooz's cohort file

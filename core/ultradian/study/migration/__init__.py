@@ -1,0 +1,1 @@
+"""Bring a folder of an earlier release up to date."""
