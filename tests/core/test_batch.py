@@ -134,6 +134,7 @@ def test_old_files_stay_while_they_are_right_and_go_when_they_are_not(cohort, ou
     assert not (out / "a_sc.txt").exists()
 
 
+@pytest.mark.usefixtures("spawned_workers")
 def test_results_do_not_depend_on_jobs(cohort, tmp_path):
     for jobs in (1, 2, 7):
         assert batch(cohort, "-o", tmp_path / str(jobs), "--jobs", jobs) == 0
@@ -261,6 +262,7 @@ def test_a_worker_that_dies_with_several_nights_in_hand_costs_only_the_one(tmp_p
 
 
 @posix
+@pytest.mark.usefixtures("spawned_workers")
 def test_a_cluster_that_loses_a_worker_gives_the_same_outputs(tmp_path, out):
     for number in range(24):
         write_edf(
