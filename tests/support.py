@@ -110,6 +110,23 @@ def write_edf(path, signals, runs=None, *, rate=100, start="22:00:00", day=1, ev
     return path
 
 
+def generated_once(write):
+    """Let `write(path)` generate its file once. Each later call writes a copy of that content."""
+    content = None
+
+    def write_or_copy(path):
+        nonlocal content
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if content is None:
+            write(path)
+            content = path.read_bytes()
+        else:
+            path.write_bytes(content)
+        return path
+
+    return write_or_copy
+
+
 def power_uv2(result, channel=0):
     """Of each epoch, over all frequencies that have any."""
     power = result.spectrogram.power[:, :, channel].astype(float)

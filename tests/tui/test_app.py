@@ -17,6 +17,7 @@ from support import (
     batch,
     cohort_of,
     expand,
+    generated_once,
     noise,
     outputs,
     rows,
@@ -45,16 +46,21 @@ def terminal(monkeypatch):
         monkeypatch.delenv(name, raising=False)
 
 
-@pytest.fixture
-def study(tmp_path):
+@generated_once
+def write_night_with_signal(path):
     stages = np.repeat(expand(LONG), 3000)
     signal = (
         noise(480, microvolts=5)
         + (stages == "N3") * sine(480, 1.5, 80)
         + (stages == "N2") * sine(480, 13, 15)
     )
+    write_edf(path, {"C3": signal, "C4": signal / 2}, LONG, start="23:00:00")
+
+
+@pytest.fixture
+def study(tmp_path):
     write_stages(tmp_path / "in/a.txt", PLAIN)
-    write_edf(tmp_path / "in/b.edf", {"C3": signal, "C4": signal / 2}, LONG, start="23:00:00")
+    write_night_with_signal(tmp_path / "in/b.edf")
     write_stages(tmp_path / "in/c.txt", "N2*40 R*10")
     write_stages(tmp_path / "in/d.txt", UNLIKE_LONG)
     return tmp_path / "in"
@@ -123,6 +129,7 @@ async def running(paths, out, size=(80, 24), ascii_only=False, **settings):
     assert errors == []
 
 
+@pytest.mark.usefixtures("spawned_workers")
 async def test_three_keys_decide_a_night_and_batch_writes_the_same_files(study, out):
     async with running([study], out, figure=True) as app:
         assert app.review.files.name == "b"
@@ -383,6 +390,7 @@ async def test_the_cohort_view_sorts_charts_and_opens(study, out):
         assert app.review.files.name == "a"
 
 
+@pytest.mark.usefixtures("spawned_workers")
 async def test_many_nights_are_surveyed_in_the_background(tmp_path, out):
     for number in range(60):
         write_stages(tmp_path / f"in/n{number}.txt", LONG if number in (41, 55) else PLAIN)

@@ -6,7 +6,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from real_eeg import EPOCH, RATE, coloured_noise, eeg, from_epoch, stages, with_bursts
-from support import LONG, PLAIN, batch, noise, rows, shared, summary, write_edf, write_stages
+from support import (
+    LONG,
+    PLAIN,
+    batch,
+    generated_once,
+    noise,
+    rows,
+    shared,
+    summary,
+    write_edf,
+    write_stages,
+)
 from tui.test_app import running, terminal  # noqa: F401  the fixture
 from ultradian import analyse
 from ultradian.analysis.statistics import STATISTICS
@@ -21,8 +32,8 @@ from ultradian_tui.widgets.signal_lanes import frequency_ticks, in_bands
 from ultradian_tui.widgets.trace_lines import trace_lines
 
 
-@pytest.fixture
-def spoilt(tmp_path):
+@generated_once
+def write_spoilt(path):
     """C3 moves in epochs 411 and 601, and C4 comes off at 481."""
     signal = eeg("ucddb018")
     leads = {
@@ -30,7 +41,12 @@ def spoilt(tmp_path):
         "C4-M1": from_epoch(signal, 480, coloured_noise(len(signal), 150, slope=1)),
         **dict.fromkeys(["EOG E1", "Chin EMG", "Leg EMG", "ECG"], signal / 4),
     }
-    path = write_edf(tmp_path / "in/spoilt.edf", leads, rate=RATE)
+    write_edf(path, leads, rate=RATE)
+
+
+@pytest.fixture
+def spoilt(tmp_path):
+    path = write_spoilt(tmp_path / "in/spoilt.edf")
     path.with_suffix(".txt").write_text("\n".join(stages("ucddb018")))
     return path
 
