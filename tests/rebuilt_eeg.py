@@ -11,6 +11,7 @@ from ultradian import analyse
 
 RATE = 64
 EPOCH = 30 * RATE
+_LONGEST_PHASES = {}
 
 
 def night_names(pattern="*"):
@@ -37,8 +38,15 @@ def waves(power, edges, seed=0):
         [((low <= hz) & (hz < high)) / np.maximum(hz, 0.1) for low, high in pairwise(edges)]
     )
     amplitudes = np.sqrt(power @ (shapes / shapes.sum(axis=1, keepdims=True)) / 2) * EPOCH
-    phases = np.exp(2j * np.pi * np.random.default_rng(seed).random(amplitudes.shape))
-    return np.fft.irfft(amplitudes * phases, EPOCH).ravel()
+    return np.fft.irfft(amplitudes * _phases(seed, len(power)), EPOCH).ravel()
+
+
+def _phases(seed, epochs):
+    """A seed's phases take longer than the transform, and begin alike for nights of any length."""
+    if len(_LONGEST_PHASES.get(seed, ())) < epochs:
+        turns = np.random.default_rng(seed).random((epochs, EPOCH // 2 + 1))
+        _LONGEST_PHASES[seed] = np.exp(2j * np.pi * turns)
+    return _LONGEST_PHASES[seed][:epochs]
 
 
 @lru_cache(2)
