@@ -53,7 +53,8 @@ def test_annotations_land_on_their_samples(tmp_path, is_dated, cropped, as_file)
         raw.set_meas_date(None)
     raw.crop(cropped)
     if as_file:
-        raw.save(tmp_path / "n_raw.fif", verbose="error")
+        # By default MNE copies one second at a time, which takes far longer than the analysis.
+        raw.save(tmp_path / "n_raw.fif", buffer_size_sec=600, verbose="error")
     source = tmp_path / "n_raw.fif" if as_file else raw
     ours = analyse(source, method="snooz", spectrogram=False).annotations()
     raw.set_annotations(raw.annotations + ours if is_dated and not as_file else ours)
