@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from ultradian.notices.notice import kind
 from ultradian.phrases import counted, listed
 
+_TYPES_UNKNOWN = "channels that it marks as bad or as other than EEG may be averaged"
+
 # The following notices are about the recording's file.
 
 
@@ -142,6 +144,49 @@ def unlikely_unit(label: str, microvolts: float) -> str:
     return (
         f"Channel {label} is typically {microvolts:.2g} µV, unlike EEG; check its unit in the file."
     )
+
+
+# The following notices are about the channels.tsv of BIDS.
+
+
+@kind()
+def chosen_by_type(labels: Sequence[str]) -> str:
+    return f"Taken for EEG because of their type in channels.tsv: {listed(labels)}."
+
+
+@kind()
+def left_out_by_type(labels_and_types: Sequence[tuple[str, str]]) -> str:
+    return f"Left out because of their type in channels.tsv: {_with_types(labels_and_types)}."
+
+
+@kind()
+def other_type_used(labels_and_types: Sequence[tuple[str, str]]) -> str:
+    return (
+        f"Read, although channels.tsv says that they are not EEG: {_with_types(labels_and_types)}. "
+        "They are averaged only if there is no scalp EEG, or with --set average=all."
+    )
+
+
+@kind(needs_action=True)
+def channels_table_not_downloaded(name: str, command: str) -> str:
+    return f"{name} is not downloaded, so {_TYPES_UNKNOWN}. Run '{command}'."
+
+
+@kind(needs_action=True)
+def channels_table_damaged(name: str) -> str:
+    return (
+        f"{name} is no readable table of channels with a column 'name', so {_TYPES_UNKNOWN}. "
+        "Repair or remove it."
+    )
+
+
+@kind()
+def channels_not_listed(name: str, labels: Sequence[str]) -> str:
+    return f"{name} has no row for {listed(labels)}, so no type or status is applied to them."
+
+
+def _with_types(labels_and_types: Sequence[tuple[str, str]]) -> str:
+    return listed(f"{label} ({bids_type})" for label, bids_type in labels_and_types)
 
 
 # The following notices are about rejected epochs and band power.

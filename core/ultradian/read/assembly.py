@@ -32,7 +32,7 @@ from ultradian.read.find.files import NightFiles
 from ultradian.read.find.markers import markers_beside
 from ultradian.read.find.parts import read_part
 from ultradian.read.formats.base import Format
-from ultradian.read.formats.bids import bad_channels
+from ultradian.read.formats.bids_channels import with_listed_channels
 from ultradian.read.formats.registry import read_hypnogram, recording_format
 from ultradian.read.night import SYNTHETIC_MARK, Night
 from ultradian.read.night_table.listed_lights import ListedLights
@@ -113,12 +113,7 @@ def _read_recording(path: Path, file_format: Format, notes: Notes) -> Recording:
     assert file_format.read_signal
     recording = file_format.read_signal(path, notes)
     notes.read_as["recording"] = file_format.name
-    bad_labels = bad_channels(path)
-    channels = (
-        replace(channel, marked_bad=True) if channel.label.lower() in bad_labels else channel
-        for channel in recording.channels
-    )
-    return replace(recording, channels=tuple(channels))
+    return with_listed_channels(recording, path, notes)
 
 
 def night_from_memory(

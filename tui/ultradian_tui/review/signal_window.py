@@ -83,7 +83,11 @@ def channels_to_show(night: Night, only: int | None) -> list[ShownChannel]:
     taken = {shown.channel.index for shown in analysed}
     stored = night.recording.channels if night.recording else ()
     unused = [channel for channel in stored if channel.index not in taken and not channel.defect]
-    eyes = [ShownChannel(channel, None) for channel in unused if is_eog(channel.label)]
+    eyes = [
+        ShownChannel(channel, None)
+        for channel in unused
+        if is_eog(channel.label) or channel.bids_type in ("EOG", "HEOG", "VEOG")
+    ]
     chin = [ShownChannel(channel, None) for channel in unused if is_chin_emg(channel.label)]
     first = [shown for shown in analysed if is_scalp_eeg(shown.channel) or only is not None]
     last = [shown for shown in analysed if shown not in first]

@@ -95,9 +95,10 @@ def _channel_rows(review: ReviewState) -> Iterator[SettingRow]:
 
     for channel, label in zip(present, distinct_labels(present), strict=True):
         label = derived.get(channel.index, label)
+        other_type = f", {channel.bids_type}" if channel.is_typed_as_other else ""
         yield SettingRow(
             name=f"[{'x' if label in used else ' '}] {label}",
-            value=f"{channel.rate:g} Hz",
+            value=f"{channel.rate:g} Hz{other_type}",
             help="A channel of the open night: use it or leave it out",
             changes=toggle,
             toggles_to=label,

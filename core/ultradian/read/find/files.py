@@ -9,6 +9,7 @@ from ultradian.errors import NoStagesError
 from ultradian.notices.notice import Notice
 from ultradian.placeholders import download_command
 from ultradian.read.epochs.parts import Part
+from ultradian.read.formats.bids import channels_table
 from ultradian.read.formats.registry import companions_of, marker_files_of, recording_format
 from ultradian.read.night_table.listed_lights import ListedLights
 from ultradian.settings.model import Settings
@@ -76,7 +77,9 @@ class NightFiles:
         """Return the command that fetches the recording, if a file of it is only a placeholder."""
         if not recording_format(self.path):
             return None
-        files = (self.path, *companions_of(self.path))
+        # The signal can be read without its channels.tsv, which has a warning of its own.
+        table = channels_table(self.path)
+        files = (file for file in (self.path, *companions_of(self.path)) if file != table)
         return next(filter(None, map(download_command, files)), None)
 
     def is_stray(self, error: Exception) -> bool:

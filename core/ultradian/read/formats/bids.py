@@ -1,9 +1,8 @@
-"""Read BIDS events.tsv files, their sidecars and channels.tsv.
+"""Read BIDS events.tsv files and their sidecars, and find a recording's channels.tsv.
 
 A sidecar or a channels.tsv may lie beside the file that it describes, or in a folder above it.
 """
 
-import csv
 import json
 import os
 import re
@@ -66,8 +65,15 @@ def _companions(path: Path) -> list[Path]:
     """Return all sidecars of an events file, or the nearest channels.tsv of a recording."""
     if path.name.endswith("_events.tsv"):
         return _inherited(path, path.name.removesuffix("_events.tsv"), "events.json")
-    match = _RECORDING.fullmatch(path.name)
-    return _inherited(path, match[1], "channels.tsv")[:1] if match else []
+    table = channels_table(path)
+    return [table] if table else []
+
+
+def channels_table(recording: Path) -> Path | None:
+    """Return the nearest channels.tsv that applies. Unlike sidecars, tables are never merged."""
+    match = _RECORDING.fullmatch(recording.name)
+    tables = _inherited(recording, match[1], "channels.tsv") if match else []
+    return tables[0] if tables else None
 
 
 def participants_table(folder: Path) -> Path | None:
@@ -76,23 +82,6 @@ def participants_table(folder: Path) -> Path | None:
     roots = [ancestor.parent for ancestor in ancestors if ancestor.name.startswith("sub-")]
     tables = (place / "participants.tsv" for place in (folder, *roots))
     return next(filter(os.path.lexists, tables), None)
-
-
-def bad_channels(recording: Path) -> set[str]:
-    """Return the labels that a recording's channels.tsv marks as bad, in lower case."""
-    bad = set()
-    for table in _companions(recording):
-        try:
-            for row in csv.DictReader(read_text(table).lower().split("\n"), delimiter="\t"):
-                cells = {(key or "").strip(): str(cell).strip() for key, cell in row.items()}
-                if cells.get("status") == "bad":
-                    bad.add(cells["name"])
-        except (UltradianError, OSError, csv.Error, KeyError):
-            raise DamagedFileError(
-                f"{table.name}, which says which channels are bad, is no readable table with a "
-                "column 'name'. Repair or remove it."
-            ) from None
-    return bad
 
 
 def _levels(events: Path) -> dict[str, dict[str, str]]:

@@ -1,7 +1,7 @@
 """Choose the channels to analyse."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ultradian.errors import ChannelError
@@ -34,11 +34,13 @@ def choose_channels(
         replace(channel, label=label)
         for channel, label in zip(present, distinct_labels(present), strict=True)
     ]
+    # These include channels of any BIDS type, since a mastoid typed REF is still a reference.
     eeg = list(filter(_may_be_eeg, labelled))
     if wanted:
         chosen = [channel for name in wanted for channel in _matching(name, labelled)]
     else:
-        chosen = _default_channels(eeg)
+        chosen = _default_channels([channel for channel in eeg if not channel.is_typed_as_other])
+        _say_what_types_decided(eeg, chosen, notes)
     if reference:
         chosen = _with_reference(chosen, reference, eeg)
     usable = [
@@ -49,6 +51,8 @@ def choose_channels(
         notes.assumptions.append(about_signal.channels(rates))
     if derived := [channel.label for channel in usable if channel.references]:
         notes.assumptions.append(about_signal.derived_channels(derived))
+    if typed := _typed_as_other(filter(_may_be_eeg, usable)):
+        notes.warnings.append(about_signal.other_type_used(typed))
     scalp = filter(is_scalp_eeg, usable)
     if unreferenced := [channel.label for channel in scalp if looks_unreferenced(channel, eeg)]:
         notes.warnings.append(about_signal.unreferenced(unreferenced))
@@ -60,7 +64,7 @@ def is_scalp_eeg(channel: Channel) -> bool:
 
     A channel under an unknown name counts, because it is analysed only on the user's word.
     """
-    return _may_be_eeg(channel) and not is_mastoid(channel.label)
+    return _may_be_eeg(channel) and not (channel.is_typed_as_other or is_mastoid(channel.label))
 
 
 def distinct_labels(channels: Sequence[Channel]) -> list[str]:
@@ -75,6 +79,10 @@ def distinct_labels(channels: Sequence[Channel]) -> list[str]:
 
 
 def _may_be_eeg(channel: Channel) -> bool:
+    """Tell whether the recording itself allows that a channel is EEG.
+
+    The BIDS type EEG does not overrule this, since many data sets give it to every channel.
+    """
     file_allows_it = channel.is_eeg is not False and channel.rate >= _SLOWEST_EEG_HZ
     return file_allows_it and not is_other_than_eeg(channel.label)
 
@@ -115,11 +123,28 @@ def _default_channels(eeg: list[Channel]) -> list[Channel]:
         return usual
     # Mastoids alone are references, and would hide the recording's real EEG.
     others = [
-        channel
-        for channel in eeg
-        if not is_mastoid(channel.label) and (site[channel] or "EEG" in channel.label.upper())
+        channel for channel in eeg if _is_named_as_eeg(channel) and not is_mastoid(channel.label)
     ]
-    return others or [channel for channel in eeg if site[channel] or channel.is_eeg]
+    return others or [
+        channel for channel in eeg if site[channel] or channel.is_eeg or channel.bids_type == "EEG"
+    ]
+
+
+def _is_named_as_eeg(channel: Channel) -> bool:
+    return bool(derivation_of(channel.label).site) or "EEG" in channel.label.upper()
+
+
+def _typed_as_other(channels: Iterable[Channel]) -> list[tuple[str, str]]:
+    """Return the label and the type of each channel that a channels.tsv says is not EEG."""
+    return [(channel.label, channel.bids_type) for channel in channels if channel.is_typed_as_other]
+
+
+def _say_what_types_decided(eeg: list[Channel], chosen: list[Channel], notes: Notes) -> None:
+    if left_out := _typed_as_other(eeg):
+        notes.assumptions.append(about_signal.left_out_by_type(left_out))
+    unnamed = (channel for channel in chosen if not _is_named_as_eeg(channel))
+    if by_type := [channel.label for channel in unnamed if channel.bids_type == "EEG"]:
+        notes.assumptions.append(about_signal.chosen_by_type(by_type))
 
 
 def _with_reference(chosen: list[Channel], reference: str, eeg: list[Channel]) -> list[Channel]:

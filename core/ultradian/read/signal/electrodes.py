@@ -15,7 +15,7 @@ _DERIVATION = re.compile(
 _AVERAGED_REFERENCE = re.compile(r"(?<![A-Z])(AVG|AVE|AV|AR|CAR|LE|LM|LINKED)(?![A-Z])")
 _OTHER_SIGNAL = re.compile(
     r"E[CKMO]G|EYE|CHIN|LEG|RESP|FLOW|THOR|CHEST|ABD|SNOR|S[AP]O2|PULS|PLETH|TEMP|POSITION|STATUS"
-    r"|^(LOC|ROC|E[12])(\W|[AM][12]|$)"
+    r"|MARKER|(?<![A-Z])(THER|ACC|GYRO|IMU)|^(LOC|ROC|E[12])(\W|[AM][12]|$)"
 )
 # Amplifiers store these beside a lead, under the lead's own name.
 _ABOUT_A_LEAD = re.compile(

@@ -23,6 +23,8 @@ class Channel:
     rate: float
     # This is None unless the file says, other than by the label, whether the channel is EEG.
     is_eeg: bool | None = None
+    # This is the type in the channels.tsv of BIDS, in upper case, or empty if none is given.
+    bids_type: str = ""
     # The warning is shown only if the channel is used.
     warning: str = ""
     # A defect is the reason why the channel cannot be used.
@@ -31,6 +33,11 @@ class Channel:
     marked_bad: bool = False
     # A derived channel has the mean of these channels subtracted from it.
     references: tuple["Channel", ...] = ()
+
+    @property
+    def is_typed_as_other(self) -> bool:
+        """Tell whether a channels.tsv says that the channel is something other than EEG."""
+        return self.bids_type not in ("", "EEG")
 
 
 class Segment(NamedTuple):
