@@ -67,7 +67,7 @@ class Hypnogram:
         """
         return round(minutes * 60 / self.epoch_seconds, 9)
 
-    def minutes(self, epochs: int) -> float:
+    def minutes(self, epochs: float) -> float:
         return round(epochs * self.epoch_seconds / 60, 6)
 
     def count(self, stages: Iterable[Stage], start: int = 0, stop: int | None = None) -> int:

@@ -245,7 +245,7 @@ def test_lights_that_are_set_win_and_settle_repeated_markers(tmp_path):
 def test_lights_off_hours_before_the_recording_is_a_slip(tmp_path, lights_off, accepted):
     (path := tmp_path / "n.csv").write_text(TABLES["clock"])
     if accepted:
-        assert "reaches beyond" in analyse(path, lights_off=lights_off).warnings[0]
+        assert "before the first epoch" in analyse(path, lights_off=lights_off).warnings[0]
     else:
         with pytest.raises(UltradianError, match=r"does not lie in the night.*--lights-off"):
             analyse(path, lights_off=lights_off)

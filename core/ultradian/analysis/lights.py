@@ -10,6 +10,8 @@ from ultradian.notices.notice import Notice
 
 # The sources are listed in their order of precedence.
 Source = Literal["reviewer", "table", "option", "marker", "main_sleep"]
+# Lights-off may lie this long before the first epoch. An earlier one is a slip of AM for PM.
+_EARLIEST_LIGHTS_OFF_MINUTES = 6 * 60
 
 
 class Edge(NamedTuple):
@@ -65,6 +67,11 @@ class Lights:
 
     def with_assumption(self, notice: Notice) -> "Lights":
         return replace(self, assumptions=(*self.assumptions, notice))
+
+
+def is_far_too_early(hypnogram: Hypnogram, position: float) -> bool:
+    """Say whether a lights-off at this position lies too long before the night to be meant."""
+    return -math.ceil(position) > hypnogram.epochs(_EARLIEST_LIGHTS_OFF_MINUTES)
 
 
 def between_lights(hypnogram: Hypnogram, epochs: range) -> Hypnogram:

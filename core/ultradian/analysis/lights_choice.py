@@ -44,15 +44,15 @@ def _with_notices(night: Night, lights: Lights) -> Lights:
     for switch in SWITCHES:
         if edge := lights.edge(switch):
             lights = lights.with_assumption(about_lights.lights_from(switch, edge.source))
-    begins_early = lights.off and math.ceil(lights.off.position) < 0
-    ends_late = lights.on and math.floor(lights.on.position) > lights.night_epochs
-    if begins_early or ends_late:
+    hypnogram = night.hypnogram
+    if lights.off and (minutes_early := round(hypnogram.minutes(-lights.off.position), 1)) > 0:
+        lights = lights.with_warning(about_lights.lights_off_before_night(minutes_early))
+    if lights.on and math.floor(lights.on.position) > lights.night_epochs:
         lights = lights.with_warning(about_lights.lights_beyond_night())
     # Whoever sets lights in the app or as an option means to cut there. A file may be mistaken.
     intended = lights.without("table", "marker").epochs
     if intended == lights.epochs:
         return lights
-    hypnogram = night.hypnogram
     listed = night.listed_lights
     if listed and (minutes := much_sleep_cut_off(hypnogram, intended, lights.epochs)):
         return lights.with_warning(about_lights.listed_lights_cut_sleep(minutes, listed.place))

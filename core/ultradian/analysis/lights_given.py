@@ -9,16 +9,13 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
-from ultradian.analysis.lights import Edge, Lights, Source
+from ultradian.analysis.lights import Edge, Lights, Source, is_far_too_early
 from ultradian.clock import DAY, parse_time
 from ultradian.errors import LightsError
 from ultradian.light_switches import Switch
 from ultradian.read.night import Night
 from ultradian.read.night_table.listed_lights import Moment
 from ultradian.settings.model import Settings
-
-# Lights-off may lie this long before the recording. An earlier one is a slip of AM for PM.
-_EARLIEST_LIGHTS_OFF_MINUTES = 6 * 60
 
 
 class _Given(NamedTuple):
@@ -46,8 +43,7 @@ def given_lights(night: Night, settings: Settings, own_settings: Collection[str]
         off=Edge(begins, off.source) if off else None,
         on=Edge(ends, on.source) if on else None,
     )
-    is_far_too_early = -math.ceil(begins) > night.hypnogram.epochs(_EARLIEST_LIGHTS_OFF_MINUTES)
-    if is_far_too_early or not lights.epochs:
+    if is_far_too_early(night.hypnogram, begins) or not lights.epochs:
         raise _outside_night_error(night, off, on)
     return lights
 
@@ -79,7 +75,7 @@ def _lights_off_position(night: Night, moment: Moment) -> float:
     position = _position(night, moment, not_before=0)
     # A clock time after the last epoch means the evening before the first.
     if isinstance(moment, str) and math.ceil(position) >= len(night.hypnogram):
-        return position - round(DAY / night.hypnogram.epoch_seconds)
+        return round(position - DAY / night.hypnogram.epoch_seconds, 6)
     return position
 
 

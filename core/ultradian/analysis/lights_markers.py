@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ultradian.analysis.lights import Edge, Lights
+from ultradian.analysis.lights import Edge, Lights, is_far_too_early
 from ultradian.analysis.main_sleep import (
     MUCH_SLEEP_MINUTES,
     is_long_recording,
@@ -21,7 +21,10 @@ _MUCH_SLEEP_SHARE = 0.25
 
 
 def with_markers(night: Night, given: Lights) -> Lights:
-    """Fill the ends that nobody has given. If anything is amiss, no marker is used."""
+    """Fill the ends that nobody has given. If anything is amiss, no marker is used.
+
+    A lights-off that is far too early cuts off no epoch, so it casts no doubt on lights-on.
+    """
     edges: dict[Switch, Edge] = {}
     for switch in given.unknown:
         positions = _positions(night, switch)
@@ -30,6 +33,9 @@ def with_markers(night: Night, given: Lights) -> Lights:
             return given.with_warning(about_lights.repeated_markers(switch, times))
         if positions:
             edges[switch] = Edge(positions[0], "marker")
+    if "off" in edges and is_far_too_early(night.hypnogram, edges["off"].position):
+        hours = night.hypnogram.minutes(-edges.pop("off").position) / 60
+        given = given.with_warning(about_lights.marker_far_too_early(hours))
     if not edges:
         return given
     marked = replace(given, off=edges.get("off", given.off), on=edges.get("on", given.on))

@@ -40,18 +40,17 @@ def _in_bed(analysis: Analysis) -> Hypnogram:
 
 
 def _corrected_for_lights(analysis: Analysis) -> Statistics:
-    """Return the statistics that depend on where the lights came from."""
+    """Return the statistics that the whole epochs between the lights do not give rightly."""
     lights = analysis.lights
     corrected: Statistics = {}
     if lights.ends_from("main_sleep"):
         corrected |= dict.fromkeys(_NEEDING_TIME_IN_BED)
     if lights.off and lights.off.source == "main_sleep":
         corrected["sleep_latency_min"] = None
-    elif lights.off and lights.off.source == "marker":
-        # A marker may lie anywhere in an epoch, and a short latency would suffer from rounding.
-        onset = analysis.sleep_onset_sec
-        marker = analysis.night.onset(lights.off.position)
-        corrected["sleep_latency_min"] = None if onset is None else round((onset - marker) / 60, 4)
+    elif lights.off and (onset := analysis.sleep_onset_sec) is not None:
+        # Lights-off may lie anywhere in an epoch, and a short latency would suffer from rounding.
+        seconds = onset - analysis.night.onset(lights.off.position)
+        corrected["sleep_latency_min"] = round(seconds / 60, 4)
     return corrected
 
 

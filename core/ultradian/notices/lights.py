@@ -36,6 +36,14 @@ def lights_beyond_night() -> str:
 
 
 @kind()
+def lights_off_before_night(minutes: float) -> str:
+    return (
+        f"Lights-off is {minutes:g} min before the first epoch. Sleep latency counts from "
+        "lights-off, as if that time were wake. Time in bed counts from the first epoch."
+    )
+
+
+@kind()
 def sleep_outside_lights(minutes: float) -> str:
     return f"{minutes:g} min of sleep lie outside lights-off to lights-on, and are not analysed."
 
@@ -71,6 +79,14 @@ def reversed_markers(off: str, on: str) -> str:
     return (
         f"The lights markers are not used, since lights-off ({off}) does not come before "
         f"lights-on ({on}). {_SET_THEM}"
+    )
+
+
+@kind(needs_action=True)
+def marker_far_too_early(hours: float) -> str:
+    return (
+        f"The lights-off marker is not used, since it is {hours:.1f} h before the first epoch. "
+        f"{_SET_THEM}"
     )
 
 
