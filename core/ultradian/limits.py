@@ -27,3 +27,12 @@ def check_size(amount: int, limit: int, unit: str) -> None:
         raise OverLimitError(
             f"it has over {limit:,} {unit}, which is the limit. Export one night's stages alone."
         )
+
+
+def check_cells(count: int) -> None:
+    """Refuse a workbook or a table of nights that has too many cells."""
+    if count > MAX_CELLS:
+        raise OverLimitError(
+            f"it has over {MAX_CELLS:,} cells, empty ones included, which is the limit. Copy the "
+            "rows and columns that you need into a new file."
+        )

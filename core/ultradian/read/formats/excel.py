@@ -2,11 +2,11 @@
 
 import io
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
 
 from ultradian.errors import DamagedFileError, NoStagesError, SeveralNightsError, UltradianError
-from ultradian.limits import MAX_CELLS, MAX_TEXT_BYTES, check_size
+from ultradian.limits import MAX_TEXT_BYTES, check_cells, check_size
 from ultradian.notices import refusals
 from ultradian.read.epochs.parts import Part, pick_part
 from ultradian.read.epochs.scoring import Scoring
@@ -66,11 +66,17 @@ def sheets_of(data: bytes) -> dict[str, Cells]:
             # Its warnings are about styles and extensions, which do not affect the values.
             warnings.filterwarnings("ignore", module="openpyxl")
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets = {}
+            sheets: dict[str, list[Sequence[object]]] = {}
+            # One far cell brings all the empty ones before it, so all sheets share the limit.
+            cell_count = 0
             for sheet in book.worksheets:
                 sheet.reset_dimensions()
-                sheets[sheet.title] = _cells(sheet.iter_rows(values_only=True))
-        return sheets
+                sheets[sheet.title] = []
+                for row in sheet.iter_rows(values_only=True):
+                    cell_count += len(row) + 1
+                    check_cells(cell_count)
+                    sheets[sheet.title].append(row)
+        return {title: _cells(values) for title, values in sheets.items()}
     except UltradianError:
         raise
     except Exception as error:  # Any zip or XML error may come through openpyxl.
@@ -79,13 +85,8 @@ def sheets_of(data: bytes) -> dict[str, Cells]:
         ) from None
 
 
-def _cells(values: Iterable[tuple[object, ...]]) -> Cells:
-    rows = []
-    cell_count = 0
-    for row in values:
-        cell_count += len(row) + 1
-        check_size(cell_count, MAX_CELLS, "cells")
-        rows.append([cell_text(value) for value in row])
+def _cells(values: Iterable[Sequence[object]]) -> Cells:
+    rows = [["" if value is None else cell_text(value) for value in row] for row in values]
     comments = [[row[0].lstrip("#/% "), *row[1:]] for row in rows if row and row[0][:1] == "#"]
     return cells_from_rows(enumerate(rows, 1), comments)
 

@@ -27,9 +27,9 @@ def narrow_by_session(table: NightTable, fits: Fits, nights: Names) -> RowsByNig
         column for column in columns_that_name(table, "session", "night") if column != fits.column
     ]
     for column, heading in enumerate(table.headings):
-        if column == fits.column:
-            continue
         cells = table.column(column)
+        if column == fits.column or not any(cells):
+            continue
         numbers = list(map(_session_number, cells)) if column in session_columns else []
         if any(numbers):
             words = _words_for(heading) if len(session_columns) > 1 else BEFORE_A_SESSION
@@ -39,7 +39,7 @@ def narrow_by_session(table: NightTable, fits: Fits, nights: Names) -> RowsByNig
                 for night, rows in rows_by_night.items()
             }
         else:
-            values = [id_words(cell) if _is_a_label(cell) else () for cell in cells]
+            values = [id_words(cell) if cell and _is_a_label(cell) else () for cell in cells]
             labels = set(filter(None, values))
             lengths = set(map(len, labels))
             in_name = {

@@ -6,13 +6,14 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress, count
 from pathlib import Path
 from statistics import median_low
 from typing import NamedTuple
 
 from ultradian.errors import NightTableError, errors_naming
 from ultradian.light_switches import SWITCHES
-from ultradian.limits import MAX_CELLS, check_size
+from ultradian.limits import check_cells
 from ultradian.phrases import listed
 from ultradian.read.formats.base import Source
 from ultradian.read.formats.excel import is_workbook, sheets_of
@@ -55,6 +56,9 @@ def read_night_tables(path: Path) -> list[NightTable]:
             ]
         else:
             sheets = [_rows_of_text(source)]
+        # Short rows are filled up with empty cells, so a small file can make a huge table.
+        cell_count = sum(len(rows) * len(_filled_columns(rows)) for rows in sheets)
+        check_cells(cell_count)
         tables = [_table(path, rows) for rows in sheets if len(rows) > 1]
         if not tables:
             raise NightTableError("it needs a row of headings and a row for each night or person.")
@@ -66,7 +70,7 @@ def _rows_of_text(source: Source) -> list[Row]:
         text = source.text.replace("\xa0", " ")
     except NotTextError:
         raise NightTableError("it is no CSV, TSV or xlsx file. Save it as one of those.") from None
-    check_size(max(map(text.count, _SEPARATORS + "\n")), MAX_CELLS, "cells")
+    check_cells(max(map(text.count, _SEPARATORS + "\n")))
     # Excel's "sep=;" and comments are blanked, not removed, so that lines keep their numbers.
     text = re.sub(r"\Asep=.$|^# .*$", "", text, flags=re.MULTILINE)
     rows = max((_split(text, separator) for separator in _SEPARATORS), key=_evenness)
@@ -107,21 +111,24 @@ def _table(path: Path, rows: list[Row]) -> NightTable:
         headings = ["", *headings]  # R writes no heading above the names of its rows.
     if path.suffix.lower() != ".xlsx":
         _refuse_surplus_cells(body, len(headings))
-    width = max(len(headings), *(len(row.cells) for row in rows))
     names: list[str] = []
     columns = []
-    for index in range(width):
+    for index in _filled_columns([Row(rows[top].line, headings), *body]):
         heading = _cell_or_empty(headings, index)
         column = _values([_cell_or_empty(row.cells, index) for row in body])
         is_row_numbers = index == 0 and all(map(str.isdecimal, column))
         if heading or (any(column) and not is_row_numbers):
-            name = " ".join(heading.split()) or f"column_{index + 1}"
-            names.append(_unused_name(name, names))
+            names.append(" ".join(heading.split()) or f"column_{index + 1}")
             columns.append(column)
     _refuse_two_columns_of_lights([heading for heading in headings if heading])
     lines = (row.line for row in body)
     cells_by_row = map(list, zip(*columns, strict=True))
-    return NightTable(path, headings=names, rows=list(map(Row, lines, cells_by_row)))
+    return NightTable(path, headings=_distinct(names), rows=list(map(Row, lines, cells_by_row)))
+
+
+def _filled_columns(rows: Sequence[Row]) -> list[int]:
+    """Return the indices of the columns in which any of these rows has text."""
+    return sorted({index for row in rows for index in compress(count(), row.cells)})
 
 
 def _cell_or_empty(cells: Sequence[str], index: int) -> str:
@@ -158,10 +165,17 @@ def _values(cells: list[str]) -> list[str]:
     return values
 
 
-def _unused_name(name: str, taken: Sequence[str]) -> str:
-    """Return the name, with _2, _3 and so on added if it is taken."""
-    numbered = (f"{name}_{number}" for number in range(2, len(taken) + 3))
-    return next(option for option in (name, *numbered) if option not in taken)
+def _distinct(names: Sequence[str]) -> list[str]:
+    """Return the names, with _2, _3 and so on added to each that is already taken."""
+    taken: dict[str, None] = {}
+    last_number: dict[str, int] = {}
+    for name in names:
+        unused = name
+        while unused in taken:
+            last_number[name] = last_number.get(name, 1) + 1
+            unused = f"{name}_{last_number[name]}"
+        taken[unused] = None
+    return list(taken)
 
 
 def _refuse_surplus_cells(rows: Sequence[Row], heading_count: int) -> None:
