@@ -47,7 +47,7 @@ def run_batch(launch: Launch, cores: int | None, scheduler: str | None) -> int:
     ]
     if scheduler:
         _say(f"Sending {counted(len(jobs), 'night')} to {scheduler}; they start when workers do.")
-        running = run_on_cluster(jobs, scheduler)
+        running = run_on_cluster(jobs, scheduler, _say)
     else:
         running = run_locally(jobs, cores or available_cores())
     outcomes: list[Outcome] = []
