@@ -22,8 +22,8 @@ from ultradian.text import NotTextError
 
 _SEPARATORS = "\t;,|"
 _MISSING = {"na", "n/a", "nan", "#n/a"}
-_DECIMAL_COMMA = re.compile(r"-?\d+(,\d+)?")
-_THOUSANDS_COMMA = re.compile(r"-?\d{1,3}(,\d{3})?")
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+(,\d+)?")
+_THOUSANDS_COMMA = re.compile(r"[-+]?\d{1,3}(,\d{3})?")
 
 
 class Row(NamedTuple):
