@@ -1,8 +1,8 @@
 """Reviews nights as the app does, with no screen."""
 
 from ultradian.study.folder import OutputFolder
-from ultradian.study.migration.convert import remembered_settings
-from ultradian.study.plan import plan, plan_again
+from ultradian.study.plan import plan
+from ultradian.study.request import Request
 from ultradian_tui.review.loading import load
 from ultradian_tui.review.state import ReviewState
 
@@ -11,9 +11,10 @@ def review_of(out, night, paths=(), **settings):
     """The app's state with the night open. Without paths, the folder's study is reopened."""
 
     folder = OutputFolder(out)
-    chosen = remembered_settings(folder).changed(settings)
-    nights = (plan(paths, None, chosen, folder) if paths else plan_again(folder, chosen)).nights
-    review = ReviewState(folder, chosen, lambda job: None)
+    request = Request(paths=tuple(paths), changes=tuple(settings.items()), only_named=bool(paths))
+    planned = plan(folder, request)
+    nights = planned.found.nights
+    review = ReviewState(folder, planned.settings, lambda job: None)
     review.set_nights(nights)
     review.open([files.name for files in nights].index(night))
     return finish_loading(review)

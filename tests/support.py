@@ -150,9 +150,10 @@ def summary(folder, night):
 
 
 def outputs(folder):
-    """The content of every file a user is meant to see, but for the last run's report."""
+    """The content of every file a user is meant to see, but for the reports of runs."""
     paths = (path for path in folder.rglob("*") if path.is_file())
-    paths = (path for path in paths if not {".ultradian", "run_report.tsv"} & set(path.parts))
+    reports = {".ultradian", "run_report.tsv", "ultradian.log"}
+    paths = (path for path in paths if not reports & set(path.parts))
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
 
 

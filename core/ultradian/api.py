@@ -24,13 +24,14 @@ from ultradian.result import LOG, Origin, Result, checked_name, result_of
 from ultradian.settings.file import load_settings
 from ultradian.settings.model import Settings
 from ultradian.spectrum.measure import measure
+from ultradian.study.draft import Draft
 from ultradian.study.fingerprint import Fingerprint, in_memory
 from ultradian.study.folder import OutputFolder
 from ultradian.study.likeness import questions_about
-from ultradian.study.migration.convert import remembered_settings
-from ultradian.study.opening import Study, is_study
-from ultradian.study.plan import Draft, draft_again
+from ultradian.study.opening import is_study
+from ultradian.study.plan import draft
 from ultradian.study.records import Scored, analysed_by, load_records
+from ultradian.study.request import Request
 from ultradian.study.reviews import load_review
 from ultradian.write.annotations import RawClock
 
@@ -163,7 +164,7 @@ def open_study(folder: FilePath, **settings: object) -> Iterator[Result]:
     folder : str or path
         An output folder of ultradian, which is the one given after ``-o``.
     **settings
-        Settings as for `analyse`. They win over those that the study remembers.
+        Settings as for `analyse`. They win over those in the study's ultradian.toml.
 
     Returns
     -------
@@ -189,17 +190,18 @@ def open_study(folder: FilePath, **settings: object) -> Iterator[Result]:
     output = OutputFolder(absolute(Path(folder)))
     if not is_study(output.path):
         raise UsageError(f"{folder}: this is no output folder of ultradian. Give the one after -o.")
-    remembered = remembered_settings(output)
-    chosen = remembered.changed(settings)
-    draft = draft_again(output, chosen, overriding=settings)
-    for notice in (*draft.found.warnings, *_warnings_about(draft.study, remembered)):
+    drafted = draft(output, Request(changes=tuple(settings.items())))
+    for notice in (*drafted.found.warnings, *_warnings_about(drafted)):
         LOG.warning(str(notice))
-    return _reviewed_nights(draft, chosen)
+    return _reviewed_nights(drafted)
 
 
-def _warnings_about(study: Study, remembered: Settings) -> Iterator[Notice]:
-    records = load_records(study.folder, study.nights)
-    if {record.analysed_by for record in records.values()} - {"", analysed_by(remembered)}:
+def _warnings_about(drafted: Draft) -> Iterator[Notice]:
+    study = replace(drafted.study, nights=drafted.nights)
+    in_study = [name for name, night in study.nights.items() if not night.is_deselected]
+    records = load_records(study.folder, in_study)
+    as_defined = analysed_by(study.definition.settings)
+    if {record.analysed_by for record in records.values()} - {"", as_defined}:
         yield about_study.tables_differ_from_study()
     reviews = {name: file.review for name, file in study.reviews.items()}
     stages = {name: record.scored for name, record in records.items()}
@@ -209,16 +211,15 @@ def _warnings_about(study: Study, remembered: Settings) -> Iterator[Notice]:
         yield about_study.saved_from_memory(without_files)
 
 
-def _reviewed_nights(draft: Draft, study_settings: Settings) -> Iterator[Result]:
-    for files in draft.found.nights:
+def _reviewed_nights(drafted: Draft) -> Iterator[Result]:
+    for files in drafted.found.nights:
         try:
-            review = load_review(draft.study.folder, files.name)
+            review = load_review(drafted.study.folder, files.name)
             if review.excluded is None:
-                settings = files.settings_for(study_settings, review.reading)
+                settings = files.settings_for(drafted.settings, review.reading)
                 analysis = _analysis(read_night(files, settings), settings, review)
-                yield result_of(
-                    analysis, Origin(files, table_cells=draft.listed.cells_of(files.name))
-                )
+                cells = drafted.listed.cells_of(files.name)
+                yield result_of(analysis, Origin(files, table_cells=cells))
         except UltradianError as error:
             if not files.is_stray(error):
                 LOG.warning(f"Night {files.name} is left out: {describe(error)}")

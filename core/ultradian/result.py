@@ -39,6 +39,8 @@ if TYPE_CHECKING:
     import mne
 
 LOG = logging.getLogger("ultradian")
+# A program sees these open points in each result, so saving many does not repeat them.
+_SEEN_IN_A_RESULT = ("nights_await_review", "flagged_nights", "doubtful_signal", "synthetic_nights")
 
 
 @dataclass(frozen=True)
@@ -362,7 +364,7 @@ class Result:
             # This is a copy that was given another name.
             files = replace(files, name=checked_name(self.name))
             fingerprint = in_memory(self.name, is_recording=fingerprint.is_recording)
-        name = plan_result(files, fingerprint, settings, output)
+        name = plan_result(files, fingerprint, settings, output).found.nights[0].name
         night = replace(self._analysis.night, name=name)
         analysis = replace(self._analysis, measured=replace(self._analysis.measured, night=night))
         if load_review(output, name) not in (Review(), analysis.review):
@@ -372,8 +374,13 @@ class Result:
             )
         record = write_night(analysis, output, None, load_record(output, name))
         for warning in write_cohort(output, settings):
-            LOG.warning(str(warning))
+            if warning.kind not in _SEEN_IN_A_RESULT:
+                LOG.warning(str(warning))
         return [output.file_of(name, ending) for ending in record.files]
+
+
+# The default stays with the field. On the class it would only look like a public attribute.
+delattr(Result, "internals")
 
 
 def checked_name(name: str) -> str:

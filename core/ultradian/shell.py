@@ -4,6 +4,7 @@ import re
 import shlex
 import sys
 from collections.abc import Iterable
+from pathlib import Path
 
 # Neither cmd nor PowerShell gives any of these characters a meaning.
 _PLAIN_ON_WINDOWS = re.compile(r"[\w+=:./\\-]+")
@@ -27,3 +28,8 @@ def in_quotes(word: str) -> str:
 
 def command_line(words: Iterable[str]) -> str:
     return " ".join(map(argument, words))
+
+
+def short_path(path: Path) -> str:
+    """Return the path relative to the working directory if it lies there, and else in full."""
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

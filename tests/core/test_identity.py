@@ -24,12 +24,12 @@ from support import (
 )
 from ultradian import open_study
 from ultradian.read.find.files import NightFiles
-from ultradian.settings.model import Settings
 from ultradian.study.fingerprint import File, Fingerprint
 from ultradian.study.folder import OutputFolder
 from ultradian.study.identity import resolve_nights
 from ultradian.study.plan import plan
 from ultradian.study.register import KnownNight
+from ultradian.study.request import Request
 
 
 def accept(out, night, paths, epoch=135, **reading):
@@ -137,7 +137,7 @@ def test_the_rules_are_applied_without_reading_a_file(monkeypatch):
             patch.delattr(os, name)
         resolution = resolve_nights(known, nights)
     assert resolution.names == ["a", "b", "nowhere/b"]
-    assert [notice.kind for notice in resolution.notices] == ["changed", "renamed", "name_taken"]
+    assert [notice.kind for notice in resolution.notices] == ["changed", "name_taken"]
 
 
 def runs_of_night(number):
@@ -225,7 +225,7 @@ class Folders(RuleBasedStateMachine):
     def review(self, which):
 
         path = self.pick(which)
-        for night in plan([path], None, Settings(), OutputFolder(self.out)).nights:
+        for night in plan(OutputFolder(self.out), Request(paths=(path,), resets=True)).found.nights:
             review_of(self.out, night.name, [path]).flag(str(self.files[path]))
             self.reviewed.add(self.files[path])
 

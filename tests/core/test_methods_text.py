@@ -96,8 +96,8 @@ def test_nights_analysed_in_different_ways_are_not_passed_off_as_alike(tmp_path,
         out,
         "HYPNO command (Luna 1.7.0) in 1 night and the Minimum Criteria preset",
         "`rem_end_minutes` = 10 in 1 night.",
-        "- The nights were analysed with different settings or versions",
-        "- The summary counts 1 unsplit over-long NREM period, in b.",
+        "- The cohort tables mix nights analysed with different settings or versions",
+        "- The summary counts 1 unsplit over-long NREM period (b).",
     )
 
 
@@ -153,5 +153,6 @@ def test_nights_that_a_pattern_takes_out_do_not_vanish_unmentioned(tmp_path, out
         write_stages(tmp_path / f"in/{name}.txt", runs)
     assert batch(tmp_path / "in", "-o", out, "--exclude", "b", "apnoea") == 0
     assert batch(out, "--skip", "b*") == 0
-    assert "1 night that --only or --skip has taken out of the study: b." in text_in(out)
+    assert "- --only or --skip leaves 1 file out of the study: b.txt." in text_in(out)
+    assert r'read only if their path did not match "b\*". That left out 1 file.' in text_in(out)
     assert "No night was excluded" not in text_in(out)

@@ -300,9 +300,14 @@ def test_the_table_moves_with_its_project(tmp_path):
     assert cohort_of(moved / "out", *COLUMNS) == {"sub-1": AS_LISTED["sub-1"]}
 
 
-def test_a_folder_that_has_lost_its_bookkeeping_asks_for_the_table(run, out, capsys):
+def test_a_folder_asks_for_the_table_only_if_it_has_lost_every_record_of_it(run, out, capsys):
     assert run(USUAL) == 0
+    before = rows(out / "cohort_nights.tsv")
     shutil.rmtree(out / ".ultradian")
+    assert batch(out) == 0
+    assert rows(out / "cohort_nights.tsv") == before
+    shutil.rmtree(out / ".ultradian")
+    (out / "ultradian.toml").unlink()
     assert batch(out) == 0
     assert "Give --nights TABLE again" in capsys.readouterr().out
 

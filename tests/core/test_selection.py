@@ -41,7 +41,7 @@ def test_a_night_that_is_left_out_later_leaves_the_tables_and_returns_whole(stud
     assert batch(study, "-o", out) == 0
     split(review_of(out, "s1/night/a"), 135)
     assert batch(out, "--skip", "s1/*") == 0
-    assert "leaves 2 nights of earlier runs out" in capsys.readouterr().out
+    assert "2 nights leave the study: s1/nap/a, s1/night/a" in capsys.readouterr().out
     assert {row["night"] for row in rows(out / "cohort_periods.tsv")} == {"s2/night/b"}
     assert batch(out, "--only", "*") == 0
     assert cohort_of(out, "splits") == {"s1/nap/a": "0", "s1/night/a": "1", "s2/night/b": "0"}

@@ -59,6 +59,7 @@ def test_each_input_is_read_again_as_it_was_given(study, out):
 def test_settings_changed_in_the_app_are_remembered(study, out):
     review = review_of(out, "a", [study])
     review.change_settings({"method": "sleepcycles"})
+    review.adopt_method()
     split(finish_loading(review), 135)
     assert batch(out) == 0
     assert cohort_of(out, "method", "splits") == {"a": "sleepcycles 1", "b": "sleepcycles 0"}
@@ -247,13 +248,6 @@ def test_a_copy_of_the_whole_project_is_its_own_study(study, out, tmp_path_facto
     write_stages(copy / "study/b.txt", PLAIN + " W*2")
     assert batch(copy / "out") == 0
     assert cohort_of(copy / "out", "epochs") == {"a": "480", "b": "282"}
-
-
-def test_named_inputs_say_which_of_the_studys_settings_they_drop(study, out, capsys):
-    assert batch(study, "-o", out, "--method=luna", "--lights-on=200") == 0
-    assert "study's settings" not in capsys.readouterr().out
-    assert batch(study, "-o", out) == 0
-    assert "method was luna and is ssave, lights_on was 200 and" in capsys.readouterr().out
 
 
 def test_reviews_follow_corrected_ids_within_a_table(tmp_path, out):

@@ -30,8 +30,8 @@ from ultradian import analyse
 from ultradian.analysis.review import Review
 from ultradian.errors import FileAccessError
 from ultradian.settings.file import load_settings
-from ultradian.settings.model import Settings
 from ultradian.study.folder import OutputFolder
+from ultradian.study.request import Request
 from ultradian_tui.app import UltradianApp
 from ultradian_tui.launch import Launch
 
@@ -116,12 +116,19 @@ class Driver:
 
 @asynccontextmanager
 async def running(paths, out, size=(80, 24), ascii_only=False, **settings):
-    settings = Settings().changed({"figure": False, **settings})
-    app = UltradianApp(Launch(tuple(paths), None, settings, OutputFolder(out), ascii_only))
+    changes = tuple({"figure": False, **settings}.items())
+    request = Request(paths=tuple(paths), changes=changes, only_named=True)
+    async with launched(Launch(OutputFolder(out), request, ascii_only, not paths), size) as driver:
+        yield driver
+
+
+@asynccontextmanager
+async def launched(launch, size=(80, 24)):
+    app = UltradianApp(launch)
     try:
         async with app.run_test(size=size) as pilot:
             driver = Driver(pilot)
-            if paths:
+            if not launch.browses:
                 await driver.until(driver.is_idle)
             yield driver
     finally:

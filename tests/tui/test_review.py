@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from reviewing import finish_loading, split
 from support import LONG, PLAIN, noise, write_edf, write_stages
 from ultradian.errors import UltradianError
-from ultradian.settings.model import Settings
 from ultradian.study.folder import OutputFolder
 from ultradian.study.plan import plan
+from ultradian.study.request import Request
 from ultradian_tui.review.loading import load
 from ultradian_tui.review.state import Refused, ReviewState
 from ultradian_tui.review.view import Columns, View
@@ -30,8 +30,10 @@ def reviewer(tmp_path, out):
     write_stages(tmp_path / "in/b.txt", PLAIN)
 
     def reviewer(night=0, **settings):
-        review = ReviewState(OutputFolder(out), Settings().changed(settings), lambda job: None)
-        review.set_nights(plan([tmp_path / "in"], None, review.settings, review.folder).nights)
+        request = Request(paths=(tmp_path / "in",), changes=tuple(settings.items()), resets=True)
+        planned = plan(OutputFolder(out), request)
+        review = ReviewState(OutputFolder(out), planned.settings, lambda job: None)
+        review.set_nights(planned.found.nights)
         review.open(night)
         return finish_loading(review)
 

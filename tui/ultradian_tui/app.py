@@ -102,7 +102,12 @@ def run_app(launch: Launch) -> int:
         raise failure
     for error in dict.fromkeys([*errors, *map(str, screen.work.writer.warnings)]):
         print(f"ultradian: {printable(error)}", file=sys.stderr)
+    for change in screen.review.changes:
+        print(f"{change.heading}:", *change.lines(), sep="\n  ")
     if screen.review.roster.nights:
         command = screen.work.launch.command("--no-tui")
         print(printable(f"To write all nights with your decisions: {command}"))
+    for change in screen.review.changes:
+        if change.dropped:
+            print(change.warning_of_dropped)
     return app.return_code or (1 if errors else 0)

@@ -1,8 +1,7 @@
-"""Declare the command's options, and turn them into settings and choices."""
+"""Declare the command's options, and turn them into a request."""
 
 import argparse
 import re
-import sys
 from pathlib import Path
 from typing import NoReturn
 
@@ -14,7 +13,7 @@ from ultradian.read.find.selection import Selection
 from ultradian.rules.methods import METHODS
 from ultradian.settings.model import Settings
 from ultradian.study.answers import Answers
-from ultradian.study.plan import Choices
+from ultradian.study.request import Request
 from ultradian.version import __version__
 
 _EXAMPLES = """\
@@ -23,9 +22,14 @@ examples:
   ultradian nights/ -o results           review a folder by keyboard
   ultradian results/                     go on with that review
   ultradian --no-tui results/            write every night, with the saved decisions
-  ultradian --no-tui night.edf --method sleepcycles --split estimated
-  ultradian --no-tui stages.txt --coding ucddb --set min_rem_minutes=4
-  ultradian --print-settings > study.toml
+  ultradian --no-tui results/ --method sleepcycles --set min_rem_minutes=4
+                                         change the study, as editing results/ultradian.toml does
+  ultradian --no-tui results/ --add more/
+                                         add nights under the study's settings
+  ultradian --no-tui results/ -o luna/ --method luna
+                                         make a variant, and leave the study as it is
+  ultradian --no-tui nights/ -o new --split estimated
+                                         begin a study in batch
 
 exit status: 0 all nights done, 1 some failed (the rest are written), 2 wrong usage"""
 
@@ -39,7 +43,7 @@ class _Parser(argparse.ArgumentParser):
         raise UsageError(f"{message}. See ultradian --help.")
 
 
-def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
+def parse_arguments(words: list[str]) -> argparse.Namespace:
     parser = _Parser(
         prog="ultradian",
         usage="%(prog)s [--no-tui] [PATH ...] [-o DIR] [options]",
@@ -57,6 +61,19 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     add("--ascii", action="store_true", help="draw with ASCII characters only")
     add("--version", action="version", version=f"ultradian {__version__}", help="show the version")
     add("-h", "--help", action="help", help="show this help")
+
+    add = parser.add_argument_group("changing a study").add_argument
+    add(
+        "--add",
+        action="extend",
+        nargs="+",
+        default=[],
+        type=Path,
+        metavar="PATH",
+        help="add nights; options for reading then hold for them alone",
+    )
+    add("--restore", type=_positive, metavar="N", help="go back to a version in ultradian.log")
+    add("--renew-names", action="store_true", help="name renamed nights after their files")
 
     add = parser.add_argument_group("rules and settings").add_argument
     add("--method", metavar="NAME", help=f"{', '.join(METHODS)} (default: ssave)")
@@ -125,7 +142,6 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     add("--force", action="store_true", help="redo nights that are unchanged")
 
     # argparse takes a word that begins with a minus for an option, unless a space comes first.
-    words = sys.argv[1:] if argv is None else argv
     arguments = parser.parse_intermixed_args(
         [re.sub(_PAIR_WITH_MINUS, " ", word) for word in words]
     )
@@ -153,7 +169,7 @@ def _take_pairs(groups: list[list[str]], paths: list[Path]) -> list[str]:
     return pairs
 
 
-def changes_from(arguments: argparse.Namespace) -> list[tuple[str, object]]:
+def _changes_from(arguments: argparse.Namespace) -> list[tuple[str, object]]:
     changes: list[tuple[str, object]] = []
     for pair in arguments.set:
         key, is_pair, value = pair.partition("=")
@@ -164,7 +180,8 @@ def changes_from(arguments: argparse.Namespace) -> list[tuple[str, object]]:
     return changes + [(key, value) for key, value in flags.items() if value is not None]
 
 
-def choices_from(arguments: argparse.Namespace) -> Choices:
+def request_from(arguments: argparse.Namespace, command: str) -> Request:
+    """Return all that the options ask. What the paths mean is for the caller to add."""
     reasons: dict[str, str | None] = dict.fromkeys(arguments.include)
     for name, reason in arguments.exclude:
         if not reason.strip():
@@ -176,7 +193,13 @@ def choices_from(arguments: argparse.Namespace) -> Choices:
         different=[(night, other) for night, other in arguments.different_nights],
     )
     table = arguments.nights if arguments.nights in (None, "none") else Path(arguments.nights)
-    return Choices(
+    return Request(
+        command=command,
+        hypnogram=arguments.hypnogram,
+        changes=tuple(_changes_from(arguments)),
+        config=arguments.config,
+        restores=arguments.restore,
+        renews_names=arguments.renew_names,
         selection=Selection(tuple(arguments.only or ()), tuple(arguments.skip or ())),
         answers=answers,
         force=arguments.force,

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from operator import is_not
+from pathlib import Path
 from typing import Protocol
 
 from rich.style import Style
@@ -18,8 +19,10 @@ from ultradian.batch.job import Job
 from ultradian.errors import UltradianError
 from ultradian.notices.notice import Notice
 from ultradian.phrases import counted, printable
-from ultradian.read.find.discover import Discovery
 from ultradian.study.answers import Answers
+from ultradian.study.draft import Draft
+from ultradian.study.opening import stored_definition
+from ultradian.study.request import Request
 from ultradian_tui import tasks
 from ultradian_tui.launch import Launch
 from ultradian_tui.look import GOOD, NOTICE
@@ -52,11 +55,14 @@ class Background(Widget):
         self.launch = launch
         self._listener = listener
         self._drop_keys = drop_keys
+        request = launch.request
+        settings = request.settings_from(stored_definition(request.variant_of or launch.folder))
         self.writer = Writer(lambda error: self.post_message(tasks.Written(error)))
-        self.review = ReviewState(launch.folder, launch.settings, self.writer.submit)
+        self.review = ReviewState(launch.folder, settings, self.writer.submit)
+        self._warnings_said: list[Notice] = []
         # This is true while the next night to review is wanted, but the survey has yet to reach it.
         self._seeking = False
-        self._finding = False
+        self.is_finding = False
         # Each kind of work remembers what it was last started for, so that it is not started twice.
         self._load_started_for: tuple[object, ...] = ()
         self._survey_started_for: tuple[object, ...] = ()
@@ -69,13 +75,13 @@ class Background(Widget):
 
     @property
     def night_is_coming(self) -> bool:
-        return self._finding or self._seeking or self.review.is_loading
+        return self.is_finding or self._seeking or self.review.is_loading
 
     @property
     def waiting_for(self) -> str:
         """Return the text to show while there is no night to draw."""
         roster = self.review.roster
-        if self._finding:
+        if self.is_finding:
             return "Looking for nights…"
         if not roster.nights:
             return "Press o to open a file or a folder."
@@ -143,33 +149,49 @@ class Background(Widget):
             NOTICE if problems else GOOD,
         )
 
-    def find_nights(self, launch: Launch) -> None:
-        self._finding = True
-        find = partial(tasks.find_nights, self, replace(launch, settings=self.review.settings))
+    def find_nights(self, request: Request) -> None:
+        self.is_finding = True
+        changes = (*request.changes, *self.review.settings_to_come.items())
+        launch = replace(self.launch, request=replace(request, changes=changes))
+        find = partial(tasks.find_nights, self, launch)
         # A frame is drawn first. It would otherwise wait for thousands of files to be looked at.
         self.call_after_refresh(self.run_worker, find, group="find", exclusive=True, thread=True)
 
+    def open_path(self, path: Path) -> None:
+        """Add a file or a folder to the study, and list its nights."""
+        self.find_nights(
+            replace(self.launch.request, paths=(path,), hypnogram=None, only_named=True)
+        )
+
     def join_nights(self, one: str, other: str) -> None:
         """Record that two nights are one, and list the nights again, since joining renames one."""
-        choices = replace(self.launch.choices, answers=Answers(same=[(one, other)]))
-        self.find_nights(replace(self.launch, choices=choices))
+        self.find_nights(replace(self.launch.request, answers=Answers(same=[(one, other)])))
 
     def on_planned(self, message: tasks.Planned) -> None:
-        self._finding = False
-        if not isinstance(message.found, UltradianError):
-            self._take_in_nights(message.launch, message.found)
-        elif message.launch.paths == self.launch.paths and not self.review.roster.nights:
-            self.app.exit(message.found)
+        self.is_finding = False
+        if not isinstance(message.planned, UltradianError):
+            self._take_in_nights(message.launch.request, message.planned)
+        elif not (self.launch.browses or self.review.roster.nights):
+            self.app.exit(message.planned)
         else:
-            self._listener.report(message.found)
+            self._listener.report(message.planned)
         self._listener.update()
 
-    def _take_in_nights(self, launch: Launch, found: Discovery) -> None:
+    def _take_in_nights(self, request: Request, planned: Draft) -> None:
         review = self.review
-        self.launch = replace(launch, choices=replace(launch.choices, answers=Answers()))
+        found = planned.found
+        # The command's options are in the study now, and must not undo a later change.
+        later = Request("the app", paths=request.paths, only_named=request.only_named)
+        self.launch = replace(self.launch, request=later)
+        review.take_study_settings(planned.settings)
         review.set_nights(found.nights)
+        review.changes += planned.changes
+        for change in planned.changes:
+            if change.differences:
+                text = "\n".join([f"{change.heading}:", *change.lines()])
+                self.notify(text, severity="warning", timeout=15, markup=False)
         for files in found.nights:
-            if files.name in launch.choices.answers.names:
+            if files.name in request.answers.names:
                 self.writer.submit(Job(files, review.settings, review.folder))
         self.seek_next()
         if found.strays:
@@ -232,7 +254,7 @@ class Background(Widget):
             is_shown = index == roster.current and replaces is not None
             if roster.overviews[index] is replaces and not is_shown:
                 roster.set_overview(index, overview)
-                if overview.unwritten:
+                if overview.unwritten and not review.shows_other_method:
                     self.writer.submit(Job(roster.nights[index], review.settings, review.folder))
         if self._seeking or any(result.night == roster.current for result in message.results):
             self._listener.update()
@@ -268,8 +290,9 @@ class Background(Widget):
         if message.error:
             failure = UltradianError(f"Outputs not written; decisions are safe. {message.error}")
             self._listener.report(failure)
-        elif self.writer.warnings:
-            self._listener.say(str(self.writer.warnings[0]))
+        elif unsaid := [one for one in self.writer.warnings if one not in self._warnings_said]:
+            self._warnings_said.append(unsaid[0])
+            self._listener.say(str(unsaid[0]))
         self._listener.update()
 
 

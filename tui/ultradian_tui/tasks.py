@@ -14,12 +14,13 @@ from textual.worker import get_current_worker
 
 from ultradian.batch.local import available_cores
 from ultradian.errors import UltradianError
-from ultradian.read.find.discover import Discovery
 from ultradian.read.find.files import NightFiles
 from ultradian.settings.model import Settings
+from ultradian.study.draft import Draft
 from ultradian.study.folder import OutputFolder
 from ultradian.study.likeness import Question
 from ultradian.study.night_files import file_stamp
+from ultradian.study.plan import plan
 from ultradian.study.reviews import load_review, review_path
 from ultradian_tui.launch import Launch
 from ultradian_tui.review.loading import Loaded, NightCache, load, load_key
@@ -39,7 +40,7 @@ _NIGHTS_MEASURED_AT_ONCE = 50
 @dataclass
 class Planned(Message):
     launch: Launch
-    found: Discovery | UltradianError
+    planned: Draft | UltradianError
 
 
 @dataclass
@@ -94,13 +95,13 @@ def _stop_if_cancelled(_share_done: float = 0) -> None:
 
 
 def find_nights(listener: MessagePump, launch: Launch) -> None:
-    found: Discovery | UltradianError
+    planned: Draft | UltradianError
     try:
-        found = launch.plan()
+        planned = plan(launch.folder, launch.request)
     except UltradianError as error:
-        found = error
+        planned = error
     if not get_current_worker().is_cancelled:
-        listener.post_message(Planned(launch, found))
+        listener.post_message(Planned(launch, planned))
     # Without this, the first chart would hold up the keys while it imports plotext.
     import_module("plotext")
 

@@ -26,8 +26,6 @@ def advice_for(outcomes: Sequence[Outcome]) -> Iterator[Notice]:
     is_any_read = any(outcome.status != "failed" for outcome in counted)
     if is_any_read and any(outcome.error_kind in _SETTLED_BY_OPTION for outcome in counted):
         yield about_study.options_hold_for_all()
-    if doubtful := sorted(outcome.night for outcome in counted if outcome.signal_doubtful):
-        yield about_study.doubtful_signal(doubtful)
 
 
 def _first_values(notices: Iterator[Notice], kind: str) -> list[str]:

@@ -62,7 +62,6 @@ class Outcome:
     hypnogram_file: str | None = None
     warnings: Sequence[Notice] = ()
     assumptions: Sequence[Notice] = ()
-    signal_doubtful: bool = False
 
 
 def process(job: Job) -> Outcome:
@@ -109,7 +108,6 @@ def _outcome(record: Record, status: Literal["done", "unchanged"]) -> Outcome:
         hypnogram_file=record.scoring,
         warnings=record.warnings,
         assumptions=record.assumptions,
-        signal_doubtful=bool(row.signal_doubtful) and row.state != "excluded",
     )
 
 

@@ -10,7 +10,10 @@ from ultradian.cohort.measures import Measure, Value, values_of
 from ultradian.cohort.people import people_by_night
 from ultradian.read.find.walk import natural_order
 from ultradian.rules.methods import METHODS_WITH_CYCLES
+from ultradian.study.definition.history import last_version, load_history
+from ultradian.study.definition.model import Definition
 from ultradian.study.folder import OutputFolder
+from ultradian.study.left_out import load_left_out
 from ultradian.study.likeness import Question, questions_about
 from ultradian.study.listed_nights import ListedNights, load_listed_nights
 from ultradian.study.records import Record, has_left_traces, load_records, stray_path
@@ -20,8 +23,8 @@ from ultradian.study.rows import NightRow, failed_row
 from ultradian.write.cycles import CycleRow, cycle_rows
 
 _RESULTS_LOST = (
-    "its stored results are damaged, and it has no files to be analysed from. Put its files back "
-    "and run again, or leave it out with --exclude."
+    "its stored results are damaged or lost, and it has no files to be analysed from. Put its "
+    "files back and run again, or leave it out with --exclude."
 )
 
 
@@ -64,22 +67,20 @@ class CohortNight:
 class Cohort:
     """A `Cohort` holds every night that was ever written to a folder."""
 
-    # The nights that --only or --skip leave out are in `records`, but not in `nights`.
+    # The nights that have left the study are in `records`, but not in `nights`.
     nights: list[CohortNight]
     records: list[Record]
     register: Register
+    # This is the definition that the last run used.
+    definition: Definition
+    # The study's patterns leave out these files, which are named by their path below their input.
+    left_out: list[str]
     listed: ListedNights
     questions: list[Question]
     # These nights are in the study, but have no outputs yet, as during a review.
     unwritten: list[str]
     # These nights have failed because a stored file of theirs is damaged. Each has its error.
     damaged: dict[str, str]
-
-    @cached_property
-    def deselected(self) -> list[str]:
-        """Return the nights that were in the tables until --only or --skip left them out."""
-        names = (record.row.night for record in self.records)
-        return [name for name in names if self.register[name].is_deselected]
 
     @cached_property
     def counted(self) -> list[CohortNight]:
@@ -116,7 +117,8 @@ class Cohort:
     @property
     def group_by(self) -> str | None:
         """Return the column that holds the groups, unless the table has lost it."""
-        return self.listed.group_by if self.listed.group_by in self.listed.columns else None
+        column = self.definition.group_by
+        return column if column in self.listed.columns else None
 
     @cached_property
     def groups(self) -> dict[str, list[CohortNight]]:
@@ -137,6 +139,8 @@ def group_order(name: str) -> tuple[list[tuple[int, str]], str]:
 def load_cohort(folder: OutputFolder, failures: Mapping[str, str]) -> Cohort:
     """Load a folder's nights. `failures` has errors that a full disk kept from their records."""
     register = load_register(folder)
+    version = last_version(folder) or load_history(folder).present
+    definition = version.definition if version else Definition()
     listed = load_listed_nights(folder)
     review_files = all_reviews(folder)
     reviews = review_files.by_night()
@@ -160,7 +164,9 @@ def load_cohort(folder: OutputFolder, failures: Mapping[str, str]) -> Cohort:
     selected = {name: known.files for name, known in register.items() if not known.is_deselected}
     people = people_by_night(selected, listed)
     nights = [
-        _cohort_night(record, listed, people) for record in records if record.row.night in selected
+        _cohort_night(record, listed, people, definition.group_by)
+        for record in records
+        if record.row.night in selected
     ]
     unwritten = [
         name
@@ -169,8 +175,11 @@ def load_cohort(folder: OutputFolder, failures: Mapping[str, str]) -> Cohort:
         and not stray_path(folder, name).exists()
     ]
     counted = (night.name for night in nights if night.row.state != "excluded")
-    lost = {name: damaged[name] for name in counted if name in damaged.keys() - failures.keys()}
-    return Cohort(nights, records, register, listed, questions, unwritten, lost)
+    lost = {name: damaged[name] for name in counted if name in damaged and name not in failures}
+    left_out = list(load_left_out(folder).files.values())
+    return Cohort(
+        nights, records, register, definition, left_out, listed, questions, unwritten, lost
+    )
 
 
 def _lost_results(
@@ -182,7 +191,7 @@ def _lost_results(
         for name, known in register.items()
         if name not in stored
         and (known.is_gone or not known.files.main.path)
-        and has_left_traces(folder, name)
+        and (known.had_results or has_left_traces(folder, name))
     }
 
 
@@ -208,12 +217,14 @@ def _brought_up_to_date(
     return replace(record, row=row, periods=record.periods if is_counted else ())
 
 
-def _cohort_night(record: Record, listed: ListedNights, people: Mapping[str, str]) -> CohortNight:
+def _cohort_night(
+    record: Record, listed: ListedNights, people: Mapping[str, str], group_by: str | None
+) -> CohortNight:
     name = record.row.night
     cells = listed.cells_of(name)
     return CohortNight(
         record,
         table_cells=cells,
-        group=cells.get(listed.group_by or ""),
+        group=cells.get(group_by or ""),
         person=people.get(name),
     )

@@ -4,20 +4,23 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ultradian.cohort import tables
-from ultradian.cohort.checks import warnings_about
 from ultradian.cohort.files import write_guarded
 from ultradian.cohort.methods.document import methods_document
 from ultradian.cohort.nights import Cohort, load_cohort
+from ultradian.cohort.open_points import open_points
 from ultradian.cohort.summary import summary_table
 from ultradian.errors import FileAccessError, UnfinishedTablesError
+from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
 from ultradian.read.find.walk import COHORT_TABLE
 from ultradian.settings.model import FIGURE_FORMATS, Settings
 from ultradian.study.folder import OutputFolder
+from ultradian.study.index import index_path, index_text
 from ultradian.study.snooz_cohort import update_snooz_cohort
 
 _PERIODS = "cohort_periods.tsv"
 _SUMMARY = "cohort_summary.tsv"
+_METHODS = "cohort_methods.md"
 _NIGHTS_FIGURE = "cohort_figure"
 _SUMMARY_FIGURE = "cohort_summary"
 
@@ -31,19 +34,32 @@ def write_cohort(
     """
     with folder.lock("cohort"):
         cohort = load_cohort(folder, failures or {})
+        _write_index(folder, cohort)
         try:
             warnings = _write_files(folder, cohort, settings)
         except FileAccessError as error:
             raise UnfinishedTablesError(
                 f"{error} Until then, the study's tables may contradict each other."
             ) from None
-    return [*warnings_about(cohort), *warnings]
+    damage = map(about_study.damaged_night, cohort.damaged.values())
+    return [*damage, *(point.notice for point in open_points(cohort)), *warnings]
+
+
+def _write_index(folder: OutputFolder, cohort: Cohort) -> None:
+    rows = {record.row.night: record.row for record in cohort.records}
+    with_results = {name for name, row in rows.items() if row.method}
+    names = {*rows, *cohort.unwritten}
+    # A file that has turned out to hold no night is left out.
+    nights = {name: night for name, night in cohort.register.items() if name in names}
+    folder.write_if_changed(index_path(folder), index_text(folder, nights, with_results))
 
 
 def _write_files(folder: OutputFolder, cohort: Cohort, settings: Settings) -> list[Notice]:
     periods = tables.periods_table(cohort)
     texts = _texts_for_a_paper(cohort)
-    _remove_outdated_figures(folder, {_PERIODS: periods, _SUMMARY: texts[_SUMMARY]})
+    _remove_outdated_figures(
+        folder, {_PERIODS: periods, _SUMMARY: texts[_SUMMARY], _METHODS: texts[_METHODS]}
+    )
     files: dict[Path, str | bytes] = {
         folder.path / _PERIODS: periods,
         folder.path / COHORT_TABLE: tables.nights_table(cohort),
@@ -55,7 +71,7 @@ def _write_files(folder: OutputFolder, cohort: Cohort, settings: Settings) -> li
 
 
 def _texts_for_a_paper(cohort: Cohort) -> dict[str, str]:
-    texts = {_SUMMARY: summary_table(cohort), "cohort_methods.md": methods_document(cohort)}
+    texts = {_SUMMARY: summary_table(cohort), _METHODS: methods_document(cohort)}
     if cohort.has_cycles:
         texts["cohort_cycles.tsv"] = tables.cycles_table(cohort)
     if any(night.record.channel_power for night in cohort.scored):

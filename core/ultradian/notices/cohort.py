@@ -6,6 +6,7 @@ from ultradian.notices.notice import kind
 from ultradian.phrases import counted, listed, quoted
 
 _MOST_NAMED = 3
+_MOST_LISTED = 5
 
 
 @kind()
@@ -77,3 +78,57 @@ def too_many_groups(column: str, groups: int, most: int) -> str:
 @kind(needs_action=True)
 def changed_file_set_aside(name: str, new_name: str) -> str:
     return f"{name} was not as ultradian had written it, so that file is kept as {new_name}."
+
+
+@kind()
+def synthetic_nights() -> str:
+    return "The study holds synthetic nights from the demo. They are no real recordings."
+
+
+@kind()
+def files_left_out(files: Sequence[str]) -> str:
+    return (
+        f"--only or --skip leaves {counted(len(files), 'file')} out of the study: "
+        f"{listed(files, _MOST_LISTED)}. The methods text does not count these as excluded nights. "
+        "To report a night as excluded, let the patterns take it, and give --exclude with a reason."
+    )
+
+
+@kind()
+def nights_await_review(nights: Sequence[str]) -> str:
+    verb = "awaits" if len(nights) == 1 else "await"
+    return f"{counted(len(nights), 'night')} still {verb} review: {listed(nights, _MOST_LISTED)}."
+
+
+@kind()
+def flagged_nights(nights: Sequence[str]) -> str:
+    return f"{_were(nights)} flagged and not excluded: {listed(nights, _MOST_LISTED)}."
+
+
+@kind()
+def failed_nights(nights: Sequence[str]) -> str:
+    return f"{_were(nights)} not analysed because of an error: {listed(nights, _MOST_LISTED)}."
+
+
+def _were(nights: Sequence[str]) -> str:
+    return f"{counted(len(nights), 'night')} {'was' if len(nights) == 1 else 'were'}"
+
+
+@kind(needs_action=True)
+def renamed_nights(nights_and_files: Sequence[tuple[str, str]]) -> str:
+    shown = listed((f"{night} is {file}" for night, file in nights_and_files), _MOST_LISTED)
+    return (
+        f"A night whose file is renamed keeps its name: {shown}. It may so take the wrong row of a "
+        "table of nights. To name each night after its file, give --renew-names. Its review goes "
+        "with it."
+    )
+
+
+@kind(values_matter=True)
+def inputs_differ(setting: str, inputs_by_value: Sequence[tuple[str, Sequence[str]]]) -> str:
+    values = [f"{value} for {listed(inputs, _MOST_NAMED)}" for value, inputs in inputs_by_value]
+    shown = "; ".join(values[:_MOST_NAMED]) + ("; and more" if values[_MOST_NAMED:] else "")
+    return (
+        f"The inputs are analysed differently: {setting} is {shown}. If that is not meant, run "
+        f"ultradian --no-tui on the output folder with --set {setting}=VALUE."
+    )

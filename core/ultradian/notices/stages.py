@@ -58,7 +58,7 @@ def file_not_downloaded(name: str) -> str:
 def no_stages() -> str:
     return (
         "No stages in or beside the recording, so no periods. Put a hypnogram of its name "
-        "beside it, or run it alone with --hypnogram FILE."
+        "beside it, or give --add RECORDING --hypnogram FILE."
     )
 
 

@@ -28,7 +28,7 @@ def output_folder() -> str:
 
 @kind()
 def bids_side_folder() -> str:
-    return "no raw data, by the rules of BIDS. To read such a folder, give it as an input"
+    return "no raw data, by the rules of BIDS. To read such a folder, give it to --add"
 
 
 @kind(needs_action=True)
@@ -105,12 +105,6 @@ def changed_after_review(night: str) -> str:
 
 
 @kind()
-def renamed(night: str, file_name: str, part: str | None) -> str:
-    now = f"{file_name} ({part})" if part else file_name
-    return f"A renamed night keeps its name: {night} is {now}. See file in cohort_nights.tsv."
-
-
-@kind()
 def name_taken(path: str, name: str, wanted: str) -> str:
     return f"{path} is named {name}, since {wanted} is another night."
 
@@ -153,11 +147,48 @@ def review_without_night(name: str) -> str:
     return f"decisions/{name}.json is the review of no night in this study. It is kept."
 
 
-@kind()
-def deselected(names: Sequence[str]) -> str:
+# These are about the file that defines the study.
+
+
+@kind(needs_action=True)
+def definition_rebuilt() -> str:
     return (
-        f"--only or --skip leaves {counted(len(names), 'night')} of earlier runs out of the cohort "
-        f"tables: {listed(names, _MOST_NAMED)}. Their files and reviews are kept."
+        "This folder had no record of its inputs and settings, so ultradian.toml is made from its "
+        "nights' summaries. Check it. It names each night's file, so give their folders to --add "
+        "if new nights are to be found there."
+    )
+
+
+@kind(needs_action=True)
+def own_study_file_set_aside(new_name: str) -> str:
+    return (
+        "ultradian.toml now says what the study is made of, so your own file of that name is kept "
+        f"as {new_name}."
+    )
+
+
+@kind()
+def folder_moved() -> str:
+    return (
+        "The output folder has moved without its inputs, so the paths in ultradian.toml are "
+        "changed to lead to them from here."
+    )
+
+
+@kind(needs_action=True)
+def study_file_as_config() -> str:
+    return (
+        "--config takes only the general settings from a study's file, and not its inputs, "
+        "patterns, table or groups. To make that study again, put the file and decisions/ into an "
+        "empty folder beside the inputs, and run ultradian --no-tui on that folder."
+    )
+
+
+@kind()
+def own_reviews_kept(names: Sequence[str]) -> str:
+    return (
+        "These nights have been reviewed in the variant, and keep that review: "
+        f"{listed(names, _MOST_NAMED)}."
     )
 
 
@@ -185,7 +216,7 @@ def mixed_codings(nights_by_coding: Sequence[tuple[str, int]]) -> str:
 def options_hold_for_all() -> str:
     return (
         "An option holds for every night of a command. If only the failed nights need it, set it "
-        "for each with r in the app, or run their files alone into the same output folder."
+        "for each with r in the app, or give it together with --add and their files."
     )
 
 
@@ -193,7 +224,7 @@ def options_hold_for_all() -> str:
 def missing_nights(names: Sequence[str]) -> str:
     return (
         "The files of these nights are gone, and their rows are as last written: "
-        f"{listed(names, 10)}. Run their new place with the same options, or --exclude them. "
+        f"{listed(names, 10)}. Give their new place to --add, or --exclude them. "
         "If only the recording is gone, --force analyses the stages alone."
     )
 
@@ -218,8 +249,8 @@ def saved_from_memory(names: Sequence[str]) -> str:
 @kind(needs_action=True)
 def tables_differ_from_study() -> str:
     return (
-        "Some of the folder's tables were written with other settings than the study's, which are "
-        "used here. Run ultradian --no-tui on the folder to make them alike."
+        "The folder's tables were written with other settings than the study's, or by an earlier "
+        "version. Run ultradian --no-tui on the folder to bring them up to date."
     )
 
 
@@ -230,12 +261,6 @@ def mixed_channels(nights_by_montage: Sequence[tuple[str, Sequence[str]]]) -> st
         f"The nights' band power averages different channels: {shown}. See channels_averaged in "
         "cohort_nights.tsv, and make them alike with --channels."
     )
-
-
-@kind()
-def changed_settings(changes: Sequence[tuple[str, object, object]]) -> str:
-    shown = listed((f"{key} was {old} and is {new}" for key, old, new in changes), 5)
-    return f"A command that names its inputs does not take the study's settings: {shown}."
 
 
 @kind(needs_action=True)

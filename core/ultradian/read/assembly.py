@@ -197,7 +197,7 @@ def _read_paired_hypnogram(
         names = (file.name if file.parent == files.path.parent else file for file, _ in found)
         raise PairingError(
             f"{files.path}: its hypnograms differ: {listed(names)}. "
-            "Leave the others out with --skip GLOB, or run it alone with --hypnogram FILE."
+            "Leave the others out with --skip GLOB, or give --add RECORDING --hypnogram FILE."
         )
     if not found:
         if not_downloaded:
@@ -218,8 +218,8 @@ def _ask_about_doubtful(files: NightFiles, settings: Settings) -> None:
             pass
         raise PairingError(
             f"{files.path}: {path} has its name, but the folders do not show that it is this "
-            "recording's and no other's. If it is, move it beside the recording, or run that "
-            "alone with --hypnogram FILE. If not, rename it or leave it out with --skip."
+            "recording's and no other's. If it is, move it beside the recording, or give --add "
+            "RECORDING --hypnogram FILE. If not, rename it or leave it out with --skip."
         )
 
 

@@ -2,7 +2,10 @@
 
 import json
 import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ultradian.errors import UltradianError, UsageError, errors_naming
 from ultradian.options import Choice, Option, options_of, plain_values
@@ -12,6 +15,8 @@ from ultradian.settings.model import Settings
 from ultradian.text import read_text
 
 FORMAT_VERSION = 1
+# A study's own file, ultradian.toml, is a settings file with these keys besides.
+STUDY_KEYS = ("input", "table", "group_by")
 
 
 def load_settings(
@@ -25,14 +30,15 @@ def load_settings(
     method = [(key, value) for key, value in changes if key == "method"]
     try:
         with errors_naming(config):
-            from_file = base.changed(_read_pairs(config) + method)
+            document = _read(config)
+            from_file = base.changed(pairs_of(document) + method)
     except UltradianError as error:
         raise UsageError(str(error)) from None
-    return from_file.changed(changes)
+    is_from_study = not document.keys().isdisjoint(STUDY_KEYS)
+    return replace(from_file.changed(changes), is_from_study=is_from_study)
 
 
-def _read_pairs(path: Path) -> list[tuple[str, object]]:
-    """Return the file's settings as names and values. A method's rule is named METHOD.RULE."""
+def _read(path: Path) -> dict[str, Any]:
     try:
         document = tomllib.loads(read_text(path).replace("\xa0", " "))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -41,12 +47,22 @@ def _read_pairs(path: Path) -> list[tuple[str, object]]:
         ) from None
     if not document:
         raise UsageError("it holds no settings. Start from the output of --print-settings.")
-    version = document.pop("format_version", 1)
+    refuse_other_versions(document.pop("format_version", 1))
+    return document
+
+
+def refuse_other_versions(version: object) -> None:
     if version not in (FORMAT_VERSION, str(FORMAT_VERSION)):
         raise UsageError(f"format_version {quoted(version)} is unknown. Upgrade ultradian.")
+
+
+def pairs_of(document: Mapping[str, Any]) -> list[tuple[str, object]]:
+    """Return a file's settings as names and values. A method's rule is named METHOD.RULE."""
     rules = []
     plain = []
     for key, value in document.items():
+        if key in STUDY_KEYS:
+            continue
         # Every table but `map` holds the rules of a method.
         if isinstance(value, dict) and key != "map":
             rules += [(f"{key}.{rule}", rule_value) for rule, rule_value in value.items()]
@@ -57,7 +73,12 @@ def _read_pairs(path: Path) -> list[tuple[str, object]]:
 
 
 def settings_as_toml(settings: Settings) -> str:
-    lines = ["# ultradian settings. Use with: ultradian --config FILE", ""]
+    lines = [
+        "# ultradian settings. Use with: ultradian --config FILE",
+        "# They alone do not make a study again. With a paper, deposit ultradian.toml and",
+        "# decisions/ from the output folder.",
+        "",
+    ]
     lines.append(f"format_version = {FORMAT_VERSION}")
     group = ""
     for name, value in plain_values(settings).items():

@@ -248,10 +248,13 @@ class Settings:
     )
     # These are the names in RETIRED that the user gave.
     retired: tuple[str, ...] = field(default=(), compare=False)
+    # The settings were read from a study's file, which says more than settings.
+    is_from_study: bool = field(default=False, compare=False)
 
     @property
     def notices(self) -> list[Notice]:
-        return [about_study.retired_settings(self.retired)] if self.retired else []
+        notices = [about_study.retired_settings(self.retired)] if self.retired else []
+        return [*notices, about_study.study_file_as_config()] if self.is_from_study else notices
 
     @property
     def rules(self) -> Rules:

@@ -10,9 +10,9 @@ from ultradian.analysis.review import Review
 from ultradian.errors import UsageError
 from ultradian.phrases import listed, quoted
 from ultradian.study.folder import OutputFolder
-from ultradian.study.night_files import remove_files
-from ultradian.study.records import load_record, record_path
+from ultradian.study.records import forget_outputs
 from ultradian.study.register import Register
+from ultradian.study.renaming import is_named_after, renamed_nights
 from ultradian.study.reviews import load_review, review_path, update_review
 
 Pair = tuple[str, str]
@@ -44,6 +44,7 @@ def check_answers(answers: Answers, nights: Register) -> dict[str, str]:
     if unknown := [name for name in answers.names if name not in nights]:
         shown = (name for name, night in nights.items() if not night.is_deselected)
         raise UsageError(f"there is no night {quoted(unknown[0])}. There are: {listed(shown, 12)}.")
+    _refuse_ambiguous(answers.names, nights)
     joined: dict[str, str] = {}
     for pair in answers.same:
         here, gone = sorted(pair, key=lambda name: nights[name].is_gone)
@@ -58,6 +59,19 @@ def check_answers(answers: Answers, nights: Register) -> dict[str, str]:
     return joined
 
 
+def _refuse_ambiguous(names: Sequence[str], nights: Register) -> None:
+    """Refuse the name of a renamed night, if that is now the name of another night's file."""
+    for name in set(renamed_nights(nights) if names else ()).intersection(names):
+        for other, night in nights.items():
+            if other != name and not night.is_gone and is_named_after(name, night.files):
+                raise UsageError(
+                    f"{quoted(name)} is ambiguous. The night of that name is now the file "
+                    f"{nights[name].files.main.path}, and {night.files.main.path} is the night "
+                    f"{other}. First run ultradian --no-tui on the output folder with "
+                    "--renew-names, which names each night after its file."
+                )
+
+
 def store_answers(
     folder: OutputFolder, answers: Answers, joined: Mapping[str, str], nights: Register
 ) -> None:
@@ -69,9 +83,7 @@ def store_answers(
         # No review is ever deleted, so this one is set aside.
         with suppress(OSError):
             review_path(folder, here).replace(f"{review_path(folder, here)}.joined")
-        if record := load_record(folder, here):
-            remove_files(folder, here, record.files)
-            record_path(folder, here).unlink(missing_ok=True)
+        forget_outputs(folder, here)
     for name, other in answers.different:
         update_review(folder, name, partial(Review.set_apart_from, other=other), nights[name].files)
     for name, reason in answers.exclusions.items():

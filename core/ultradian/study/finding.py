@@ -2,22 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
 from ultradian.notices.notice import Notice
 from ultradian.read.find.discover import Discovery, discover
 from ultradian.read.find.files import NightFiles
 from ultradian.read.find.parts import picked_nights
 from ultradian.settings.model import Settings
-from ultradian.study.inputs import Input
+from ultradian.study.definition.model import Input, resolved
 
 
 def find_nights(inputs: Sequence[Input], settings: Settings) -> Discovery:
     """Return the nights in the inputs, and the files there that are no nights.
 
-    A night that lies in several inputs is read as the latest of them says, but an input that names
-    the hypnogram always wins.
+    A night that lies in several inputs is read as the innermost of them says, but an input that
+    names the hypnogram always wins.
     """
     nights: dict[object, NightFiles] = {}
     strays: dict[Path, Notice] = {}
@@ -31,8 +33,10 @@ def find_nights(inputs: Sequence[Input], settings: Settings) -> Discovery:
             for files in picked_nights(whole_file, input_settings):
                 part_name = files.one_of_several.name if files.one_of_several else None
                 key = (files.path, files.part is not None, part_name, hypnogram)
-                # A night that an earlier input has found keeps the name that it got there.
-                nights[key] = replace(files, name=nights.get(key, files).name, reading=reading)
+                earlier = nights.get(key, files)
+                if _depth(files) >= _depth(earlier):
+                    # A night that an earlier input has found keeps the name that it got there.
+                    nights[key] = replace(files, name=earlier.name, reading=reading)
 
     # Inputs of different runs can find one file in two ways: whole and as one of its nights, or as
     # a night and as the hypnogram of a recording that came later. The more specific way is kept.
@@ -45,3 +49,29 @@ def find_nights(inputs: Sequence[Input], settings: Settings) -> Discovery:
             kept.append(night)
     used = paired | {night.path for night in nights.values()}
     return Discovery(kept, [(path, reason) for path, reason in strays.items() if path not in used])
+
+
+def _depth(files: NightFiles) -> int:
+    return len((files.given or files.path).parts)
+
+
+class Within(NamedTuple):
+    """`Within` holds the nights that have a file under some paths, and the paths that have any."""
+
+    nights: list[NightFiles]
+    paths: set[Path]
+
+
+def within(paths: Sequence[Path], nights: Sequence[NightFiles]) -> Within:
+    by_place = {place: path for path in paths for place in (path, resolved(path))}
+    real_folder = cache(Path.resolve)
+    found = Within([], set())
+    for night in nights:
+        places: set[Path] = set()
+        for file in (night.path, *night.hypnograms):
+            real = real_folder(file.parent) / file.name
+            places.update((file, *file.parents, real, *real.parents))
+        if named := {by_place[place] for place in places if place in by_place}:
+            found.nights.append(night)
+            found.paths.update(named)
+    return found

@@ -58,13 +58,21 @@ class OutputFolder:
             # The path is on another Windows drive.
             return str(path)
 
+    def absolute_path(self, relative: str) -> Path:
+        return Path(os.path.normpath(self.path / relative))
+
     def find(self, relative: str, absolute: str) -> Path:
         """Return the file that was stored under both a relative and an absolute path.
 
-        The relative path wins if it exists, since inputs and outputs may have moved together.
+        The absolute path is used only if it alone exists, as when this folder has moved by itself.
         """
-        path = Path(os.path.normpath(self.path / relative))
-        return path if os.path.lexists(path) else Path(absolute)
+        path = self.absolute_path(relative)
+        return Path(absolute) if not os.path.lexists(path) and os.path.lexists(absolute) else path
+
+    def files_in(self, folder: Path, pattern: str) -> set[Path]:
+        """Return the files at any depth whose names match, with those that are pending."""
+        pending = (path for path in self.pending if path.is_relative_to(folder))
+        return {*folder.rglob(pattern), *(path for path in pending if path.match(pattern))}
 
     def holds(self, path: Path, text: str | bytes) -> bool:
         """Say whether the file on disk has just this content."""

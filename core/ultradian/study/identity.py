@@ -251,7 +251,7 @@ def _with_copy(night: KnownNight, copy: Fingerprint) -> KnownNight:
 
 
 def _change_notices(before: Known, after: Known) -> Iterator[Notice]:
-    """Yield a notice for each known night whose files have changed or have been renamed."""
+    """Yield a notice for each known night whose files have changed."""
     for name, old in before.items():
         was = old.files
         now = after[name].files
@@ -262,8 +262,6 @@ def _change_notices(before: Known, after: Known) -> Iterator[Notice]:
             yield about_study.changed_after_review(name)
         elif lost and old.has_rows:
             yield about_study.changed(name)
-        elif was.contents and _is_renamed(was, now):
-            yield about_study.renamed(name, PurePath(now.main.path).name, now.part)
 
 
 def _has_same_main_file(was: Fingerprint, now: Fingerprint) -> bool:
@@ -271,13 +269,6 @@ def _has_same_main_file(was: Fingerprint, now: Fingerprint) -> bool:
     if was.main.stamp and was.main == replace(now.main, content=was.main.content):
         return True
     return not set(_main_contents(was)).isdisjoint(_main_contents(now))
-
-
-def _is_renamed(was: Fingerprint, now: Fingerprint) -> bool:
-    if was.part and now.part and was.part != now.part:
-        return True
-    stems = {PurePath(files.main.path).stem for files in (was, now)}
-    return len(stems) > 1 and was.is_recording == now.is_recording
 
 
 def _copy_notices(

@@ -1,6 +1,6 @@
 """Keep night_table.json, which has what the study's tables of nights said of each night."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ultradian.read.night_table.listed_lights import ListedLights
@@ -14,8 +14,6 @@ FORMAT_VERSION = 1
 class ListedNights:
     """`ListedNights` holds what the tables said, so that the cohort tables need not read them."""
 
-    # The path of --nights is stored twice: as seen from the output folder, and whole.
-    table: tuple[str, str] | None = None
     # Each table that was used has a digest here, under its path.
     digests: dict[str, str] = field(default_factory=dict)
     columns: tuple[str, ...] = ()
@@ -24,19 +22,11 @@ class ListedNights:
     lights: dict[str, ListedLights] = field(default_factory=dict)
     # This has each night's person, if the named table tells people apart.
     people: dict[str, str] = field(default_factory=dict)
-    # This is the column of --group-by.
-    group_by: str | None = None
 
     def cells_of(self, night: str) -> dict[str, str | None]:
         """Return the night's cell in every column, with None where it has no value."""
         cells = self.cells.get(night, {})
         return {column: cells.get(column) for column in self.columns}
-
-    def table_path(self, folder: OutputFolder) -> Path | None:
-        return folder.find(*self.table) if self.table else None
-
-    def with_table(self, folder: OutputFolder, path: Path | None) -> "ListedNights":
-        return replace(self, table=(folder.relative_path(path), str(path)) if path else None)
 
 
 def _path(folder: OutputFolder) -> Path:
@@ -44,7 +34,7 @@ def _path(folder: OutputFolder) -> Path:
 
 
 def load_listed_nights(folder: OutputFolder) -> ListedNights:
-    remedy = "Remove it, and give --nights again if the study has such a table."
+    remedy = "Remove it, and run ultradian --no-tui on the output folder."
     return load_json(folder, _path(folder), ListedNights, FORMAT_VERSION, remedy) or ListedNights()
 
 

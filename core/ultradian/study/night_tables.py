@@ -51,10 +51,12 @@ class Lookup:
         return replace(files, listed_lights=lights, table_warnings=tuple(warnings))
 
 
-def look_up(register: Register, table: Path | None, before: ListedNights) -> Lookup:
+def look_up(
+    register: Register, table: Path | None, before: ListedNights, had_table: bool
+) -> Lookup:
     """Find each night's row. The named table wins over a participants.tsv.
 
-    `before` is what the last run found.
+    `before` is what the last run found, and `had_table` says whether that run had a named table.
     """
     nights = {name: night.files for name, night in register.items() if not night.is_deselected}
     lookup = Lookup(ListedNights())
@@ -69,7 +71,7 @@ def look_up(register: Register, table: Path | None, before: ListedNights) -> Loo
         matches = _match_named_table(table, names)
         _add_table(lookup, matches, list(names), before)
         lookup.listed.people.update(people_of(matches))
-    elif before.table is None:
+    elif not had_table:
         # A night whose data set is gone keeps its rows, and so it keeps its columns too.
         for name in nights:
             if name in before.cells and name not in lookup.listed.cells and register[name].is_gone:
@@ -77,10 +79,8 @@ def look_up(register: Register, table: Path | None, before: ListedNights) -> Loo
     return lookup
 
 
-def group_column(wanted: str, columns: Sequence[str]) -> str | None:
-    """Return the column that --group-by names, in any case, or None for the word none."""
-    if wanted == "none":
-        return None
+def group_column(wanted: str, columns: Sequence[str]) -> str:
+    """Return the column that --group-by names, in any case."""
     for name in (wanted, f"table_{wanted}"):
         matching = [column for column in columns if column.casefold() == name.casefold()]
         if matching:

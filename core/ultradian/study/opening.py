@@ -6,13 +6,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ultradian.analysis.review import Review
+from ultradian.errors import UltradianError
 from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
 from ultradian.read.find.walk import COHORT_TABLE
+from ultradian.study.definition.history import History, lists_inputs, load_history
+from ultradian.study.definition.model import Definition
 from ultradian.study.fingerprint import File, Fingerprint, look_at, place_of
 from ultradian.study.folder import OutputFolder
-from ultradian.study.inputs import StudyInputs, inputs_path, inputs_text, load_inputs
 from ultradian.study.migration.convert import migrated
+from ultradian.study.migration.definition import old_inputs_path
 from ultradian.study.records import has_left_traces, load_record, record_path
 from ultradian.study.register import (
     KnownNight,
@@ -21,19 +24,31 @@ from ultradian.study.register import (
     register_path,
     register_text,
 )
+from ultradian.study.renaming import is_renaming_unfinished
 from ultradian.study.reviews import ReviewFile, all_reviews, update_review
 
 
 @dataclass(frozen=True)
 class Study:
-    """A `Study` holds what an output folder knows: its inputs, nights and reviews."""
+    """A `Study` holds what an output folder knows: its definition, nights and reviews."""
 
     # The folder shows files of older releases as they will be once they are migrated.
     folder: OutputFolder
-    inputs: StudyInputs
+    history: History
     nights: Register
     reviews: dict[str, ReviewFile]
+    # Each review that cannot be read has its error here.
+    unreadable_reviews: dict[str, str]
     notices: list[Notice]
+
+    @property
+    def definition(self) -> Definition:
+        """Return what ultradian.toml says now."""
+        return self.history.present.definition if self.history.present else Definition()
+
+    @property
+    def last_definition(self) -> Definition:
+        return self.history.last.definition if self.history.last else self.definition
 
     def files_by_path(self) -> dict[str, File]:
         """Return the known files that have a stamp, and so need not be read again if unchanged."""
@@ -45,32 +60,38 @@ class Study:
                         files[file.path] = file
         return files
 
-    def store(self) -> None:
-        """Write the migrated files, the inputs and the register, and update the reviews' files.
+    def store_pending(self) -> None:
+        """Write the converted files in their order, which ends with the register."""
+        self.folder.write(self.folder.pending, durable=True)
+        self.folder.remove(old_inputs_path(self.folder))
 
-        The register follows the others, so a migration that is cut short is simply done again.
-        """
+    def store_nights(self, nights: Register) -> None:
+        """Write the register, and bring the fingerprints in the reviews' files up to date."""
         folder = OutputFolder(self.folder.path)
-        register = register_path(self.folder)
-        converted = {path: text for path, text in self.folder.pending.items() if path != register}
-        folder.write(converted, durable=True)
-        folder.write_if_changed(inputs_path(folder), inputs_text(folder, self.inputs))
-        folder.write_if_changed(register, register_text(folder, self.nights))
+        folder.write_if_changed(register_path(folder), register_text(folder, nights))
         for name, stored in self.reviews.items():
-            if name not in self.nights:
+            if name not in nights:
                 continue
-            files = self.nights[name].files
+            files = nights[name].files
             if stored.files is None or stored.files.contents != files.contents:
                 # The review stays as it is, and only its fingerprint is renewed.
                 update_review(folder, name, lambda review: review, files)
 
 
-def open_folder(folder: OutputFolder, candidates: Sequence[Path] = ()) -> Study:
+def open_folder(folder: OutputFolder, named: Sequence[Path] = ()) -> Study:
     """Load the study in an output folder, and look up the present state of each known night.
 
-    `candidates` are the files of this run, among which a migration looks for moved nights.
+    `named` are the inputs of this run, among which a migration looks for moved nights.
     """
-    folder, notices = migrated(folder, candidates)
+    if is_renaming_unfinished(folder):
+        raise UltradianError(
+            f"{folder.path}: a run was stopped while it renamed nights. Run ultradian --no-tui on "
+            "the folder to complete that."
+        )
+    folder, notices = migrated(folder, named)
+    history = load_history(folder)
+    if history.has_moved_alone:
+        notices.append(about_study.folder_moved())
     nights = load_register(folder)
     reviews = {}
     stored = all_reviews(folder)
@@ -91,15 +112,22 @@ def open_folder(folder: OutputFolder, candidates: Sequence[Path] = ()) -> Study:
         night = replace(
             night,
             is_there=_is_there(night),
-            has_rows=folder.has(record_path(folder, name)),
+            has_rows=night.had_results or folder.has(record_path(folder, name)),
             is_reviewed=review != Review(),
             is_excluded=review.excluded is not None,
         )
         # What is gone and has neither a review nor outputs was never a night, like a mistyped path.
         has_review = name in reviews or name in stored.errors
-        if not night.is_gone or has_review or _was_written(folder, name):
+        if not night.is_gone or has_review or night.had_results or _was_written(folder, name):
             known[name] = night
-    return Study(folder, load_inputs(folder), known, reviews, notices)
+    return Study(folder, history, known, reviews, stored.errors, notices)
+
+
+def stored_definition(folder: OutputFolder) -> Definition | None:
+    """Return what the study is made of, or None if the folder has no study."""
+    history = load_history(migrated(folder, ())[0])
+    version = history.present or history.last
+    return version.definition if version else None
 
 
 def _with_current_place(files: Fingerprint) -> Fingerprint:
@@ -132,8 +160,9 @@ def _was_written(folder: OutputFolder, name: str) -> bool:
 
 
 def is_study(path: Path) -> bool:
-    """Say whether the path is an output folder, even one copied without its hidden folder."""
+    """Say whether the path is an output folder, or a copy of what is needed to make one again."""
     folder = OutputFolder(path)
-    if inputs_path(folder).is_file() or register_path(folder).is_file():
+    own_files = (register_path(folder), old_inputs_path(folder))
+    if any(map(Path.is_file, own_files)) or (path.is_dir() and lists_inputs(folder)):
         return True
     return (path / COHORT_TABLE).is_file() and any(path.rglob("*_summary.json"))

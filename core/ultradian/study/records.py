@@ -15,7 +15,7 @@ from ultradian.read.find.files import NightFiles
 from ultradian.read.night_table.listed_lights import ListedLights
 from ultradian.settings.model import READING_GROUPS, Settings, names_in
 from ultradian.study.folder import OutputFolder
-from ultradian.study.night_files import Written, file_stamp
+from ultradian.study.night_files import Written, file_stamp, remove_files
 from ultradian.study.provenance import Provenance
 from ultradian.study.rows import NightRow
 from ultradian.study.stored import as_json, load_json
@@ -160,3 +160,12 @@ def load_record(folder: OutputFolder, name: str) -> Record | None:
 def has_left_traces(folder: OutputFolder, name: str) -> bool:
     """Say whether a night that has no readable record was written once."""
     return record_path(folder, name).exists() or folder.file_of(name, "_summary.json").exists()
+
+
+def forget_outputs(folder: OutputFolder, name: str) -> list[Path]:
+    """Remove a night's record and its files, and return those that stay since they were edited."""
+    record = load_record(folder, name)
+    edited = remove_files(folder, name, record.files) if record else {}
+    for path in (record_path(folder, name), stray_path(folder, name)):
+        folder.remove(path)
+    return [folder.file_of(name, ending) for ending in edited]

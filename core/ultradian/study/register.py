@@ -10,7 +10,7 @@ from ultradian.study.fingerprint import File, Fingerprint, RealFolder, place_of
 from ultradian.study.folder import OutputFolder
 from ultradian.study.stored import as_json, load_json
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 @dataclass(frozen=True)
@@ -22,10 +22,12 @@ class KnownNight:
     copies: tuple[Fingerprint, ...] = ()
     # A night is replaced if its file is still there, but no longer holds it.
     is_replaced: bool = False
-    # A night is deselected while --only or --skip leaves it out.
+    # A night is deselected while it lies in no input, or while a pattern leaves it out.
     is_deselected: bool = False
     # These nights were already excluded when this one got its stages.
     excluded_before: tuple[str, ...] = ()
+    # The night had results in the folder that this study was copied from.
+    had_results: bool = False
     # The fields from here on are looked up anew whenever the folder is opened for a run.
     # A night "is there" if its main file is unchanged, and "has rows" if a record of it is stored.
     is_there: bool = True

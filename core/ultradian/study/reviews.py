@@ -32,7 +32,7 @@ def review_text(file: ReviewFile) -> str:
 
 def reviewed_names(folder: OutputFolder) -> list[str]:
     top = folder.path / "decisions"
-    paths = (path.relative_to(top).as_posix() for path in top.rglob("*.json"))
+    paths = (path.relative_to(top).as_posix() for path in folder.files_in(top, "*.json"))
     return sorted(path.removesuffix(".json") for path in paths)
 
 

@@ -2,15 +2,15 @@
 
 from string import ascii_uppercase
 
-from ultradian.cohort.checks import MOST_GROUPS_DRAWN
 from ultradian.cohort.nights import group_order
+from ultradian.cohort.open_points import MOST_GROUPS_DRAWN
 from ultradian.study.listed_nights import ListedNights
 
 
 class Groups:
     """`Groups` begins with the study's --group-by. Choosing another column changes no file."""
 
-    def __init__(self, listed: ListedNights) -> None:
+    def __init__(self, listed: ListedNights, group_by: str | None) -> None:
         self._listed = listed
         self._names_by_column = {column: self._values_in(column) for column in listed.columns}
         self.columns = [
@@ -18,7 +18,7 @@ class Groups:
             for column, names in self._names_by_column.items()
             if 1 < len(names) <= MOST_GROUPS_DRAWN
         ]
-        self.column = listed.group_by if listed.group_by in self.columns else None
+        self.column = group_by if group_by in self.columns else None
 
     def _values_in(self, column: str) -> list[str]:
         values = {cells[column] for cells in self._listed.cells.values() if column in cells}

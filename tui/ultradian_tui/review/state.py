@@ -18,9 +18,10 @@ from ultradian.options import plain_values
 from ultradian.read.find.files import NightFiles
 from ultradian.rules.periods import choose_splits
 from ultradian.settings.model import Settings
+from ultradian.study.changes import Change
+from ultradian.study.changing import change_study, foreseen_change
 from ultradian.study.fingerprint import take_fingerprint
 from ultradian.study.folder import OutputFolder
-from ultradian.study.inputs import remember_settings
 from ultradian.study.reviews import load_review, update_review
 from ultradian_tui.review.loading import Loaded, NightCache, load_key
 from ultradian_tui.review.overview import overview_of, overview_of_failure
@@ -49,7 +50,13 @@ class ReviewState:
         self, folder: OutputFolder, settings: Settings, write: Callable[[Job], None]
     ) -> None:
         self.folder = folder
+        # These are the settings on screen. They are the study's, unless another method is shown.
         self.settings = settings
+        self.study_method = settings.method
+        # These changes have been made to the study since the app was started.
+        self.changes: list[Change] = []
+        # Until nights are open there is no study to change, so the first run is given these.
+        self.settings_to_come: dict[str, object] = {}
         self._write = write
         self.roster = Roster()
         self.cache = NightCache()
@@ -71,6 +78,21 @@ class ReviewState:
     @property
     def files(self) -> NightFiles | None:
         return None if self.roster.current is None else self.roster.nights[self.roster.current]
+
+    @property
+    def study_settings(self) -> Settings:
+        return replace(self.settings, method=self.study_method)
+
+    @property
+    def shows_other_method(self) -> bool:
+        return self.settings.method != self.study_method
+
+    def take_study_settings(self, settings: Settings) -> None:
+        """Show the study as a run has just left it."""
+        self.leave()
+        self.settings = settings
+        self.study_method = settings.method
+        self.settings_to_come = {}
 
     @property
     def night_settings(self) -> Settings:
@@ -115,7 +137,7 @@ class ReviewState:
 
     def write_outputs(self) -> None:
         if self.files:
-            self._write(Job(self.files, self.settings, self.folder))
+            self._write(Job(self.files, self.study_settings, self.folder))
             self._written = self.saved_review
 
     def receive(self, loaded: Loaded) -> bool:
@@ -207,8 +229,16 @@ class ReviewState:
             raise Refused("The night is still loading.")
         return self.analysis, self.view
 
+    def _require_study_method(self) -> None:
+        if self.shows_other_method:
+            raise Refused(
+                f"{self.settings.method} is only shown. Press m to adopt it, or to go back to "
+                f"{self.study_method}."
+            )
+
     def toggle_split(self) -> None:
         analysis, view = self.require_ready()
+        self._require_study_method()
         epoch = view.cursor + 1
         if analysis.detection.span_to_split(epoch) is None:
             raise Refused("A split must lie inside a NREM period, after its first epoch.")
@@ -224,6 +254,7 @@ class ReviewState:
         note. It is refused if the night or its review has changed since it was shown.
         """
         shown, _ = self.require_ready()
+        self._require_study_method()
         if shown.review.excluded is not None:
             raise Refused("This night is excluded. D takes it back.")
         proposed = shown.proposal.estimates if with_proposal else ()
@@ -254,21 +285,38 @@ class ReviewState:
         self._change("removal of the flag", replace(self.saved_review, flagged=False, note=""))
 
     def change_settings(self, changes: Mapping[str, object]) -> None:
-        """Change settings for all nights."""
-        before = self.settings
-        after = before.changed(changes)
-        if after != before:
-            what = f"change of {', '.join(changes)}"
+        """Change settings for all nights. Another method is only shown, until it is adopted."""
+        self._change_settings(", ".join(changes), self.settings.changed(changes), self.study_method)
+
+    def reviews_made_stale_by_method(self) -> int:
+        change = None
+        if self.roster.nights:
+            change = foreseen_change(self.folder, {"method": self.settings.method})
+        return len(change.stale.certain) if change else 0
+
+    def adopt_method(self) -> None:
+        """Make the method on screen the study's."""
+        self._change_settings("the study's method", self.settings, self.settings.method)
+
+    def _change_settings(self, what: str, shown: Settings, study_method: str) -> None:
+        if (shown, study_method) != (self.settings, self.study_method):
             self._do(
-                what,
-                undo=partial(self._use_settings, before),
-                redo=partial(self._use_settings, after),
+                f"change of {what}",
+                undo=partial(self._use_settings, self.settings, self.study_method),
+                redo=partial(self._use_settings, shown, study_method),
             )
 
-    def _use_settings(self, settings: Settings) -> None:
-        remember_settings(self.folder, settings)
+    def _use_settings(self, shown: Settings, study_method: str) -> None:
+        before = self.study_settings.all_values()
+        after = replace(shown, method=study_method).all_values()
+        values = {key: value for key, value in after.items() if value != before[key]}
+        if not self.roster.nights:
+            self.settings_to_come |= values
+        elif values and (change := change_study(self.folder, values)):
+            self.changes.append(change)
         self.leave()
-        self.settings = settings
+        self.settings = shown
+        self.study_method = study_method
         self.roster.forget_overviews()
         self._reload()
 

@@ -12,6 +12,8 @@ from ultradian.cohort.update import write_cohort
 from ultradian.errors import describe
 from ultradian.notices.notice import Notice
 
+_SHOWN_IN_THE_LIST = "doubtful_signal"
+
 
 class Writer:
     """A `Writer` writes the outputs of nights in another process, one night after another.
@@ -52,7 +54,8 @@ class Writer:
             if job is self._last_job:
                 notices = self._worker.submit(write_cohort, job.folder, job.settings).result()
                 # The other warnings are about an unfinished study, which a review always is.
-                self.warnings = [notice for notice in notices if notice.needs_action]
+                urgent = (notice for notice in notices if notice.needs_action)
+                self.warnings = [notice for notice in urgent if notice.kind != _SHOWN_IN_THE_LIST]
         except BrokenProcessPool:
             self._worker = None
             outcome = died(job)

@@ -8,8 +8,8 @@ from textual.binding import Binding
 from textual.containers import Horizontal
 from textual.screen import Screen
 
-from ultradian.cohort.checks import MOST_GROUPS_DRAWN
 from ultradian.cohort.measures import Measure, quartiles
+from ultradian.cohort.open_points import MOST_GROUPS_DRAWN
 from ultradian.phrases import counted
 from ultradian_tui.look import KEY, NOTICE, NREM, SELECTED
 from ultradian_tui.review.groups import Groups

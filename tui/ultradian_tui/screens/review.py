@@ -2,7 +2,6 @@
 
 import gc
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
@@ -17,10 +16,11 @@ from ultradian.analysis.analysis import AWAITING_REVIEW
 from ultradian.errors import UltradianError, describe
 from ultradian.phrases import counted
 from ultradian.rules.methods import METHODS_WITH_CYCLES
+from ultradian.shell import short_path
+from ultradian.study.definition.history import last_version
 from ultradian.study.listed_nights import load_listed_nights
-from ultradian.study.plan import Choices
 from ultradian_tui.background import Background
-from ultradian_tui.launch import Launch, short_path
+from ultradian_tui.launch import Launch
 from ultradian_tui.look import BAD, GOOD, NOTICE
 from ultradian_tui.review import questions
 from ultradian_tui.review.cursor import typed_position
@@ -79,16 +79,18 @@ class ReviewScreen(Screen[None]):
         yield self.key_bar
 
     def on_mount(self) -> None:
-        if self.work.launch.paths:
-            self.work.find_nights(self.work.launch)
-        else:
+        if self.work.launch.browses:
             self.action_browse()
+        else:
+            self.work.find_nights(self.work.launch.request)
 
     def is_not_ready_for(self, key: str) -> bool:
         """Say whether a key must wait, because it is meant for a night that is still loading."""
         in_night_list = self.nights.has_focus and key in ("up", "down", "j", "k")
         needs_a_night = key not in KEYS_WITHOUT_A_NIGHT and not in_night_list
-        return self.is_active and self.work.night_is_coming and needs_a_night
+        # A change of settings would be lost if it crossed the planning of the run.
+        must_wait = self.work.is_finding and key in ("m", "comma")
+        return self.is_active and (must_wait or (self.work.night_is_coming and needs_a_night))
 
     def before_key(self) -> None:
         self.key_bar.remark = None
@@ -253,16 +255,14 @@ class ReviewScreen(Screen[None]):
         self.say("Least sure splits first." if roster.most_doubtful_first else "Nights by name.")
 
     def action_browse(self) -> None:
-        def use(path: Path) -> None:
-            launch = replace(self.work.launch, hypnogram=None, reopens=False, choices=Choices())
-            self.work.find_nights(replace(launch, paths=(path,)))
-
         files = self.review.files
         folder = files.path.parent if files else Path.cwd()
-        self._ask(BrowseScreen(folder, self.review.settings), use)
+        self._ask(BrowseScreen(folder, self.review.settings), self.work.open_path)
 
     def action_cohort(self) -> None:
-        groups = Groups(load_listed_nights(self.review.folder))
+        version = last_version(self.review.folder)
+        group_by = version.definition.group_by if version else None
+        groups = Groups(load_listed_nights(self.review.folder), group_by)
         has_cycles = self.review.settings.method in METHODS_WITH_CYCLES
         self._ask(CohortScreen(self.review.roster, groups, has_cycles), self._go_to_night)
 
@@ -350,8 +350,34 @@ class ReviewScreen(Screen[None]):
             self.say(f"Writing to {short_path(self.review.folder.path)}", GOOD)
 
     def action_method(self) -> None:
-        chooser = Chooser("Method", MEANINGS["method"], self.review.settings.method)
-        self._ask(chooser, lambda method: self.review.change_settings({"method": method}))
+        def use(method: str) -> None:
+            if review.shows_other_method and method == review.settings.method:
+                self._ask_to_adopt_method()
+                return
+            review.change_settings({"method": method})
+            if review.shows_other_method:
+                self.say(f"Only showing {method}. To make it the study's method: m, then enter.")
+
+        review = self.review
+        title = "Show the periods by another method. The study stays as it is."
+        if review.shows_other_method:
+            title = f"Choose {review.settings.method} again to make it the study's method."
+        meanings = dict(MEANINGS["method"])
+        meanings[review.study_method] = f"(the study's) {meanings[review.study_method]}"
+        self._ask(Chooser(title, meanings, review.settings.method), use)
+
+    def _ask_to_adopt_method(self) -> None:
+        def use(answer: str) -> None:
+            if answer == "yes":
+                review.adopt_method()
+                self.say(f"The study's method is now {method}. u undoes that.", GOOD)
+
+        review = self.review
+        method = review.settings.method
+        stale = counted(review.reviews_made_stale_by_method(), "review")
+        question = f"Make {method} the study's method, for everyone? That makes {stale} stale."
+        answers = {"no": f"the study keeps {review.study_method}", "yes": f"change it to {method}"}
+        self._ask(Chooser(question, answers), use)
 
     def action_settings(self, one_night: bool) -> None:
         self.work.stop_seeking()

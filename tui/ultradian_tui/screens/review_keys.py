@@ -87,7 +87,7 @@ KEYS = {
     ],
     "The study": [
         Binding("i", "details", "This night's warnings, assumptions, files and statistics"),
-        Binding("m", "method", "Choose the method"),
+        Binding("m", "method", "Show another method, or make it the study's"),
         Binding("c", "compare", "Compare the methods' periods"),
         Binding("t", "cohort", "Table and charts of all nights"),
         Binding("comma", "settings(False)", "Settings for all nights", key_display=","),

@@ -11,7 +11,7 @@ from ultradian.options import Choice, Option, options_of, plain_values
 from ultradian.read.signal.channels import distinct_labels
 from ultradian.rules.methods import METHODS
 from ultradian.settings.model import Settings
-from ultradian_tui.launch import as_text
+from ultradian.study.definition.differences import as_typed
 from ultradian_tui.review.state import ReviewState
 from ultradian_tui.wording import amount, setting_label
 
@@ -74,9 +74,14 @@ def _option_row(name: str, value: object, option: Option) -> SettingRow:
         help=option.help,
         changes=lambda answer: {name: answer},
         choices={choice: MEANINGS.get(name, {}).get(choice, "") for choice in choices},
-        toggles_to=as_text(not value) if isinstance(value, bool) else None,
-        typed=as_text(value),
+        toggles_to=_as_text(not value) if isinstance(value, bool) else None,
+        typed=_as_text(value),
     )
+
+
+def _as_text(value: object) -> str:
+    """Return a setting's value as the prompt shows it, where an empty list is an empty line."""
+    return "" if value == [] else as_typed(value)
 
 
 def _channel_rows(review: ReviewState) -> Iterator[SettingRow]:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
+from itertools import chain
 from pathlib import Path
 
 from rich.text import Text
@@ -12,11 +13,11 @@ from textual.widgets import Tab, Tabs
 
 from ultradian.errors import UltradianError, describe
 from ultradian.phrases import counted, printable
+from ultradian.read.find.walk import STUDY_FILE
 from ultradian.settings.file import settings_as_toml
-from ultradian.shell import argument
+from ultradian.shell import argument, short_path
 from ultradian.study.folder import write_beside
-from ultradian_tui.launch import short_path
-from ultradian_tui.look import BAD, FAINT, GOOD, NREM, SELECTED
+from ultradian_tui.look import BAD, FAINT, GOOD, NOTICE, NREM, SELECTED
 from ultradian_tui.review.state import ReviewState
 from ultradian_tui.screens.dialogs import Chooser, Options, Prompt
 from ultradian_tui.screens.setting_rows import NIGHT_PANELS, PANELS, SettingRow, rows_of_panel
@@ -140,11 +141,22 @@ class SettingsScreen(Screen[None]):
     def _apply(self, changes: Mapping[str, object]) -> None:
         if self.one_night:
             self.review.change_reading(changes)
+            self._remark = []
         else:
-            self.review.change_settings(changes)
-        self._remark = []
+            self._remark = self._change_for_all(changes)
         self._on_change()
         self.show()
+
+    def _change_for_all(self, changes: Mapping[str, object]) -> Line:
+        """Make the change, and return a remark if it has a consequence that is out of sight."""
+        review = self.review
+        made_before = len(review.changes)
+        review.change_settings(changes)
+        if "method" in changes and review.shows_other_method:
+            return [text(" This only shows the method. To adopt it: esc, m, enter.", NOTICE)]
+        stale = [name for change in review.changes[made_before:] for name in chain(*change.stale)]
+        remark = f" That can make {counted(len(stale), 'review')} stale. To undo it: esc, u."
+        return [text(remark, NOTICE)] if stale else []
 
     def action_save(self) -> None:
         def save(typed: str) -> None:
@@ -152,6 +164,8 @@ class SettingsScreen(Screen[None]):
             # Insisting on the suffix also keeps inputs and outputs from being overwritten.
             if path.suffix.lower() != ".toml":
                 raise UltradianError("Give a file name that ends in .toml.")
+            if path.name.lower() == STUDY_FILE:
+                raise UltradianError(f"{STUDY_FILE} is a study's own file. Give another name.")
             write_beside(path, settings_as_toml(self.review.settings))
             self._remark = [text(f" Saved. Use it with --config {argument(str(path))}", GOOD)]
             self.show()

@@ -49,7 +49,8 @@ class StatusBar(Lines):
         roster = review.roster
         right = self._progress() + " "
         state = roster.state(roster.current) if roster.current is not None else None
-        tail = f"  {review.settings.method}  {state_label(state)}"
+        label = "(only shown)" if review.shows_other_method else state_label(state)
+        tail = f"  {review.settings.method}  {label}"
         brand = " ultradian  " if width >= 100 or not review.files else " "
         name = review.files.name if review.files else ""
         room = max(8, width - len(right) - len(brand) - len(tail) - 1)

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ultradian.cohort.checks import MOST_GROUPS_DRAWN
 from ultradian.cohort.nights import Cohort, CohortNight
+from ultradian.cohort.open_points import MOST_GROUPS_DRAWN
 
 # People who are colour-blind can tell these apart. They are from Okabe and Ito's palette.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#000000", "#e69f00")

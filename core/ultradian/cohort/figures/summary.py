@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ultradian.cohort.checks import over_long_in_summary
 from ultradian.cohort.figures.groups import Group, groups_to_draw
 from ultradian.cohort.figures.page import (
     MOST_DOTS,
@@ -24,8 +23,9 @@ from ultradian.cohort.figures.page import (
 from ultradian.cohort.figures.swa_course import draw_swa_course, slot_spans
 from ultradian.cohort.measures import Measure, quartiles
 from ultradian.cohort.nights import Cohort, CohortNight
+from ultradian.cohort.open_points import open_points
 from ultradian.cohort.summary import by_number
-from ultradian.phrases import counted, listed, printable
+from ultradian.phrases import listed, printable
 from ultradian.write.figures.drawing import COLOURS, SMALL_POINTS, WIDTH
 
 # These are in inches. The margin at the left of each panel holds its axis and its letter.
@@ -33,7 +33,10 @@ _MARGIN = 0.58
 _RIGHT = 0.12
 _PANEL_HEIGHT = 2.0
 _LEGEND_ROW = 0.15
+_NOTE_ROW = 0.13
 _LEGEND_COLUMNS = 3
+# This many small letters fit across the figure.
+_LETTERS_PER_NOTE = 125
 # A group's name is wrapped and never cut, since any word may be the one that tells it apart.
 _LETTERS_PER_LINE = 26
 # Few nights have more than six cycles.
@@ -56,7 +59,11 @@ def draw_summary(cohort: Cohort) -> Figure:
     lines_per_key = max(label.count("\n") + 1 for label in keys.values())
     top = 0.3 + _LEGEND_ROW * lines_per_key * math.ceil(len(keys) / _LEGEND_COLUMNS)
     titles_top = top + _PANEL_HEIGHT + groups[-1].count_row + 0.17
-    figure = new_figure(titles_top + 0.48)
+    nights = [night for group in groups for night in group.nights]
+    captions = dict.fromkeys(point.caption for point in open_points(cohort) if point.caption)
+    caveats = textwrap.wrap(" ".join(captions), _LETTERS_PER_NOTE)
+    notes = [_explanation(nights), *(caveats or [""])]
+    figure = new_figure(titles_top + 0.22 + _NOTE_ROW * len(notes))
 
     shares = [0.36, 0.64] if spans else [1 / len(measures)] * len(measures)
     titles = [_LENGTHS[measure] for measure in measures]
@@ -78,9 +85,8 @@ def draw_summary(cohort: Cohort) -> Figure:
         borderpad=0,
         borderaxespad=0,
     )
-    nights = [night for group in groups for night in group.nights]
-    for row, note in enumerate([_explanation(nights), _caveats(cohort, nights, bool(spans))]):
-        add_text(figure, _MARGIN, titles_top + 0.23 + 0.13 * row, note, size=SMALL_POINTS)
+    for row, note in enumerate(notes):
+        add_text(figure, _MARGIN, titles_top + 0.23 + _NOTE_ROW * row, note, size=SMALL_POINTS)
     return figure
 
 
@@ -143,18 +149,3 @@ def _explanation(nights: Sequence[CohortNight]) -> str:
     if any(period.complete is not None for night in nights for period in night.record.periods):
         sentences.append("Incomplete cycles and periods are left out.")
     return " ".join(sentences)
-
-
-def _caveats(cohort: Cohort, nights: Sequence[CohortNight], with_swa: bool) -> str:
-    """Say what a reader must know before trusting the figure. A finished study may have none."""
-    caveats = []
-    if over_long := sum(over_long_in_summary(nights).values()):
-        caveats.append(f"Includes {counted(over_long, 'unsplit over-long NREM period')}.")
-    if waiting := sum(night.awaits_review for night in nights):
-        caveats.append(f"Awaiting review: {counted(waiting, 'night')}.")
-    if cohort.unwritten:
-        caveats.append(f"Not analysed yet: {counted(len(cohort.unwritten), 'night')}.")
-    doubtful = sum(bool(night.row.signal_doubtful) for night in nights)
-    if doubtful and with_swa:
-        caveats.append(f"SWA is without {counted(doubtful, 'night')} of doubtful signal.")
-    return " ".join(caveats)

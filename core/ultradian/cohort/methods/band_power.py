@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ultradian.cohort.checks import nights_by_montage
 from ultradian.cohort.measures import quartiles
 from ultradian.cohort.methods.prose import Citations, plain, series, were
 from ultradian.cohort.nights import CohortNight
+from ultradian.cohort.open_points import nights_by_montage
 from ultradian.phrases import counted
 
 # The mean of a large montage differs from night to night, and a paper cannot list each.

@@ -6,10 +6,12 @@ from itertools import pairwise
 from typing import Any
 
 from ultradian.analysis.main_sleep import LONGEST_NIGHT_HOURS, PAUSE_MINUTES
+from ultradian.cohort.inputs import short_names
 from ultradian.cohort.methods.prose import Citations, by_nights, plain, series, were
 from ultradian.cohort.methods.references import RULES_BY_METHOD
 from ultradian.cohort.nights import Cohort, CohortNight
-from ultradian.phrases import counted
+from ultradian.phrases import counted, listed
+from ultradian.study.definition.differences import as_typed
 from ultradian.write.periods import is_split_between
 
 _LIGHTS_SOURCES = {
@@ -54,7 +56,7 @@ def about_settings(nights: Sequence[CohortNight]) -> Iterator[str]:
     values_by_setting: dict[str, Counter[str]] = defaultdict(Counter)
     for provenance in recorded:
         for name, value in provenance.changed_settings.items():
-            values_by_setting[name][_as_typed(value)] += 1
+            values_by_setting[name][plain(as_typed(value))] += 1
     changes = [_change(name, values, len(nights)) for name, values in values_by_setting.items()]
     if changes:
         yield f"These settings differed from their defaults: {'; '.join(changes)}."
@@ -73,10 +75,23 @@ def _change(name: str, values: Counter[str], nights: int) -> str:
     return f"`{name}` = {series(each)}"
 
 
-def _as_typed(value: object) -> str:
-    if isinstance(value, list):
-        return ",".join(map(_as_typed, value)) or "none"
-    return str(value).lower() if isinstance(value, bool) else plain(str(value))
+def about_patterns(cohort: Cohort) -> Iterator[str]:
+    if not cohort.left_out:
+        return
+    inputs = cohort.definition.inputs
+    names = short_names([given.path for given in inputs])
+    inputs_by_rule = defaultdict(list)
+    for given in inputs:
+        only = [f'"{plain(pattern)}"' for pattern in given.selection.only if pattern != "*"]
+        skip = [f'"{plain(pattern)}"' for pattern in given.selection.skip]
+        conditions = [f"matched {' or '.join(only)}"] if only else []
+        conditions += [f"did not match {' or '.join(skip)}"] if skip else []
+        if conditions:
+            inputs_by_rule[" and ".join(conditions)].append(plain(names[given.path]))
+    for rule, own in inputs_by_rule.items():
+        where = "" if len(own) == len(inputs) else f" in {listed(own, _MOST_VALUES_LISTED)}"
+        yield f"Files{where} were read only if their path {rule}."
+    yield f"That left out {counted(len(cohort.left_out), 'file')}."
 
 
 def about_nights(cohort: Cohort) -> Iterator[str]:
@@ -102,7 +117,7 @@ def about_nights(cohort: Cohort) -> Iterator[str]:
     if losses:
         total = len(cohort.nights) + len(cohort.unwritten)
         yield f"Of {counted(total, 'night')}, {series(losses)}."
-    elif not cohort.deselected:
+    elif not cohort.left_out:
         yield "No night was excluded."
     yield f"The results rest on {_size(cohort.scored, cohort)}{_group_sizes(cohort)}."
 

@@ -46,7 +46,7 @@ def discover(
                 passed_over.append(file)
             elif not (is_folder and file in nights):
                 subfolders = file.parts[len(given.parts) : -1]
-                name = "/".join((*subfolders, _stem(file)))
+                name = "/".join((*subfolders, stem_of(file)))
                 nights[file] = NightFiles(name, file, given=given)
     if hypnogram is not None:
         chosen = absolute(hypnogram)
@@ -83,5 +83,5 @@ def _paired(nights: dict[Path, NightFiles], selection: Selection) -> list[NightF
     return [night for path, night in nights.items() if path not in taken]
 
 
-def _stem(path: Path) -> str:
+def stem_of(path: Path) -> str:
     return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem

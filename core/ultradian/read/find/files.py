@@ -33,8 +33,12 @@ class PickedPart:
 
     @property
     def file_name(self) -> str:
-        """Return the part's name in a form that is safe as the name of a file."""
-        return re.sub(r"[^\w .,=+-]|^\.|^$", "_", self.name)
+        return safe_file_name(self.name)
+
+
+def safe_file_name(part: str) -> str:
+    """Return a part's name in a form that is safe as the name of a file."""
+    return re.sub(r"[^\w .,=+-]|^\.|^$", "_", part)
 
 
 @dataclass(frozen=True)

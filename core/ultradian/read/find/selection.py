@@ -29,6 +29,15 @@ class Selection:
     def skips(self, file: Path, given: Path) -> bool:
         return self._matches(self.skip, file, given)
 
+    def changed_by(self, typed: "Selection") -> "Selection":
+        """Replace the patterns of each option that was typed. --only '*' alone ends them all."""
+        if not typed.has_patterns:
+            return self
+        # Patterns with a prefix are another folder's, and cannot be mixed with new ones.
+        if typed == Selection(only=("*",)) or self.prefix:
+            return typed
+        return Selection(typed.only or self.only, typed.skip or self.skip)
+
     def for_subfolder(self, below: Path) -> "Selection":
         """Return the selection that chooses the same files when this subfolder is the input."""
         prefix = self.prefix + "".join(f"{part}/" for part in below.parts)

@@ -13,9 +13,12 @@ from ultradian.read.formats.registry import SUFFIXES, is_companion
 
 OUTPUT_MARKER = ".ultradian"
 COHORT_TABLE = "cohort_nights.tsv"
+STUDY_FILE = "ultradian.toml"
+STUDY_LOG = "ultradian.log"
+NIGHTS_INDEX = "decisions/nights.index"
 OWN_OUTPUT = re.compile(
     r"(cohort_(periods|nights|cycles|band_power|swa_deciles|summary)|snooz_cohort|run_report)\.tsv|"
-    r"cohort_methods\.md|(?P<night>.+)_(summary\.json|"
+    r"cohort_methods\.md|ultradian\.(toml|log)|(?P<night>.+)_(summary\.json|"
     r"(listing|periods|band_power|comparison|stage_cycle)\.tsv|(st|sc|SCycles|Cycle_WARNING)\.txt)"
 )
 _PAPERWORK = ("readme", "licence", "license", "changes", "changelog", "citation", "participants")
@@ -64,7 +67,7 @@ def walk(folder: Path, strays: Strays, above: tuple[Path, ...] = ()) -> Iterator
     names = {entry.name for entry in entries}
     # A copy of an output folder may lack the hidden marker. Such a folder is searched, but the
     # outputs in it are left out.
-    is_output = OUTPUT_MARKER in names or COHORT_TABLE in names
+    is_output = OUTPUT_MARKER in names or COHORT_TABLE in names or STUDY_FILE in names
     if OUTPUT_MARKER in names and above:
         strays.append((folder, about_study.output_folder()))
         return

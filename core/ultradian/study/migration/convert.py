@@ -1,18 +1,21 @@
-"""Bring a folder of an earlier release up to date. No other module knows the older formats.
+"""Convert the stored files of an earlier release, and rebuild those that a folder has lost.
 
 0.1.0 wrote version 1 of the decisions, the nights' records and names.json. 0.2.0 wrote version 2
-of those, and version 1 of study.json.
+of those, and 0.3.0 to 0.5.0 wrote version 3. Version 4 of names.json only says that the study is
+defined by ultradian.toml, which makes every earlier release refuse the folder.
 
-Each file is converted by itself, so a migration that was cut short goes on where it stopped.
-A folder that has lost its bookkeeping gets it back in the same way, from its other files.
+Each file is converted by itself, and names.json last. So a conversion that was cut short goes on
+where it stopped.
 """
 
 import csv
 import hashlib
+import json
 import os
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import msgspec
@@ -23,14 +26,20 @@ from ultradian.digests import bytes_digest
 from ultradian.notices import night_table as about_table
 from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
+from ultradian.read.find.discover import discover
 from ultradian.read.find.walk import COHORT_TABLE
 from ultradian.read.formats.registry import recording_format
-from ultradian.settings.model import Settings
 from ultradian.study import snooz_cohort
+from ultradian.study.definition.history import (
+    definition_path,
+    first_version,
+    last_version,
+    lists_inputs,
+)
 from ultradian.study.fingerprint import File, Fingerprint, in_memory, look_at
 from ultradian.study.folder import OutputFolder
-from ultradian.study.inputs import FORMAT_VERSION as INPUTS_VERSION
-from ultradian.study.inputs import inputs_path, load_inputs
+from ultradian.study.migration.copies import from_index
+from ultradian.study.migration.definition import converted_definition, old_inputs_path
 from ultradian.study.migration.documents import (
     DAMAGE_ERRORS,
     Document,
@@ -39,11 +48,16 @@ from ultradian.study.migration.documents import (
     read_table,
     summary_of,
 )
-from ultradian.study.migration.inputs import converted_inputs
-from ultradian.study.night_files import Written, file_stamp
+from ultradian.study.night_files import Written, file_stamp, name_for_edited
 from ultradian.study.records import Record, Scored, record_path, record_text
 from ultradian.study.register import FORMAT_VERSION as REGISTER_VERSION
-from ultradian.study.register import KnownNight, Register, StoredRegister, register_path
+from ultradian.study.register import (
+    KnownNight,
+    Register,
+    StoredRegister,
+    load_register,
+    register_path,
+)
 from ultradian.study.reviews import ReviewFile, review_path, review_text, reviewed_names
 from ultradian.study.rows import NightRow
 from ultradian.study.stored import as_json
@@ -51,6 +65,8 @@ from ultradian.write.exports.snooz import HEADER, Timed, event_row
 from ultradian.write.outputs import EXPORT_ENDINGS
 from ultradian.write.periods import PeriodRow
 
+# This returns the files of the run's nights. Few conversions need them, and the search is slow.
+Candidates = Callable[[], Sequence[Path]]
 _OLD_VERSIONS = (1, 2)
 # The names that begin with _FIRST describe the first release, 0.1.0. Its digests also cover the
 # file's name, so this prefix tells them from today's.
@@ -59,37 +75,66 @@ _FIRST_SAMPLED_BYTES = 2**16
 _FIRST_SNOOZ_HEADER = HEADER.rpartition("\t")[0]
 
 
-def migrated(folder: OutputFolder, candidates: Sequence[Path]) -> tuple[OutputFolder, list[Notice]]:
-    """Return the folder with its converted files pending. A damaged file is left as it is."""
-    pending: dict[Path, str | bytes] = {}
+def migrated(folder: OutputFolder, named: Sequence[Path]) -> tuple[OutputFolder, list[Notice]]:
+    """Return the folder with its converted files pending. A damaged file is left as it is.
+
+    Nights that 0.1.0 knew at another place are looked for under the paths in `named`.
+    """
+    candidates = cache(lambda: [night.path for night in discover(named).nights])
+    pending = dict(folder.pending)
+    for name in reviewed_names(folder):
+        path = review_path(folder, name)
+        old = read_json(path)
+        if old.get("format_version") in _OLD_VERSIONS and path not in pending:
+            with suppress(*DAMAGE_ERRORS):
+                pending[path] = review_text(_review_file(old, candidates))
+    snooz_files, notices = _converted_snooz_cohort(folder)
+    pending |= snooz_files
     old_names = read_json(register_path(folder))
+    version = old_names.get("format_version")
     is_lost = not register_path(folder).exists()
-    if is_lost or old_names.get("format_version") in _OLD_VERSIONS:
+    register = None
+    if version == 3:
+        register = json.dumps(old_names | {"format_version": REGISTER_VERSION})
+    elif is_lost or version in _OLD_VERSIONS:
         records = _records(folder, from_tables=is_lost)
         pending |= {
             record_path(folder, name): record_text(record) for name, record in records.items()
         }
+        indexed, first_files = from_index(folder) if is_lost else ({}, {})
+        pending |= first_files
         with suppress(*DAMAGE_ERRORS):
-            stored = _register(folder, old_names, list(records), candidates)
-            pending[register_path(folder)] = as_json(stored, REGISTER_VERSION)
-            pending |= converted_inputs(folder, stored.nights)
-    for name in reviewed_names(folder):
-        path = review_path(folder, name)
-        old = read_json(path)
-        if old.get("format_version") in _OLD_VERSIONS:
-            with suppress(*DAMAGE_ERRORS):
-                pending[path] = review_text(_review_file(old, candidates))
-    snooz_files, notices = _converted_snooz_cohort(folder)
-    if is_lost and _took_lights_from_a_table(folder):
+            stored = _register(folder, old_names, indexed, list(records), candidates)
+            if stored.nights or not is_lost:
+                register = as_json(stored, REGISTER_VERSION)
+    last = {register_path(folder): register} if register else {}
+    has_old_inputs = old_inputs_path(folder).exists()
+    has_definition = is_lost and (lists_inputs(folder) or last_version(folder))
+    if (register or (is_lost and has_old_inputs)) and not has_definition:
+        so_far = replace(folder, pending={**pending, **last})
+        files, about_definition = _definition_files(so_far, has_old_inputs)
+        pending |= files
+        notices += about_definition
+    return replace(folder, pending={**pending, **last}), notices
+
+
+def _definition_files(
+    folder: OutputFolder, has_old_inputs: bool
+) -> tuple[dict[Path, str | bytes], list[Notice]]:
+    definition = converted_definition(folder, load_register(folder))
+    files = first_version(folder, definition)
+    notices = []
+    if definition.inputs and not has_old_inputs:
+        notices.append(about_study.definition_rebuilt())
+    if definition.nights_table is None and not has_old_inputs and _took_lights_from_a_table(folder):
         notices.append(about_table.table_forgotten())
-    return replace(folder, pending=pending | snooz_files), notices
-
-
-def remembered_settings(folder: OutputFolder) -> Settings:
-    """Return the study's settings without converting more of the folder than they need."""
-    if read_json(inputs_path(folder)).get("format_version") != INPUTS_VERSION:
-        folder, _ = migrated(folder, candidates=())
-    return load_inputs(folder).settings
+    path = definition_path(folder)
+    if path.is_file() and not folder.holds(path, files[path]):
+        # The user had a file of this name before it meant anything to the program.
+        copy = name_for_edited(path)
+        files = {copy: path.read_bytes(), **files}
+        notices.append(about_study.own_study_file_set_aside(copy.name))
+    return files, notices
 
 
 def _took_lights_from_a_table(folder: OutputFolder) -> bool:
@@ -102,7 +147,7 @@ def _took_lights_from_a_table(folder: OutputFolder) -> bool:
 # Decisions
 
 
-def _review_file(old: Document, candidates: Sequence[Path]) -> ReviewFile:
+def _review_file(old: Document, candidates: Candidates) -> ReviewFile:
     """Convert a file of decisions of version 1 or 2."""
     entries = old["decisions"]
     identity = old.get("identity")
@@ -211,13 +256,17 @@ def _records_from_tables(folder: OutputFolder) -> Iterator[tuple[str, Record]]:
 
 
 def _register(
-    folder: OutputFolder, old: Document, written: Sequence[str], candidates: Sequence[Path]
+    folder: OutputFolder,
+    old: Document,
+    indexed: Register,
+    written: Sequence[str],
+    candidates: Candidates,
 ) -> StoredRegister:
-    """Convert an old names.json, and add the nights in `written` that it does not list."""
-    inputs = read_json(inputs_path(folder)).get("inputs", [])
+    """Convert an old names.json, or take the index. Add the nights in `written` that it lacks."""
+    inputs = read_json(old_inputs_path(folder)).get("inputs", [])
     # An input's path is stored first relative to the output folder, and then absolute.
     ways = {entry["path"][1]: entry["path"][0] for entry in inputs}
-    nights: Register = {}
+    nights = dict(indexed)
     for name, entry in old.get("nights", {}).items():
         if old["format_version"] == 1:
             # Version 1 stored only a path and a digest.
@@ -225,7 +274,7 @@ def _register(
             if digest:
                 digest = _FIRST_DIGEST_PREFIX + digest
             entry = _identity(folder, name, path=entry[0], content=digest)
-        copies = tuple(_fingerprint(copy, ways, ()) for copy in entry["copies"])
+        copies = tuple(_fingerprint(copy, ways, list) for copy in entry["copies"])
         files = _fingerprint(entry, ways, candidates)
         nights[name] = KnownNight(files, copies, is_replaced=entry["gone"])
     for name in written:
@@ -274,7 +323,7 @@ def _identity(folder: OutputFolder, name: str, path: str, content: str | None) -
     }
 
 
-def _fingerprint(old: Document, inputs: Collection[str], candidates: Sequence[Path]) -> Fingerprint:
+def _fingerprint(old: Document, inputs: Collection[str], candidates: Candidates) -> Fingerprint:
     """Convert a night's files, as 0.2.0 stored them, to a fingerprint."""
     main, *paired = (
         File(file["path"], file["content"], tuple(file["stamp"])) for file in old["files"]
@@ -282,7 +331,7 @@ def _fingerprint(old: Document, inputs: Collection[str], candidates: Sequence[Pa
     path = Path(main.path)
     if main.content.startswith(_FIRST_DIGEST_PREFIX):
         # The file may have been moved or renamed since, so those of this run are tried too.
-        same_name_first = sorted(candidates, key=lambda other: other.name != path.name)
+        same_name_first = sorted(candidates(), key=lambda other: other.name != path.name)
         for candidate in (path, *same_name_first):
             if _first_release_digest(candidate, path.name) == main.content:
                 main = replace(main, content=look_at(candidate, earlier=None).content)

@@ -1,0 +1,86 @@
+"""Say in what two definitions of a study differ."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ultradian.phrases import listed
+from ultradian.settings.model import Settings
+from ultradian.study.definition.entries import as_written, input_options, table_values
+from ultradian.study.definition.model import SETTINGS_OF_AN_INPUT, Definition
+from ultradian.study.folder import OutputFolder
+
+PATTERN_KEYS = ("only", "skip")
+
+
+class Difference(NamedTuple):
+    """A `Difference` is one key of ultradian.toml with its old and new value, as they are typed."""
+
+    key: str
+    old: str
+    new: str
+    # The key belongs to the inputs with these paths. A key of the whole study has none.
+    inputs: tuple[str, ...] = ()
+    # The old value was someone's choice and no default, and it is gone now.
+    is_loss: bool = False
+
+    def subject(self, most: int | None) -> str:
+        return f"{self.key} of {listed(self.inputs, most)}" if self.inputs else self.key
+
+    def line(self, most: int | None) -> str:
+        if self.key == "input":
+            return f"input {self.new}: {listed(self.inputs, most)}"
+        return f"{self.subject(most)}: {self.old} -> {self.new}"
+
+
+def differences(before: Definition, after: Definition, folder: OutputFolder) -> list[Difference]:
+    return [*_of_study(before, after, folder), *_of_inputs(before, after, folder)]
+
+
+def _of_study(before: Definition, after: Definition, folder: OutputFolder) -> Iterator[Difference]:
+    defaults = Settings().all_values()
+    new_values = after.settings.all_values()
+    for key, old in before.settings.all_values().items():
+        if old != (new := new_values[key]):
+            yield Difference(key, as_typed(old), as_typed(new), is_loss=old != defaults[key])
+    if before.nights_table != after.nights_table:
+        paths = (table_values(study, folder).get("path", "none") for study in (before, after))
+        yield Difference("table", next(paths), next(paths))
+    if before.group_by != after.group_by:
+        yield Difference("group_by", before.group_by or "none", after.group_by or "none")
+
+
+def _of_inputs(before: Definition, after: Definition, folder: OutputFolder) -> Iterator[Difference]:
+    """Yield each change once, with all the inputs that it was made to."""
+    paths_by_change: dict[Difference, list[str]] = defaultdict(list)
+    for key in before.inputs_by_key | after.inputs_by_key:
+        old = before.inputs_by_key.get(key)
+        new = after.inputs_by_key.get(key)
+        if old == new:
+            continue
+        path = as_written(key[0], folder)
+        if not (old and new):
+            paths_by_change[Difference("input", "", "added" if new else "removed")].append(path)
+        was = input_options(old, folder) if old else {}
+        now = input_options(new, folder) if new else {}
+        for name in was | now:
+            if was.get(name) != now.get(name):
+                change = _of_option(name, was.get(name), now.get(name))
+                paths_by_change[change].append(path)
+    yield from (change._replace(inputs=tuple(paths)) for change, paths in paths_by_change.items())
+
+
+def _of_option(key: str, old: object, new: object) -> Difference:
+    absent = "as the study" if key in SETTINGS_OF_AN_INPUT else "none"
+    is_loss = old is not None and key != "pattern_prefix"
+    if key in PATTERN_KEYS and isinstance(old, list):
+        is_loss = bool(set(old) - {"*", *(new if isinstance(new, list) else ())})
+    values = (absent if value is None else as_typed(value) for value in (old, new))
+    return Difference(key, next(values), next(values), is_loss=is_loss)
+
+
+def as_typed(value: object) -> str:
+    """Return a setting's value as a user would type it."""
+    if isinstance(value, list):
+        return ",".join(map(as_typed, value)) or "none"
+    return str(value).lower() if isinstance(value, bool) else str(value)

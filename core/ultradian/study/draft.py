@@ -1,0 +1,216 @@
+"""Draft a run from the nights that were found: name them, and work out what changes."""
+
+import os
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from ultradian.errors import UsageError
+from ultradian.notices import study as about_study
+from ultradian.read.find.discover import Discovery
+from ultradian.read.find.files import NightFiles
+from ultradian.settings.model import Settings
+from ultradian.study.answers import check_answers, store_answers
+from ultradian.study.changes import EDITED, Change, changes_of, log_entry
+from ultradian.study.definition.amending import in_use_by
+from ultradian.study.definition.differences import PATTERN_KEYS, Difference, differences
+from ultradian.study.definition.model import Definition
+from ultradian.study.fingerprint import Fingerprint, take_fingerprint
+from ultradian.study.identity import resolve_nights
+from ultradian.study.left_out import LeftOut, left_out_now, store_left_out
+from ultradian.study.listed_nights import ListedNights, load_listed_nights, store_listed_nights
+from ultradian.study.night_tables import group_column, look_up
+from ultradian.study.opening import Study
+from ultradian.study.records import stray_path
+from ultradian.study.refusals import refuse_overwriting_inputs
+from ultradian.study.register import Register
+from ultradian.study.request import Request
+from ultradian.study.staleness import Conditions, turning_stale
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A `Draft` is a planned run. `study` is the folder before it, and the rest comes after."""
+
+    study: Study
+    request: Request
+    definition: Definition
+    nights: Register
+    # These are the nights to work on, and the settings to give them.
+    found: Discovery
+    settings: Settings
+    # Each night that --same-night joins to another has the name of that other night here.
+    joined: dict[str, str]
+    listed: ListedNights
+    left_out: LeftOut
+    changes: Sequence[Change] = ()
+
+    def gone_nights(self) -> list[NightFiles]:
+        found = {night.name for night in self.found.nights}
+        return [
+            NightFiles(name, Path(night.files.main.path), is_gone=True)
+            for name, night in self.nights.items()
+            if name not in found and not night.is_deselected and night.is_gone
+        ]
+
+    def store(self) -> None:
+        study = self.study
+        history = study.history
+        logged = self.changes
+        if history.last is None:
+            begun = differences(Definition(), self.definition, history.base)
+            logged = [Change(f"{self.request.command}  (the study begins)", begun), *logged]
+        is_new_version = any(one.differences and one.cause != EDITED for one in self.changes)
+        study.store_pending()
+        history.store(self.definition, is_new_version, log_entry(logged))
+        study.store_nights(self.nights)
+        folder = replace(study.folder, pending={})
+        store_listed_nights(folder, self.listed)
+        store_left_out(folder, self.left_out)
+        store_answers(folder, self.request.answers, self.joined, self.nights)
+
+
+def draft_of(
+    study: Study,
+    definition: Definition,
+    found: Discovery,
+    request: Request,
+    fingerprints: Sequence[Fingerprint] | None = None,
+) -> Draft:
+    """Name the nights that were found, apply the answers, and look up the table of nights.
+
+    The nights' fingerprints are taken from their files, unless `fingerprints` gives them.
+    """
+    definition = request.with_table_and_groups(definition)
+    if definition.nights_table:
+        found = _without_table(found, definition.nights_table)
+    if fingerprints is None:
+        earlier = study.files_by_path()
+        real_folder = cache(os.path.realpath)
+        fingerprints = [take_fingerprint(files, earlier, real_folder) for files in found.nights]
+    pairs = list(zip(found.nights, fingerprints, strict=True))
+    resolution = resolve_nights(study.nights, pairs, keep_rows=not request.force)
+    nights = _mark_deselected(resolution.known, definition, resolution.names)
+    joined = check_answers(request.answers, nights)
+    for here, gone in joined.items():
+        nights[gone] = replace(nights[gone], files=nights.pop(here).files, is_replaced=False)
+    named = [
+        replace(files, name=joined.get(name, name))
+        for files, name in zip(found.nights, resolution.names, strict=True)
+        if name is not None
+    ]
+    refuse_overwriting_inputs(named, study.folder)
+    notices = [*study.notices, *found.warnings, *definition.settings.notices, *resolution.notices]
+    notices += map(about_study.review_without_night, study.reviews.keys() - resolution.known.keys())
+
+    listed_before = load_listed_nights(study.folder)
+    had_table = study.last_definition.nights_table is not None
+    lookup = look_up(nights, definition.nights_table, listed_before, had_table)
+    definition = in_use_by(definition, [night.files for night in nights.values()])
+    definition = _with_checked_groups(definition, study, request, lookup.listed.columns)
+    in_use = {str(study.folder.path), *lookup.listed.digests}
+    strays = [(path, reason) for path, reason in found.strays if str(path) not in in_use]
+    drafted = Draft(
+        study=study,
+        request=request,
+        definition=definition,
+        nights=nights,
+        found=Discovery(list(map(lookup.applied_to, named)), strays, notices + lookup.notices),
+        settings=definition.settings,
+        joined=joined,
+        listed=lookup.listed,
+        left_out=left_out_now(study.folder, definition, nights, Discovery(strays=strays)),
+    )
+    return replace(drafted, changes=_changes(drafted, listed_before))
+
+
+def _without_table(found: Discovery, table: Path) -> Discovery:
+    """Leave out the table of nights, which may lie among them but is no night and no stray."""
+
+    def is_other(path: Path) -> bool:
+        return path.name != table.name or os.path.realpath(path) != os.path.realpath(table)
+
+    nights = [night for night in found.nights if is_other(night.path)]
+    strays = [(path, reason) for path, reason in found.strays if is_other(path)]
+    return Discovery(nights, strays, found.warnings)
+
+
+def _mark_deselected(
+    nights: Register, study: Definition, found: Collection[str | None]
+) -> Register:
+    """Mark the nights of earlier runs that lie in no input now, or that a pattern leaves out.
+
+    Such a night leaves the cohort tables for as long as it is marked.
+    """
+    names = set(found)
+    marked = dict(nights)
+    for name, night in nights.items():
+        is_out = name not in names and not study.takes(night.files)
+        if is_out != night.is_deselected:
+            marked[name] = replace(night, is_deselected=is_out)
+    return marked
+
+
+def _with_checked_groups(
+    definition: Definition, study: Study, request: Request, columns: Sequence[str]
+) -> Definition:
+    """Refuse a new column of groups that no table has. One that a table has lost is warned of."""
+    last = study.history.last
+    is_known = last is not None and definition.group_by == last.definition.group_by
+    if definition.group_by is None or (is_known and not request.group_by):
+        return definition
+    try:
+        return replace(definition, group_by=group_column(definition.group_by, columns))
+    except UsageError as error:
+        if request.group_by:
+            raise
+        if request.restores is not None or request.variant_of:
+            return definition
+        raise study.history.slip(str(error), "group_by") from None
+
+
+def _changes(drafted: Draft, listed_before: ListedNights) -> list[Change]:
+    """Return what the run changes. The last change has the consequences for the nights."""
+    study = drafted.study
+    request = drafted.request
+    if study.history.present is None:
+        return []
+    changes = changes_of(study.history, drafted.definition, request.command)
+    last = changes.pop() if changes else Change(request.command)
+    was_in = _names_in_study(study.nights) - drafted.joined.keys()
+    is_in = _names_in_study(drafted.nights)
+    leaving = (name for name in was_in - is_in if not stray_path(study.folder, name).exists())
+    # A study that is made from a copy of its file has no nights yet to compare with.
+    entering = sorted(is_in - was_in) if study.history.last or study.nights else []
+    last = replace(last, entering=entering, leaving=sorted(leaving))
+    if last.differences:
+        reviews = {name: file.review for name, file in study.reviews.items()}
+        before = Conditions(study.last_definition, listed_before.lights)
+        after = Conditions(drafted.definition, drafted.listed.lights)
+        last = replace(last, stale=turning_stale(drafted.nights, reviews, before, after))
+    if last.cause != EDITED and request.restores is None:
+        last = replace(last, dropped=[one for one in _losses(drafted) if _is_unasked(one, request)])
+    return [*changes, last] if last.lines() else changes
+
+
+def _names_in_study(nights: Register) -> set[str]:
+    return {name for name, night in nights.items() if not night.is_deselected}
+
+
+def _losses(drafted: Draft) -> list[Difference]:
+    before = drafted.study.definition
+    if not drafted.request.resets:
+        # Only a command that names its inputs can make one give way to another.
+        kept = {given.path for given in drafted.definition.inputs}
+        before = replace(before, inputs=tuple(one for one in before.inputs if one.path in kept))
+    changed = differences(before, drafted.definition, drafted.study.history.base)
+    return [difference for difference in changed if difference.is_loss]
+
+
+def _is_unasked(loss: Difference, request: Request) -> bool:
+    """Say whether the loss is a side effect, and not just what an option of the command says."""
+    if request.resets or loss.key in PATTERN_KEYS:
+        return True
+    typed = {key.rpartition(".")[2] for key, _ in request.changes}
+    return loss.key.rpartition(".")[2] not in typed and loss.key != "hypnogram"
