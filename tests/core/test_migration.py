@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import tomllib
 from itertools import count
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import pytest
 from first_release import make as first
 from second_release import make as second
 from support import batch, cohort_of, rows, summary
+from third_release import make as third
 from ultradian import open_study
 
 REVIEW = ("state", "method", "splits", "note", "time_in_bed_min", "total_sleep_time_min")
@@ -95,7 +97,7 @@ def test_a_lights_marker_leaves_an_old_review_in_force(tmp_path, release, file, 
     assert cohort_of(old, "state", "splits", "lights_off_source")[night] == "accepted 1 marker"
 
 
-@RELEASES
+@pytest.mark.parametrize("release", [first, second, third], ids=["0.1.0", "0.2.0", "0.5.0"])
 def test_the_migration_may_be_killed_before_any_one_file(tmp_path, monkeypatch, release):
     def replace_until_killed(path, target):
         if next(left, None) is None:
@@ -109,12 +111,12 @@ def test_the_migration_may_be_killed_before_any_one_file(tmp_path, monkeypatch, 
         with monkeypatch.context() as patch, pytest.raises(SystemExit):
             patch.setattr(Path, "replace", replace_until_killed)
             batch(old)
-        is_migrated = json.loads((old / ".ultradian/names.json").read_text())["format_version"] > 2
+        is_migrated = json.loads((old / ".ultradian/names.json").read_text())["format_version"] > 3
         assert batch(old) == 0
         assert numbers(old) == before
         if is_migrated:
             break
-    assert files_written > 10
+    assert files_written > (3 if release is third else 10)
 
 
 @RELEASES
@@ -133,3 +135,56 @@ def test_old_nights_whose_files_are_gone_enter_the_summary_and_the_methods_text(
     assert "a version before 0.5.0" in text
     assert "nights were not recorded" in text
     assert "default values" not in text
+
+
+@pytest.mark.parametrize("way", ["reopened", "moved with its inputs", "moved alone"])
+def test_a_folder_of_the_third_release_opens_whole(tmp_path, capsys, way):
+    old = unpack(third, tmp_path / "project")
+    names = ("nights", "periods", "cycles", "summary")
+    before = [rows(old / f"cohort_{name}.tsv") for name in names]
+    if way == "moved with its inputs":
+        old = old.parent.rename(tmp_path / "moved") / "results"
+    elif way == "moved alone":
+        old = old.rename(tmp_path / "alone")
+    assert batch(old) == batch(old) == 0
+    after = [rows(old / f"cohort_{name}.tsv") for name in names]
+    for row in (*before[0], *after[0]):
+        del row["file"], row["error"]
+    assert after == before
+    assert "Changed" not in capsys.readouterr().out
+    study = "../project/study" if way == "moved alone" else "../study"
+    assert tomllib.loads((old / "ultradian.toml").read_text()) == {
+        "format_version": 1,
+        "method": "sleepcycles",
+        "epoch_seconds": 20,
+        "figure": False,
+        "group_by": "group",
+        "sleepcycles": {"min_rem_minutes": 4},
+        "table": [{"path": f"{study}/groups.csv"}],
+        "input": [
+            {"path": f"{study}/main", "skip": ["pilot*"], "epoch_seconds": "auto"},
+            {"path": f"{study}/short_epochs"},
+        ],
+    }
+    assert not (old / ".ultradian/study.json").exists()
+    assert not list(old.glob("*.edited"))
+    # Every earlier release refuses a list of names that is newer than its own.
+    assert json.loads((old / ".ultradian/names.json").read_text())["format_version"] > 3
+
+
+def test_an_old_folder_without_its_inputs_is_rebuilt_and_says_so(tmp_path, capsys):
+    old = unpack(third, tmp_path)
+    before = numbers(old)
+    (old / ".ultradian/study.json").unlink()
+    assert batch(old) == 0
+    assert "had no record of its inputs and settings" in capsys.readouterr().out
+    assert numbers(old) == before
+
+
+def test_a_users_own_file_of_that_name_is_kept_and_not_taken_for_the_study(tmp_path):
+    old = unpack(third, tmp_path)
+    before = numbers(old)
+    (old / "ultradian.toml").write_text('method = "luna"\n')
+    assert batch(old) == 0
+    assert numbers(old) == before
+    assert (old / "ultradian.toml.edited").read_text() == 'method = "luna"\n'

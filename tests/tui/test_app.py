@@ -30,6 +30,7 @@ from ultradian import analyse
 from ultradian.analysis.review import Review
 from ultradian.errors import FileAccessError
 from ultradian.settings.file import load_settings
+from ultradian.settings.model import Settings
 from ultradian.study.folder import OutputFolder
 from ultradian.study.request import Request
 from ultradian_tui.app import UltradianApp
@@ -150,7 +151,9 @@ async def test_three_keys_decide_a_night_and_batch_writes_the_same_files(study, 
     assert [row["state"] for row in rows(out / "cohort_nights.tsv")] == ["accepted"] * 2
     by_app = outputs(out)
     assert batch(study / "b.edf", study / "d.txt", "-o", out, "--force", figure=True) == 0
-    assert outputs(out) == by_app
+    # Naming the two files makes inputs of them, which changes only these.
+    definition = {name: outputs(out)[name] for name in ("ultradian.toml", "decisions/nights.index")}
+    assert outputs(out) == by_app | definition
 
 
 async def test_one_key_settles_a_night_and_one_undoes_it(study, out):
@@ -466,8 +469,8 @@ async def test_a_night_is_excluded_and_taken_back_by_key(study, out):
     "keys",
     [
         *(
-            ["m", "down", "enter"],
-            ["comma", *["right"] * 4, "enter", "down", "enter"],
+            ["m", "down", "enter", "m", "enter", "down", "enter"],
+            ["comma", "right", "right", "enter"],
             ["C", "enter"],
         ),
         *(["space"], ["a"], ["y"], ["x"], ["f", "enter"], ["D", "x", "enter"]),
@@ -482,4 +485,5 @@ async def test_a_write_that_fails_is_shown_and_changes_nothing(study, out, monke
         monkeypatch.setattr(OutputFolder, "write", write)
         await app.press(*keys)
         assert "the disk is full" in app.text
-        assert (app.review.saved_review, app.review.settings.method) == (Review(), "ssave")
+        assert app.review.saved_review == Review()
+        assert app.review.study_settings == Settings(figure=False)

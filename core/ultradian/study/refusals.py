@@ -14,7 +14,7 @@ from ultradian.shell import argument
 from ultradian.study.definition.entries import as_written
 from ultradian.study.definition.history import History, definition_path, restoring_command
 from ultradian.study.definition.model import Definition, Input
-from ultradian.study.definition.sections import TABLE
+from ultradian.study.definition.sections import INPUT, TABLE
 from ultradian.study.folder import OutputFolder
 from ultradian.study.records import record_path
 from ultradian.study.register import Register
@@ -48,7 +48,7 @@ def lost_file(history: History) -> UltradianError:
         remedy = f"Put it back, or have it made again as the last run used it: {command}"
     return UltradianError(
         f"{definition_path(history.folder)}: this file says what the study is made of, and it is "
-        f"missing. {remedy}"
+        f"missing or empty. {remedy}"
     )
 
 
@@ -61,8 +61,12 @@ def refuse_edits_that_lead_nowhere(history: History, nights: Register) -> None:
         return
     now = history.present.definition
     before = history.last.definition if history.last else Definition()
-    if before.inputs and not now.inputs and not history.present.text.strip():
-        raise lost_file(history)
+    if history.last and before.inputs and not now.inputs:
+        raise UsageError(
+            f"{definition_path(history.folder)}: it has no [[{INPUT}]] left, so the study would "
+            "have no nights. Put one back, or go back to the file that the last run used: "
+            f"{restoring_command(history.folder, history.last.number)}"
+        )
     known = {path for given in before.inputs for path in (given.path, given.hypnogram)}
     paths = {path for given in now.inputs for path in (given.path, given.hypnogram) if path}
     for path in sorted(path for path in paths - known if not os.path.lexists(path)):

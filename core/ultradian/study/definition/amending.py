@@ -111,14 +111,20 @@ def _includes(given: Input, file: Path) -> bool:
 
 def for_all_inputs(study: Definition, keys: Collection[str], selection: Selection) -> Definition:
     """Take these settings from the inputs that have their own, and give all these patterns."""
-    inputs = (
-        replace(
-            given,
-            selection=given.selection.changed_by(selection),
-            reading={key: value for key, value in given.reading.items() if key not in keys},
+    by_path = {given.path: given for given in study.inputs}
+    inputs = []
+    for given in study.inputs:
+        outermost = next(
+            (by_path[up] for up in reversed(given.path.parents) if up in by_path), None
         )
-        for given in study.inputs
-    )
+        own = given.selection.changed_by(selection)
+        if outermost and selection.has_patterns:
+            # A pattern must choose the same files, whichever of the two inputs finds them.
+            folder = given.path if given.path.is_dir() else given.path.parent
+            outer = outermost.selection.changed_by(selection)
+            own = outer.for_subfolder(folder.relative_to(outermost.path))
+        reading = {key: value for key, value in given.reading.items() if key not in keys}
+        inputs.append(replace(given, selection=own, reading=reading))
     return replace(study, inputs=tuple(inputs))
 
 

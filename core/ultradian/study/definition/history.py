@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ultradian.errors import UsageError, errors_naming
+from ultradian.errors import UltradianError, UsageError, errors_naming
 from ultradian.read.find.walk import STUDY_FILE, STUDY_LOG
 from ultradian.shell import command_line, short_path
 from ultradian.study.definition.model import Definition
@@ -81,7 +81,7 @@ class History:
         if present and is_new_version:
             versions = [present, replace(now, number=now.number + 1)]
         files: dict[Path, str | bytes] = {}
-        if not (present and text == present.text and definition_path(self.folder).exists()):
+        if text != _text_on_file(replace(self.folder, pending={})):
             files[definition_path(self.folder)] = text
         if log_entry:
             files[log_path(self.folder)] = _log_so_far(self.folder) + as_bytes(log_entry)
@@ -98,10 +98,21 @@ def definition_path(folder: OutputFolder) -> Path:
 
 def lists_inputs(folder: OutputFolder) -> bool:
     """Say whether the folder has a study's file, and not a mere settings file of that name."""
-    with suppress(OSError, NotTextError):
-        text = decode(folder.read(definition_path(folder)))
-        return any(section.name == INPUT for section in sections_of(text))
+    with suppress(UltradianError):
+        return any(section.name == INPUT for section in sections_of(_text_on_file(folder)))
     return False
+
+
+def _text_on_file(folder: OutputFolder) -> str:
+    """Return the text of ultradian.toml, which is empty if there is no such file."""
+    path = definition_path(folder)
+    with errors_naming(path):
+        try:
+            return decode(folder.read(path)) if folder.has(path) else ""
+        except NotTextError:
+            raise UsageError(
+                "it is damaged, or no text file. Put a copy back, or remove it."
+            ) from None
 
 
 def log_path(folder: OutputFolder) -> Path:
@@ -143,14 +154,10 @@ def load_version(folder: OutputFolder, number: int) -> Version | None:
 
 def load_history(folder: OutputFolder) -> History:
     last = last_version(folder)
-    path = definition_path(folder)
-    if not folder.has(path):
+    text = _text_on_file(folder)
+    if not text.strip():
         return History(folder, None, last)
-    with errors_naming(path):
-        try:
-            text = decode(folder.read(path))
-        except NotTextError:
-            raise UsageError("it is damaged, or no text file. Save it as plain text.") from None
+    with errors_naming(definition_path(folder)):
         if last is None:
             return History(folder, _parsed(folder, 1, text, str(folder.path)), None)
         present = last if text == last.text else _parsed(folder, last.number, text, last.place)

@@ -80,6 +80,9 @@ def _settings(text: str, document: Entry) -> Settings:
                     f"{quoted(heading)} is no heading. Use [[{INPUT}]], [[{TABLE}]] or a method "
                     f"in single brackets: {listed(METHODS)}."
                 )
+    for key in document.keys() & {"path", "hypnogram", "only", "skip"}:
+        with _at_line(text, key):
+            raise UsageError(f"{key} belongs under an [[{INPUT}]]. Move it down to one.")
     settings = Settings()
     # The method comes first, since it decides what the plain name of a rule means.
     for name, value in sorted(pairs_of(document), key=lambda pair: pair[0] != "method"):

@@ -1,0 +1,332 @@
+"""Every change to a study is printed and logged, and no command changes one unannounced."""
+
+import datetime
+import re
+import shlex
+import shutil
+from itertools import count
+from pathlib import Path
+
+import pytest
+
+from core.test_study_file import FILE, edit, everything_in, project, study_files  # noqa: F401
+from reviewing import review_of, split
+from support import LONG, OTHER, PLAIN, batch, cohort_of, noise, write_edf, write_stages
+from ultradian import UltradianError, open_study
+from ultradian.cohort.figures.summary import draw_summary
+from ultradian.cohort.nights import load_cohort
+from ultradian.study.folder import OutputFolder
+from ultradian_tui.cli import main
+
+
+@pytest.fixture
+def said(capsys):
+    """Return the lines that were printed since it was last called."""
+    return lambda: [line.strip() for line in "".join(capsys.readouterr()).splitlines()]
+
+
+@pytest.fixture
+def reviewed(out, said):
+    """A study by SleepCycles, in which the night a is split and accepted."""
+    review = review_of(out, "a", [Path("in")], method="sleepcycles", figure=False)
+    split(review, 135)
+    review.accept()
+    assert batch(out) == 0
+    said()
+
+
+def paste(line):
+    return main([*shlex.split(line.partition("ultradian ")[2]), "--jobs=1"])
+
+
+def methods_text(folder="out"):
+    return Path(folder, "cohort_methods.md").read_text("utf-8").replace("\\", "")
+
+
+@pytest.mark.parametrize(
+    ("options", "lines"),
+    [
+        (["--method=luna"], ["method: sleepcycles -> luna", "1 review turns stale: a"]),
+        (
+            ["--set=min_rem_minutes=4"],
+            ["sleepcycles.min_rem_minutes: 5 -> 4", "1 review turns stale: a"],
+        ),
+        (["--lights-off=50"], ["lights_off: none -> 50", "1 review turns stale: a"]),
+        (["--lights-on=275"], ["lights_on: none -> 275", "1 review turns stale: a"]),
+        (["--lights-off=3"], ["lights_off: none -> 3"]),
+        (["--split=first"], ["split: none -> first"]),
+        (["--skip=b*"], ["skip of ../in: none -> b*", "1 night leaves the study: b"]),
+        (["--add", "more"], ["input added: ../more", "1 night enters the study: c"]),
+        (
+            ["--nights=t.csv", "--group-by=GROUP"],
+            ["table: none -> ../t.csv", "group_by: none -> group"],
+        ),
+    ],
+)
+def test_a_change_is_printed_and_logged_and_one_command_goes_back(
+    reviewed, out, said, options, lines
+):
+    before = study_files(out)
+    assert batch("out", *options) == 0
+    way_back = "To go back: ultradian --no-tui out --restore 1"
+    printed = "\n".join(said())
+    assert "\n".join(["Changed in the study:", *lines, way_back]) in printed
+    assert "dropped" not in printed
+    assert ("stale" in lines[-1]) == (cohort_of(out, "state")["a"] == "stale")
+    heading, *entry = (out / "ultradian.log").read_text().split("\n\n")[-2].splitlines()
+    assert abs(datetime.date.fromisoformat(heading[:10]) - datetime.date.today()).days <= 1
+    assert shlex.split(heading)[-len(options) :] == options
+    assert [line.strip() for line in entry] == [*lines, way_back]
+    assert paste(way_back) == 0
+    assert study_files(out) == before
+
+
+def test_a_review_that_hangs_on_rejected_epochs_may_turn_stale(out, said):
+    recording = write_edf(Path("signal/n.edf"), {"C3": noise(480)}, LONG)
+    split(review_of(out, "n", [recording], spectrogram=False), 135)
+    assert batch(out, "--filter") == 0
+    assert "1 review may turn stale: n" in said()
+
+
+def test_a_run_without_a_change_adds_nothing_to_the_log(reviewed, out, said):
+    log = (out / "ultradian.log").read_text()
+    edit("[[input]]", "# Only a comment\n[[input]]")
+    assert batch(out) == batch(out, "--method=sleepcycles") == 0
+    assert not any(line.startswith("Changed") for line in said())
+    assert (out / "ultradian.log").read_text() == log
+
+
+def test_an_edit_and_a_new_file_are_told_like_any_change(reviewed, out, said):
+    edit('"sleepcycles"', '"luna"')
+    write_stages(Path("in/new.txt"), OTHER)
+    Path("in/notes.txt").write_text("Dear colleague,\nhello.\n")
+    assert batch("out") == 0
+    assert (
+        "Changed by editing ultradian.toml:\nmethod: sleepcycles -> luna\n"
+        "1 night enters the study: new\n1 review turns stale: a\n"
+    ) in "\n".join(said())
+    assert "ultradian.toml was edited" in (out / "ultradian.log").read_text()
+    assert batch(out, "--restore=1") == 0
+    assert cohort_of(out, "state")["a"] == "accepted"
+    assert batch(out, "--restore=9") == 2
+
+
+@pytest.mark.parametrize(
+    ("command", "dropped"),
+    [
+        (["in", "-o", "out", "--method=sleepcycles"], "split (was first), main_sleep (was true)"),
+        (["more", "-o", "out", "--split=first", "--main-sleep"], "method (was sleepcycles)"),
+        (["out", "--skip=z*"], "skip of ../in (was b*)"),
+        (["out", "--config=lab.toml"], "split (was first)"),
+    ],
+)
+def test_a_dropped_setting_is_the_last_line_with_the_way_back(
+    reviewed, out, said, command, dropped
+):
+    Path("lab.toml").write_text('split = "none"\n')
+    assert batch(out, "--split=first", "--main-sleep", "--skip=b*") == 0
+    before = study_files(out)
+    assert batch(*command) == 0
+    last = said()[-1]
+    assert f"the study had: {dropped}. To go back: ultradian --no-tui out --restore 2" in last
+    assert batch(out) == paste(last) == 0
+    assert study_files(out) == before
+
+
+def test_a_pattern_replaces_only_its_own_kind(out):
+    write_stages(Path("in/b2.txt"), OTHER)
+    assert batch("in", "-o", out, "--only=b*") == batch(out, "--skip=b2*") == 0
+    assert list(cohort_of(out)) == ["b"]
+    assert batch(out, "--only=*") == 0
+    assert list(cohort_of(out)) == ["a", "b", "b2"]
+
+
+@pytest.mark.parametrize("inner", ["in/site", "in/site/c.txt"])
+def test_a_pattern_also_holds_for_an_input_within_another(out, inner):
+    write_stages(Path("in/site/c.txt"), OTHER)
+    assert batch("in", "-o", out) == batch(inner, "-o", out) == batch(out, "--skip=site/*") == 0
+    assert list(cohort_of(out)) == ["a", "b"]
+
+
+def test_advice_comes_with_the_command_that_keeps_the_settings(out, said):
+    assert batch("in", "-o", "out", "--method=luna") == 0
+    assert said()[-1].endswith("keep the study's settings: ultradian --no-tui out OPTION")
+
+
+def test_no_page_or_help_names_the_inputs_of_a_study_twice(capsys):
+    with pytest.raises(SystemExit):
+        main(["--help"])
+    root = Path(__file__).parents[2]
+    pages = [page.read_text("utf-8") for page in (root / "README.md", *root.glob("docs/*.md"))]
+    for text in (capsys.readouterr().out, *pages):
+        begun = re.findall(r"ultradian --no-tui (?!results)\S+ -o ([\w-]+)", text)
+        assert len(begun) == len(set(begun))
+
+
+def test_an_added_input_gets_the_studys_settings_and_keeps_its_options_to_itself(reviewed, out):
+    assert batch(out, "--add", "more", "--epoch-seconds=20") == batch(out, "--force") == 0
+    assert cohort_of(out, "method", "time_in_bed_min") == {
+        "a": "sleepcycles 240",
+        "b": "sleepcycles 140",
+        "c": "sleepcycles 154",
+    }
+
+
+@pytest.mark.parametrize(
+    ("command", "status", "remedy"),
+    [
+        (["out", "more"], 2, "ultradian --no-tui out --add more"),
+        (["more", "out"], 2, "ultradian --no-tui out --add more"),
+        (["in", "--add", "more"], 2, "Name its output folder"),
+        (["out", "--add", "nowhere"], 1, "no such file"),
+        (["out", "--add", "more", "--only=z*"], 2, "leave no night"),
+        (["out", "--add", "in/a.txt", "--skip=a*"], 2, "lies within the input"),
+        (["out", "--hypnogram", "more/c.txt"], 2, "--add RECORDING"),
+    ],
+)
+def test_a_wrong_way_of_adding_changes_nothing(reviewed, said, command, status, remedy):
+    before = everything_in(".")
+    assert batch(*command) == status
+    assert remedy in said()[-1]
+    assert everything_in(".") == before
+
+
+def test_adding_their_folder_shortens_a_list_of_files(out):
+    assert batch("in/a.txt", "in/b.txt", "-o", out) == batch(out, "--add", "in") == 0
+    assert re.findall("^path = .*", FILE.read_text(), re.MULTILINE) == ['path = "../in"']
+
+
+def test_a_variant_has_the_reviews_and_leaves_the_study_alone(reviewed, out, said):
+    assert batch(out, "--exclude", "b", "ill", "--add", "more") == 0
+    before = everything_in(out)
+    assert batch(out, "-o", "subset", "--skip=c*") == 0
+    assert batch(out, "-o", "deep/luna", "--method=luna") == 0
+    assert "1 review turns stale: a" in said()
+    assert cohort_of(Path("subset"), "state", "splits") == {"a": "accepted 1", "b": "excluded 0"}
+    assert batch("deep/luna") == 0
+    assert cohort_of(Path("deep/luna"), "method", "state") == {
+        "a": "luna stale",
+        "b": "luna excluded",
+        "c": "luna clear",
+    }
+    assert everything_in(out) == before
+
+
+def test_a_variant_is_brought_up_to_date_and_keeps_its_own_reviews(reviewed, out, said):
+    assert batch(out, "-o", "other", "--split=first") == 0
+    assert batch("other", "--exclude", "b", "here") == 0
+    assert batch(out, "--exclude", "b", "there", "--exclude", "a", "late", "--add", "more") == 0
+    assert batch(out, "-o", "other", "--split=first") == 0
+    assert cohort_of(Path("other"), "excluded_reason") == {"a": "late", "b": "here", "c": "NA"}
+    assert batch("more", "-o", "third") == 0
+    before = everything_in(".")
+    assert batch(out, "-o", "third") == batch(out, "-o", "new", "--method=lunar") == 2
+    assert "this is another study" in said()[-2]
+    assert everything_in(".") == before
+
+
+def test_the_run_the_methods_file_and_the_figure_share_the_open_points(out, said):
+    assert batch("in", "-o", out, "--main-sleep", "--skip=b*") == batch("more", "-o", out) == 0
+    review_of(out, "c").flag("look")
+    said()
+    assert batch(out) == 0
+    printed = "\n".join(said())
+    for point in (
+        "The inputs are analysed differently: main_sleep is true for in; false for more.",
+        "--only or --skip leaves 1 file out of the study: b.txt.",
+        "1 night was flagged and not excluded: c.",
+    ):
+        assert point in printed
+        assert f"\n- {point}" in methods_text()
+    assert 'Files in in were read only if their path did not match "b*".' in methods_text()
+    figure = draw_summary(load_cohort(OutputFolder(out), {}))
+    notes = " ".join(text.get_text() for text in figure.texts)
+    assert "Flagged: 1 night. The inputs are analysed differently." in notes
+    assert batch(out, "--set=main_sleep=true") == 0
+    assert "analysed differently" not in methods_text()
+
+
+def swap(one, other):
+    Path(one).rename("swapping")
+    Path(other).rename(one)
+    Path("swapping").rename(other)
+
+
+@pytest.fixture
+def swapped(reviewed, out):
+    """The night a, with its review, is now the file b.txt, and the night b is a.txt."""
+    assert batch(out, "--different-nights", "b", "a") == 0
+    swap("in/a.txt", "in/b.txt")
+    assert batch(out) == 0
+
+
+RENEWED = {"a": "clear 0 280", "b": "accepted 1 480"}
+
+
+def test_swapped_files_are_an_open_point_until_the_names_are_renewed(swapped, out, said):
+    assert batch(out) == 0
+    assert "keeps its name: a is b.txt, b is a.txt." in methods_text()
+    assert batch(out, "--exclude", "a", "ill") == 2
+    assert "'a' is ambiguous" in said()[-1]
+    assert batch(out, "--renew-names", "--exclude", "a", "ill") == 2
+    assert batch(out, "--renew-names") == 0
+    assert "2 nights are renamed: a -> b, b -> a" in said()
+    assert cohort_of(out, "state", "splits", "epochs") == RENEWED
+    assert '"b"' in (out / "decisions/a.json").read_text().partition("differs_from")[2]
+    assert "keeps its name" not in methods_text()
+    assert batch(out, "--exclude", "a", "ill") == 0
+
+
+def test_renewing_names_may_be_killed_before_any_one_file(swapped, out, monkeypatch):
+    def replace_until_killed(path, target):
+        if next(left, None) is None:
+            raise SystemExit
+        return real(path, target)
+
+    real = Path.replace
+    was_unfinished = False
+    for files_written in count():
+        copy = shutil.copytree(out, f"copy{files_written}")
+        left = iter(range(files_written))
+        with monkeypatch.context() as patch, pytest.raises(SystemExit):
+            patch.setattr(Path, "replace", replace_until_killed)
+            batch(copy, "--renew-names")
+        is_unfinished = Path(copy, ".ultradian/renaming.json").exists()
+        if is_unfinished:
+            with pytest.raises(UltradianError, match="stopped while it renamed"):
+                open_study(copy)
+        assert batch(copy, "--renew-names") == 0
+        assert cohort_of(Path(copy), "state", "splits", "epochs") == RENEWED
+        if was_unfinished and not is_unfinished:
+            break
+        was_unfinished = is_unfinished
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "is_renamed"),
+    [
+        ("drug/s1.txt", "drug/s2.txt", True),
+        ("drug/s1.txt", "placebo/s1.txt", True),
+        ("s1_2.txt", "s1.txt", True),
+        ("s1.txt", "done/s1.txt", False),
+        ("s1.txt", "s1.tsv", False),
+    ],
+)
+def test_a_night_is_renamed_if_its_path_no_longer_ends_in_its_name(out, old, new, is_renamed):
+    write_stages(Path("x", old), PLAIN)
+    assert batch("x", "-o", out) == 0
+    Path("x", new).parent.mkdir(exist_ok=True)
+    Path("x", old).rename(Path("x", new))
+    assert batch(out) == 0
+    assert ("keeps its name" in methods_text()) == is_renamed
+    assert batch(out, "--renew-names") == 0
+    assert list(cohort_of(out)) == [(new if is_renamed else old)[:-4]]
+
+
+def test_names_that_tell_files_apart_are_no_renaming(out):
+    write_stages(Path("more/a.txt"), "W*9 N3*70 R*30 N2*60")
+    write_stages(Path("more/c.tsv"), "W*44 N2*35 R*12 N1*40 R*50")
+    write_stages(Path("cohort.txt"), "N2*90 R*30")
+    assert batch("in", "-o", out) == batch(out, "--add", "more", "cohort.txt") == 0
+    assert {"a", "more/a", "c_txt", "c_tsv"} < set(cohort_of(out))
+    assert "keeps its name" not in methods_text()
