@@ -188,3 +188,11 @@ def test_a_users_own_file_of_that_name_is_kept_and_not_taken_for_the_study(tmp_p
     assert batch(old) == 0
     assert numbers(old) == before
     assert (old / "ultradian.toml.edited").read_text() == 'method = "luna"\n'
+
+
+def test_nights_of_the_first_release_are_found_again_after_a_run_that_missed_them(tmp_path):
+    old = unpack(first, tmp_path)
+    expected = cohort_of(old, *REVIEW)
+    moved = (tmp_path / "study").rename(tmp_path / "wave1")
+    assert batch(old) == batch(old, "--add", moved) == 0
+    assert cohort_of(old, *REVIEW) == expected

@@ -12,7 +12,7 @@ import pytest
 from core.test_study_file import FILE, edit, everything_in, project, study_files  # noqa: F401
 from reviewing import review_of, split
 from support import LONG, OTHER, PLAIN, batch, cohort_of, noise, write_edf, write_stages
-from ultradian import UltradianError, open_study
+from ultradian import UltradianError, analyse, open_study
 from ultradian.cohort.figures.summary import draw_summary
 from ultradian.cohort.nights import load_cohort
 from ultradian.study.folder import OutputFolder
@@ -215,9 +215,16 @@ def test_a_variant_has_the_reviews_and_leaves_the_study_alone(reviewed, out, sai
 def test_a_variant_is_brought_up_to_date_and_keeps_its_own_reviews(reviewed, out, said):
     assert batch(out, "-o", "other", "--split=first") == 0
     assert batch("other", "--exclude", "b", "here") == 0
-    assert batch(out, "--exclude", "b", "there", "--exclude", "a", "late", "--add", "more") == 0
+    review_of(Path("other").absolute(), "a").flag("seen here")
+    assert batch(out, "--exclude", "a", "late", "--add", "more") == 0
     assert batch(out, "-o", "other", "--split=first") == 0
-    assert cohort_of(Path("other"), "excluded_reason") == {"a": "late", "b": "here", "c": "NA"}
+    assert cohort_of(Path("other"), "excluded_reason", "note") == {
+        "a": "late seen here",
+        "b": "here NA",
+        "c": "NA NA",
+    }
+    assert batch(out, "--include", "a") == batch(out, "-o", "other") == 0
+    assert cohort_of(Path("other"), "state")["a"] == "flagged"
     assert batch("more", "-o", "third") == 0
     before = everything_in(".")
     assert batch(out, "-o", "third") == batch(out, "-o", "new", "--method=lunar") == 2
@@ -330,3 +337,89 @@ def test_names_that_tell_files_apart_are_no_renaming(out):
     assert batch("in", "-o", out) == batch(out, "--add", "more", "cohort.txt") == 0
     assert {"a", "more/a", "c_txt", "c_tsv"} < set(cohort_of(out))
     assert "keeps its name" not in methods_text()
+
+
+@pytest.mark.parametrize("lose", [shutil.rmtree, lambda folder: (folder / "a.json").unlink()])
+def test_a_lost_review_is_told_and_logged(reviewed, out, said, lose):
+    lose(out / "decisions")
+    assert batch(out) == 0
+    assert "decisions/ lacks the review of 1 night" in "".join(said())
+    assert "1 review is gone from decisions/: a" in (out / "ultradian.log").read_text()
+
+
+def test_results_that_were_saved_without_their_review_do_not_lose_it_unannounced(reviewed, said):
+    for night in open_study("out"):
+        night.save("saved")
+    assert batch("saved") == 0
+    assert "1 review is gone from decisions/: a" in said()
+
+
+def test_saving_a_night_that_the_study_has_adds_no_input(reviewed, out):
+    text = FILE.read_text()
+    analyse("in/b.txt", method="sleepcycles", figure=False).save(out)
+    assert FILE.read_text() == text
+
+
+def test_a_night_that_is_renamed_into_a_pattern_leaves_the_study(out, said):
+    assert batch("in", "-o", out, "--skip=*adaptation*") == 0
+    assert "No file is left out by '*adaptation*'" in "".join(said())
+    Path("in/b.txt").rename("in/b_adaptation.txt")
+    assert batch(out) == 0
+    assert "1 night leaves the study: b" in said()
+    assert list(cohort_of(out)) == ["a"]
+
+
+def test_an_empty_pattern_leaves_the_study_usable(reviewed, out):
+    assert batch(out, "--skip=") == batch(out) == batch(FILE) == 0
+    assert list(cohort_of(out)) == ["a", "b"]
+
+
+def test_an_outer_folder_does_not_bring_back_what_an_input_skips(out):
+    write_stages(Path("more/site/d.txt"), PLAIN)
+    write_stages(Path("more/site/e.txt"), LONG)
+    assert batch("more/site", "-o", out, "--skip=d*") == batch(out, "--add", "more") == 0
+    assert list(cohort_of(out)) == ["c", "e"]
+
+
+def test_a_renamed_folder_keeps_its_patterns_and_settings_but_cannot_be_gone_back_to(
+    reviewed, said
+):
+    write_stages(Path("more/pilot.txt"), "N2*90 R*30")
+    assert batch("out", "--add", "more", "--epoch-seconds=20", "--skip=pilot*") == 0
+    Path("more").rename("batch2")
+    write_stages(Path("batch2/d.txt"), "W*30 N2*120 R*30")
+    assert batch("out", "--add", "batch2") == 0
+    minutes = {"a": "240", "b": "140", "c": "154", "d": "60"}
+    assert cohort_of(Path("out"), "time_in_bed_min") == minutes
+    assert batch("out", "--restore=2") == 2
+    assert "no longer there" in said()[-1]
+
+
+def test_an_edit_and_an_option_each_get_their_own_consequences(reviewed, said):
+    edit('"sleepcycles"', '"luna"')
+    edit('"../in"', '"../in"\nskip = "b*"')
+    assert batch("out", "--add", "more") == 0
+    by_edit, _, by_command = "\n".join(said()).partition("Changed in the study:")
+    assert "1 night leaves the study: b\n1 review turns stale: a\nTo go back" in by_edit
+    assert by_command.startswith("\ninput added: ../more\nskip of ../more: none -> b*\n1 night ent")
+    assert "stale: a" not in by_command
+
+
+def test_a_file_with_a_slip_can_be_restored_and_is_kept(reviewed, out):
+    edit('"sleepcycles"', "sleep cycles")
+    assert batch(out, "--restore=1") == 0
+    assert "sleep cycles" in (out / "ultradian.toml.edited").read_text()
+    assert cohort_of(out, "state")["a"] == "accepted"
+
+
+def test_an_old_number_in_the_log_never_restores_another_version(reviewed, out, said):
+    assert batch(out, "--split=first") == 0
+    shutil.rmtree(out / ".ultradian")
+    assert batch(out) == batch("out", "--method=luna") == 0
+    assert "To go back: ultradian --no-tui out --restore 2" in said()
+    assert batch(out, "--restore=1") == 2
+
+
+def test_a_study_among_the_inputs_of_another_is_pointed_out(reviewed, said):
+    assert batch("out", "more", "-o", "both") == 0
+    assert "is a study, but here it is only searched for nights" in "".join(said())

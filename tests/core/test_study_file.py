@@ -132,6 +132,8 @@ SOUND = 'method = "luna"\n\n[[table]]\npath = "../t.csv"\n\n[[input]]\npath = ".
         ("[[input]]", "[[inputs]]", 6, "'inputs' is no heading"),
         ("../t.csv", "../u.csv", 4, "there is no file"),
         ("../in", "../inn", 7, "there is no file or folder '../inn'"),
+        ("../in", "..\\nights", 7, "has / between its parts"),
+        ("\n\n[[table", "\nbreak_minutes = 9\n[luna]\nbreak_minutes = 8\n[[table", 2, "also given"),
         ('path = "../in"', "", 6, "path needs a text"),
         ('in"\n', 'in"\nskp = "a*"\n', 8, "Did you mean skip?"),
         ('in"\n', 'in"\nsplit = "first"\n', 8, "Move it up"),

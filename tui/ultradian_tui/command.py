@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ultradian.errors import UltradianError, UsageError, describe
 from ultradian.read.find.discover import absolute
+from ultradian.read.find.walk import STUDY_FILE
 from ultradian.settings.file import settings_as_toml
 from ultradian.settings.model import Settings
 from ultradian.shell import command_line
@@ -81,6 +82,8 @@ def _study_to_reopen(arguments: argparse.Namespace) -> OutputFolder | None:
     output = arguments.output
     if not paths and output and arguments.add:
         return OutputFolder(absolute(output)) if is_study(output) else None
+    if len(paths) == 1 and paths[0].name == STUDY_FILE:
+        paths = [paths[0].parent]
     studies = [path for path in paths if is_study(path)]
     if not studies:
         return None

@@ -81,6 +81,8 @@ class Cohort:
     unwritten: list[str]
     # These nights have failed because a stored file of theirs is damaged. Each has its error.
     damaged: dict[str, str]
+    # These nights have a review, or were saved by a program with one from another folder.
+    reviewed: set[str]
 
     @cached_property
     def counted(self) -> list[CohortNight]:
@@ -176,10 +178,28 @@ def load_cohort(folder: OutputFolder, failures: Mapping[str, str]) -> Cohort:
     ]
     counted = (night.name for night in nights if night.row.state != "excluded")
     lost = {name: damaged[name] for name in counted if name in damaged and name not in failures}
+    reviewed = {name for name, review in reviews.items() if review != Review()}
+    reviewed |= review_files.errors.keys()
+    reviewed.update(
+        name for name, one in stored.items() if one.keys is None and _is_decided(one.row)
+    )
     left_out = list(load_left_out(folder).files.values())
     return Cohort(
-        nights, records, register, definition, left_out, listed, questions, unwritten, lost
+        nights,
+        records,
+        register,
+        definition,
+        left_out,
+        listed,
+        questions,
+        unwritten,
+        lost,
+        reviewed,
     )
+
+
+def _is_decided(row: NightRow) -> bool:
+    return row.state in ("accepted", "flagged") or row.split_by == "reviewer"
 
 
 def _lost_results(

@@ -16,6 +16,7 @@ from ultradian.read.find.walk import COHORT_TABLE
 from ultradian.settings.model import FIGURE_FORMATS, Settings
 from ultradian.study.folder import OutputFolder
 from ultradian.study.index import index_path, index_text
+from ultradian.study.reviews import note_reviewed
 from ultradian.study.snooz_cohort import update_snooz_cohort
 
 _PERIODS = "cohort_periods.tsv"
@@ -35,6 +36,7 @@ def write_cohort(
     with folder.lock("cohort"):
         cohort = load_cohort(folder, failures or {})
         _write_index(folder, cohort)
+        note_reviewed(folder, cohort.reviewed)
         try:
             warnings = _write_files(folder, cohort, settings)
         except FileAccessError as error:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ultradian.notices.notice import kind
-from ultradian.phrases import counted, listed
+from ultradian.phrases import counted, listed, quoted
 from ultradian.shell import argument
 
 _MOST_NAMED = 3
@@ -167,6 +167,11 @@ def own_study_file_set_aside(new_name: str) -> str:
     )
 
 
+@kind(needs_action=True)
+def slip_set_aside(new_name: str) -> str:
+    return f"ultradian.toml could not be used as it was, and is kept as {new_name}."
+
+
 @kind()
 def folder_moved() -> str:
     return (
@@ -184,11 +189,28 @@ def study_file_as_config() -> str:
     )
 
 
-@kind()
-def own_reviews_kept(names: Sequence[str]) -> str:
+@kind(needs_action=True)
+def lost_reviews(names: Sequence[str]) -> str:
     return (
-        "These nights have been reviewed in the variant, and keep that review: "
-        f"{listed(names, _MOST_NAMED)}."
+        f"decisions/ lacks the review of {counted(len(names), 'night')} that the last results "
+        f"had: {listed(names, _MOST_NAMED)}. Their splits and exclusions no longer count. If that "
+        "is not meant, put the files back and run again."
+    )
+
+
+@kind(needs_action=True)
+def idle_patterns(patterns: Sequence[str]) -> str:
+    return (
+        f"No file is left out by {listed(map(quoted, patterns))}. A pattern must match a file's "
+        "whole path below its input, so n01 needs to be n01.txt or n01*."
+    )
+
+
+@kind(needs_action=True)
+def study_as_input(path: str) -> str:
+    return (
+        f"{path} is a study, but here it is only searched for nights. To add nights to it, use "
+        "--add. To make a variant of it, name it alone with -o."
     )
 
 
@@ -224,7 +246,8 @@ def options_hold_for_all() -> str:
 def missing_nights(names: Sequence[str]) -> str:
     return (
         "The files of these nights are gone, and their rows are as last written: "
-        f"{listed(names, 10)}. Give their new place to --add, or --exclude them. "
+        f"{listed(names, 10)}. If they have moved, give their new place to --add. If not, you can "
+        "--exclude them. "
         "If only the recording is gone, --force analyses the stages alone."
     )
 

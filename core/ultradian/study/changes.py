@@ -32,6 +32,7 @@ class Change:
     dropped: Sequence[Difference] = ()
     # Each night that has been given another name has its old and its new name here.
     renamed: Sequence[tuple[str, str]] = ()
+    lost_reviews: Sequence[str] = ()
 
     @property
     def heading(self) -> str:
@@ -56,6 +57,7 @@ class Change:
             (self.entering, "night", "enters the study", "enter the study"),
             (self.leaving, "night", "leaves the study", "leave the study"),
             (renamed, "night", "is renamed", "are renamed"),
+            (self.lost_reviews, "review", "is gone from decisions/", "are gone from decisions/"),
             (self.stale.certain, "review", "turns stale", "turn stale"),
             (self.stale.possible, "review", "may turn stale", "may turn stale"),
         ):

@@ -8,25 +8,26 @@ from pathlib import Path
 
 from ultradian.errors import UsageError
 from ultradian.notices import study as about_study
+from ultradian.notices.notice import Notice
 from ultradian.read.find.discover import Discovery
 from ultradian.read.find.files import NightFiles
 from ultradian.settings.model import Settings
 from ultradian.study.answers import check_answers, store_answers
-from ultradian.study.changes import EDITED, Change, changes_of, log_entry
+from ultradian.study.changes import EDITED, Change, log_entry
+from ultradian.study.consequences import changes_in_run
 from ultradian.study.definition.amending import in_use_by
-from ultradian.study.definition.differences import PATTERN_KEYS, Difference, differences
+from ultradian.study.definition.differences import differences
 from ultradian.study.definition.model import Definition
 from ultradian.study.fingerprint import Fingerprint, take_fingerprint
 from ultradian.study.identity import resolve_nights
-from ultradian.study.left_out import LeftOut, left_out_now, store_left_out
+from ultradian.study.left_out import LeftOut, follow_into_left_out, left_out_now, store_left_out
 from ultradian.study.listed_nights import ListedNights, load_listed_nights, store_listed_nights
 from ultradian.study.night_tables import group_column, look_up
 from ultradian.study.opening import Study
-from ultradian.study.records import stray_path
 from ultradian.study.refusals import refuse_overwriting_inputs
 from ultradian.study.register import Register
 from ultradian.study.request import Request
-from ultradian.study.staleness import Conditions, turning_stale
+from ultradian.study.staleness import Conditions
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,8 @@ def draft_of(
         fingerprints = [take_fingerprint(files, earlier, real_folder) for files in found.nights]
     pairs = list(zip(found.nights, fingerprints, strict=True))
     resolution = resolve_nights(study.nights, pairs, keep_rows=not request.force)
-    nights = _mark_deselected(resolution.known, definition, resolution.names)
+    nights = follow_into_left_out(resolution.known, definition, found)
+    nights = _mark_deselected(nights, definition, resolution.names)
     joined = check_answers(request.answers, nights)
     for here, gone in joined.items():
         nights[gone] = replace(nights[gone], files=nights.pop(here).files, is_replaced=False)
@@ -111,7 +113,11 @@ def draft_of(
     definition = _with_checked_groups(definition, study, request, lookup.listed.columns)
     in_use = {str(study.folder.path), *lookup.listed.digests}
     strays = [(path, reason) for path, reason in found.strays if str(path) not in in_use]
-    drafted = Draft(
+    left_out = left_out_now(study.folder, definition, nights, Discovery(strays=strays))
+    notices += _about_idle_patterns(study, definition, left_out)
+    before = Conditions(study.last_definition, listed_before.lights)
+    after = Conditions(definition, lookup.listed.lights)
+    return Draft(
         study=study,
         request=request,
         definition=definition,
@@ -120,9 +126,21 @@ def draft_of(
         settings=definition.settings,
         joined=joined,
         listed=lookup.listed,
-        left_out=left_out_now(study.folder, definition, nights, Discovery(strays=strays)),
+        left_out=left_out,
+        changes=changes_in_run(study, request, nights, before, after, joined),
     )
-    return replace(drafted, changes=_changes(drafted, listed_before))
+
+
+def _about_idle_patterns(study: Study, definition: Definition, left_out: LeftOut) -> list[Notice]:
+    """Warn of each new pattern that is meant to skip files, and skips none."""
+    earlier = study.history.last.definition.inputs if study.history.last else ()
+    known = {pattern for given in earlier for pattern in given.selection.skip}
+    idle = {pattern for given in definition.inputs for pattern in given.selection.skip} - known
+    for path in map(study.folder.absolute_path, left_out.files if idle else ()):
+        if given := definition.input_at(path):
+            alone = {one: replace(given.selection, skip=(one,)) for one in idle}
+            idle = {one for one in idle if not alone[one].skips(path, given.path)}
+    return [about_study.idle_patterns(sorted(idle))] if idle - {""} else []
 
 
 def _without_table(found: Discovery, table: Path) -> Discovery:
@@ -158,59 +176,13 @@ def _with_checked_groups(
     """Refuse a new column of groups that no table has. One that a table has lost is warned of."""
     last = study.history.last
     is_known = last is not None and definition.group_by == last.definition.group_by
-    if definition.group_by is None or (is_known and not request.group_by):
+    if definition.group_by is None or (is_known and request.group_by is None):
         return definition
     try:
         return replace(definition, group_by=group_column(definition.group_by, columns))
     except UsageError as error:
-        if request.group_by:
+        if request.group_by is not None:
             raise
         if request.restores is not None or request.variant_of:
             return definition
         raise study.history.slip(str(error), "group_by") from None
-
-
-def _changes(drafted: Draft, listed_before: ListedNights) -> list[Change]:
-    """Return what the run changes. The last change has the consequences for the nights."""
-    study = drafted.study
-    request = drafted.request
-    if study.history.present is None:
-        return []
-    changes = changes_of(study.history, drafted.definition, request.command)
-    last = changes.pop() if changes else Change(request.command)
-    was_in = _names_in_study(study.nights) - drafted.joined.keys()
-    is_in = _names_in_study(drafted.nights)
-    leaving = (name for name in was_in - is_in if not stray_path(study.folder, name).exists())
-    # A study that is made from a copy of its file has no nights yet to compare with.
-    entering = sorted(is_in - was_in) if study.history.last or study.nights else []
-    last = replace(last, entering=entering, leaving=sorted(leaving))
-    if last.differences:
-        reviews = {name: file.review for name, file in study.reviews.items()}
-        before = Conditions(study.last_definition, listed_before.lights)
-        after = Conditions(drafted.definition, drafted.listed.lights)
-        last = replace(last, stale=turning_stale(drafted.nights, reviews, before, after))
-    if last.cause != EDITED and request.restores is None:
-        last = replace(last, dropped=[one for one in _losses(drafted) if _is_unasked(one, request)])
-    return [*changes, last] if last.lines() else changes
-
-
-def _names_in_study(nights: Register) -> set[str]:
-    return {name for name, night in nights.items() if not night.is_deselected}
-
-
-def _losses(drafted: Draft) -> list[Difference]:
-    before = drafted.study.definition
-    if not drafted.request.resets:
-        # Only a command that names its inputs can make one give way to another.
-        kept = {given.path for given in drafted.definition.inputs}
-        before = replace(before, inputs=tuple(one for one in before.inputs if one.path in kept))
-    changed = differences(before, drafted.definition, drafted.study.history.base)
-    return [difference for difference in changed if difference.is_loss]
-
-
-def _is_unasked(loss: Difference, request: Request) -> bool:
-    """Say whether the loss is a side effect, and not just what an option of the command says."""
-    if request.resets or loss.key in PATTERN_KEYS:
-        return True
-    typed = {key.rpartition(".")[2] for key, _ in request.changes}
-    return loss.key.rpartition(".")[2] not in typed and loss.key != "hypnogram"

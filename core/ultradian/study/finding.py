@@ -7,6 +7,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
+from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
 from ultradian.read.find.discover import Discovery, discover
 from ultradian.read.find.files import NightFiles
@@ -21,7 +22,7 @@ def find_nights(inputs: Sequence[Input], settings: Settings) -> Discovery:
     A night that lies in several inputs is read as the innermost of them says, but an input that
     names the hypnogram always wins.
     """
-    nights: dict[object, NightFiles] = {}
+    nights: dict[tuple[object, ...], NightFiles] = {}
     strays: dict[Path, Notice] = {}
     for (hypnogram, selection, reading), group in groupby(
         inputs, lambda given: (given.hypnogram, given.selection, given.reading)
@@ -37,6 +38,14 @@ def find_nights(inputs: Sequence[Input], settings: Settings) -> Discovery:
                 if _depth(files) >= _depth(earlier):
                     # A night that an earlier input has found keeps the name that it got there.
                     nights[key] = replace(files, name=earlier.name, reading=reading)
+
+    # An outer folder does not bring back what the patterns of an inner one leave out.
+    choosing = [given for given in inputs if given.selection.has_patterns and given.path.is_dir()]
+    for inner in choosing if len(inputs) > 1 else ():
+        for its_key, night in list(nights.items()):
+            is_inside = _depth(night) < len(inner.path.parts) and inner.path in night.path.parents
+            if is_inside and not inner.selection.takes(night.path, inner.path):
+                strays[nights.pop(its_key).path] = about_study.not_selected()
 
     # Inputs of different runs can find one file in two ways: whole and as one of its nights, or as
     # a night and as the hypnogram of a recording that came later. The more specific way is kept.

@@ -25,7 +25,7 @@ from ultradian.study.register import (
     register_text,
 )
 from ultradian.study.renaming import is_renaming_unfinished
-from ultradian.study.reviews import ReviewFile, all_reviews, update_review
+from ultradian.study.reviews import ReviewFile, all_reviews, noted_as_reviewed, update_review
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,8 @@ class Study:
     reviews: dict[str, ReviewFile]
     # Each review that cannot be read has its error here.
     unreadable_reviews: dict[str, str]
+    # The last tables rested on reviews of these nights, which decisions/ no longer has.
+    lost_reviews: list[str]
     notices: list[Notice]
 
     @property
@@ -120,7 +122,11 @@ def open_folder(folder: OutputFolder, named: Sequence[Path] = ()) -> Study:
         has_review = name in reviews or name in stored.errors
         if not night.is_gone or has_review or night.had_results or _was_written(folder, name):
             known[name] = night
-    return Study(folder, history, known, reviews, stored.errors, notices)
+    without_review = known.keys() - stored.readable.keys() - stored.errors.keys()
+    lost = [name for name in noted_as_reviewed(folder) if name in without_review]
+    if lost:
+        notices.append(about_study.lost_reviews(lost))
+    return Study(folder, history, known, reviews, stored.errors, lost, notices)
 
 
 def stored_definition(folder: OutputFolder) -> Definition | None:

@@ -6,8 +6,9 @@ A run is first drafted, which writes nothing. So a command that is refused chang
 import os
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
-from ultradian.errors import UsageError
+from ultradian.errors import UltradianError, UsageError
 from ultradian.notices import study as about_study
 from ultradian.read.find.discover import Discovery
 from ultradian.read.find.files import NightFiles
@@ -17,16 +18,17 @@ from ultradian.study.definition.amending import (
     after_moves,
     as_known,
     hypnograms_named_under,
+    with_prefixes,
     with_run,
 )
-from ultradian.study.definition.history import definition_path, load_version, log_path
+from ultradian.study.definition.history import definition_path, last_version, load_version, log_path
 from ultradian.study.definition.model import Definition, Input
 from ultradian.study.draft import Draft, draft_of
 from ultradian.study.finding import find_nights, within
 from ultradian.study.fingerprint import Fingerprint
 from ultradian.study.folder import OutputFolder
-from ultradian.study.night_files import file_stamp
-from ultradian.study.opening import Study, open_folder
+from ultradian.study.night_files import file_stamp, name_for_edited
+from ultradian.study.opening import Study, is_study, open_folder
 from ultradian.study.refusals import (
     lost_file,
     refuse_edits_that_lead_nowhere,
@@ -49,12 +51,12 @@ def draft(folder: OutputFolder, request: Request) -> Draft:
     """Draft the run that `plan` carries out, without writing anything."""
     if request.variant_of:
         first = _open(request.variant_of, Request())
-        variant, notices = as_variant_of(first, folder)
-        study = _open(variant, request)
-        return _of_whole_study(replace(study, notices=notices), first.definition, request)
-    study = _open(folder, request)
+        study = _open(as_variant_of(first, folder), request)
+        return _of_whole_study(study, first.definition, request)
     if request.restores is not None:
+        study = _open_to_restore(folder)
         return _of_whole_study(study, _earlier_definition(study, request.restores), request)
+    study = _open(folder, request)
     if request.paths and (request.resets or study.history.present is None):
         return _of_named_inputs(study, replace(request, resets=True))
     return _of_whole_study(study, study.definition, request)
@@ -63,8 +65,6 @@ def draft(folder: OutputFolder, request: Request) -> Draft:
 def _open(folder: OutputFolder, request: Request, may_be_new: bool = False) -> Study:
     study = open_folder(folder, request.paths)
     history = study.history
-    if request.restores is not None:
-        return replace(study, history=replace(history, present=history.present or history.last))
     has_run = history.last or any(night.has_rows for night in study.nights.values())
     if history.present is None and (has_run or not (request.paths or may_be_new)):
         raise lost_file(history)
@@ -72,19 +72,43 @@ def _open(folder: OutputFolder, request: Request, may_be_new: bool = False) -> S
     return study
 
 
+def _open_to_restore(folder: OutputFolder) -> Study:
+    """Open a study whose file may be lost, or have a slip. A file with a slip is set aside."""
+    path = definition_path(folder)
+    try:
+        study = _open(folder, Request())
+    except UltradianError:
+        if not last_version(folder):
+            raise
+        text = path.read_bytes() if path.is_file() else b""
+        pending = {name_for_edited(path): text, path: b""} if text.strip() else {}
+        study = open_folder(replace(folder, pending=pending))
+        notices = [about_study.slip_set_aside(copy.name) for copy in pending if copy != path]
+        history = replace(study.history, present=study.history.last)
+        study = replace(study, history=history, notices=study.notices + notices)
+    return study
+
+
 def _earlier_definition(study: Study, number: int) -> Definition:
-    if version := load_version(study.folder, number):
-        return version.definition
-    raise UsageError(
-        f"--restore: the study has no version {number}. {log_path(study.folder)} gives the command "
-        "that undoes each change."
-    )
+    version = load_version(study.folder, number)
+    if version is None:
+        raise UsageError(
+            f"--restore: the study has no version {number}. {log_path(study.folder)} gives the "
+            "command that undoes each change."
+        )
+    for path in version.definition.paths - study.last_definition.paths:
+        if not os.path.lexists(path):
+            raise UsageError(
+                f"--restore: version {number} needs {path}, which is no longer there. Put it back, "
+                f"or make the change by hand in {definition_path(study.folder)}."
+            )
+    return version.definition
 
 
 def _of_named_inputs(study: Study, request: Request) -> Draft:
     """Draft a run of the named inputs alone, whose settings become the study's."""
     settings = request.settings_from(None)
-    named = request.named_inputs()
+    named = with_prefixes(request.named_inputs())
     known = [as_known(study.definition, given) for given in named]
     remembered = hypnograms_named_under(study.definition, known)
     found = find_nights([*known, *remembered], settings)
@@ -93,6 +117,8 @@ def _of_named_inputs(study: Study, request: Request) -> Draft:
         about_study.hypnogram_remembered(str(given.path), str(given.hypnogram))
         for given in remembered
     ]
+    others = (given.path for given in named if given.path != study.folder.path)
+    notices += (about_study.study_as_input(str(path)) for path in others if is_study(path))
     definition = with_run(study.definition, [*known, *remembered], settings)
     drafted = draft_of(study, definition, replace(found, warnings=notices), request)
     return replace(drafted, settings=settings)
@@ -115,7 +141,7 @@ def _of_whole_study(study: Study, start: Definition, request: Request) -> Draft:
     drafted = draft_with(amended)
     after = drafted.nights
     moves = ((old.files, after[name].files) for name, old in study.nights.items() if name in after)
-    if (followed := after_moves(amended, moves)) != amended:
+    if (followed := after_moves(amended, moves, start)) != amended:
         drafted = draft_with(followed)
     # The named nights may all be copies of others, which leaves the whole study to be shown.
     if request.only_named and (named := _under_paths(drafted.found, request)).nights:
@@ -152,13 +178,24 @@ def plan_result(
         # If the study has this very file under this name, the file identifies the night.
         namesake = study.nights.get(files.name)
         is_known_file = namesake is not None and namesake.files.main.path == str(files.path)
-        if is_known_file and files.from_folder:
-            # The night comes from `open_study`, so the study's inputs already say how to read it.
+        if (is_known_file and files.from_folder) or _reads_alike(study, definition, files.path):
+            # The study's inputs already say how to read the night, as for one from `open_study`.
             definition = before
         fingerprints = [fingerprint] if fingerprint and not is_known_file else None
         return draft_of(study, definition, Discovery([files]), request, fingerprints)
 
     return _carry_out(draft_result, folder)
+
+
+def _reads_alike(study: Study, after: Definition, path: Path) -> bool:
+    """Say whether the study has a night in this file, and reads it as it would be read after."""
+    was = study.definition.input_at(path)
+    now = after.input_at(path)
+    nights = (night for night in study.nights.values() if not night.is_deselected)
+    is_known = any(night.files.main.path == str(path) for night in nights)
+    return bool(
+        is_known and was and now and (was.reading, was.hypnogram) == (now.reading, now.hypnogram)
+    )
 
 
 def _carry_out(make_draft: Callable[[], Draft], folder: OutputFolder) -> Draft:

@@ -67,16 +67,14 @@ def refuse_edits_that_lead_nowhere(history: History, nights: Register) -> None:
             "have no nights. Put one back, or go back to the file that the last run used: "
             f"{restoring_command(history.folder, history.last.number)}"
         )
-    known = {path for given in before.inputs for path in (given.path, given.hypnogram)}
-    paths = {path for given in now.inputs for path in (given.path, given.hypnogram) if path}
-    for path in sorted(path for path in paths - known if not os.path.lexists(path)):
+    for path in sorted(path for path in now.paths - before.paths if not os.path.lexists(path)):
         within = (name for name, night in nights.items() if night.files.given == str(path))
         if not any(history.folder.has(record_path(history.folder, name)) for name in within):
             written = as_written(path, history.base)
-            raise history.slip(
-                f"there is no file or folder {quoted(written)}. Correct the path, which leads from "
-                f"the folder of {STUDY_FILE}.",
-                written,
+            raise history.slip_in_input(
+                f"there is no file or folder {quoted(written)}. Correct the path. It leads from "
+                f"the folder of {STUDY_FILE}, and has / between its parts.",
+                path,
             )
     if now.nights_table not in (None, before.nights_table) and not now.nights_table.exists():
         raise history.slip(
@@ -91,10 +89,10 @@ def refuse_edits_that_misread(history: History, study: Definition, found: Discov
     counts = Counter(night.given for night in found.nights)
     for given in study.inputs:
         if given.is_for_one_night and given.path.is_dir() and counts[given.path] > 1:
-            raise history.slip(
+            raise history.slip_in_input(
                 f"this input has {counts[given.path]} nights, but a hypnogram and epochs to split "
                 "at are for one. Give that night's file an input of its own.",
-                as_written(given.path, history.base),
+                given.path,
             )
     before = history.last.definition.inputs if history.last else ()
     new_patterns = {given.selection for given in study.inputs} - {old.selection for old in before}

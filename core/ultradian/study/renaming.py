@@ -15,7 +15,7 @@ from ultradian.study.names import new_names
 from ultradian.study.night_files import name_for_edited
 from ultradian.study.records import forget_outputs
 from ultradian.study.register import Register, load_register, register_path, register_text
-from ultradian.study.reviews import all_reviews, review_path, review_text
+from ultradian.study.reviews import all_reviews, review_path, review_text, reviewed_path
 from ultradian.study.stored import as_json, load_json
 
 FORMAT_VERSION = 1
@@ -114,6 +114,8 @@ def _files_with_new_names(
         for name, night in nights.items()
     }
     files[register_path(folder)] = register_text(folder, register)
+    # That list has the old names. It is written anew with the tables.
+    files[reviewed_path(folder)] = None
     return {folder.relative_path(path): text for path, text in files.items()}
 
 

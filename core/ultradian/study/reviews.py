@@ -1,6 +1,6 @@
 """Keep each night's review in a small JSON file, which itself says which night it belongs to."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from ultradian.study.folder import OutputFolder
 from ultradian.study.stored import as_json, load_json
 
 FORMAT_VERSION = 3
+_REVIEWED_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,28 @@ def update_review(
         old = _load(folder, name)
         new = ReviewFile(name, change(old.review), files or old.files)
         folder.write({review_path(folder, name): review_text(new)}, durable=True)
+
+
+@dataclass(frozen=True)
+class _Reviewed:
+    """`_Reviewed` names the nights whose results rest on a review, so that its loss is noticed."""
+
+    nights: list[str]
+
+
+def reviewed_path(folder: OutputFolder) -> Path:
+    return folder.bookkeeping / "reviewed.json"
+
+
+def note_reviewed(folder: OutputFolder, names: Iterable[str]) -> None:
+    reviewed = _Reviewed(sorted(names))
+    if reviewed.nights or reviewed_path(folder).exists():
+        folder.write_if_changed(reviewed_path(folder), as_json(reviewed, _REVIEWED_VERSION))
+
+
+def noted_as_reviewed(folder: OutputFolder) -> list[str]:
+    stored = load_json(folder, reviewed_path(folder), _Reviewed, _REVIEWED_VERSION, "Remove it.")
+    return stored.nights if stored else []
 
 
 def _load(folder: OutputFolder, name: str) -> ReviewFile:

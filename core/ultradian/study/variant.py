@@ -1,20 +1,20 @@
 """Begin a variant of a study in another folder, with a copy of its reviews."""
 
 import os
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ultradian.digests import digest
+from ultradian.analysis.merging import merge
+from ultradian.analysis.review import Review
 from ultradian.errors import UltradianError, UsageError
-from ultradian.notices import study as about_study
-from ultradian.notices.notice import Notice
 from ultradian.shell import argument, short_path
 from ultradian.study.definition.history import first_version
 from ultradian.study.folder import OutputFolder
 from ultradian.study.index import index_path, index_text
 from ultradian.study.opening import Study, is_study
 from ultradian.study.register import Register, load_register
-from ultradian.study.reviews import all_reviews, review_path, review_text
+from ultradian.study.reviews import ReviewFile, all_reviews, review_path, review_text
 from ultradian.study.stored import as_json, load_json
 
 FORMAT_VERSION = 1
@@ -26,14 +26,12 @@ class _Origin:
 
     # This is the path from the variant to the first study.
     study: str
-    # Each review has a digest of what was last copied, which tells if it has changed here since.
-    reviews: dict[str, str] = field(default_factory=dict)
+    # These are its reviews as they were last copied. Only what has changed since is copied again.
+    reviews: list[ReviewFile] = field(default_factory=list)
 
 
-def as_variant_of(first: Study, folder: OutputFolder) -> tuple[OutputFolder, list[Notice]]:
+def as_variant_of(first: Study, folder: OutputFolder) -> OutputFolder:
     """Return the variant's folder with all that it takes from the first study pending."""
-    for error in first.unreadable_reviews.values():
-        raise UltradianError(error)
     origin_path = folder.bookkeeping / "variant.json"
     origin = load_json(folder, origin_path, _Origin, FORMAT_VERSION, "Choose a new folder with -o.")
     own = all_reviews(folder)
@@ -45,33 +43,47 @@ def as_variant_of(first: Study, folder: OutputFolder) -> tuple[OutputFolder, lis
                 f"change that study with: ultradian --no-tui {other} OPTION"
             )
         origin = _Origin(folder.relative_path(first.folder.path))
-    copied = dict(origin.reviews)
-    pending: dict[Path, str | bytes] = {}
-    kept = []
+    for error in (*first.unreadable_reviews.values(), *own.errors.values()):
+        raise UltradianError(error)
     nights_here = load_register(folder)
     _refuse_other_names(first.nights, nights_here, folder)
-    for name in first.reviews.keys() & first.nights.keys():
-        file = replace(first.reviews[name], files=first.nights[name].files)
-        here = own.readable.get(name)
-        is_changed_here = here and digest(here.review) not in (
-            copied.get(name),
-            digest(file.review),
-        )
-        if is_changed_here or name in own.errors:
-            kept.append(name)
+    files = [
+        replace(file, night=name, files=first.nights[name].files)
+        for name, file in first.reviews.items()
+        if name in first.nights
+    ]
+    merged = _merged_reviews(files, origin.reviews, own.by_night())
+    pending: dict[Path, str | bytes] = {
+        review_path(folder, file.night): review_text(file) for file in merged
+    }
+    noted = {origin_path: as_json(replace(origin, reviews=files), FORMAT_VERSION)}
+    # If the run is cut short, the command must work again. So a new folder is first marked as a
+    # variant, and an old one takes the reviews for copied only once they are.
+    if nights_here:
+        return replace(folder, pending={**pending, **noted})
+    with_rows = {name for name, night in first.nights.items() if night.has_rows}
+    pending[index_path(folder)] = index_text(folder, first.nights, with_rows)
+    return replace(folder, pending={**noted, **pending, **first_version(folder, first.definition)})
+
+
+def _merged_reviews(
+    files: Sequence[ReviewFile], copied: Sequence[ReviewFile], own: Mapping[str, Review]
+) -> Iterator[ReviewFile]:
+    """Yield the variant's reviews that change, as if the first study were one more reviewer."""
+    # A night may have been renamed in both studies, so its content finds what was copied of it.
+    by_name = {file.night: file for file in copied}
+    by_content = {file.files.main.content: file for file in copied if file.files}
+    for file in files:
+        content = file.files.main.content if file.files else ""
+        earlier = by_name.get(file.night)
+        if content and not (earlier and earlier.files and earlier.files.main.content == content):
+            earlier = by_content.get(content, earlier)
+        if file.night not in own:
+            yield file
             continue
-        copied[name] = digest(file.review)
-        if here is None or here.review != file.review:
-            pending[review_path(folder, name)] = review_text(file)
-    # The origin is written first, so that the command can be given again if it is cut short.
-    pending = {origin_path: as_json(replace(origin, reviews=copied), FORMAT_VERSION), **pending}
-    if not nights_here:
-        with_rows = {name for name, night in first.nights.items() if night.has_rows}
-        pending[index_path(folder)] = index_text(folder, first.nights, with_rows)
-        pending |= first_version(folder, first.definition)
-    return replace(folder, pending=pending), [
-        about_study.own_reviews_kept(sorted(kept))
-    ] if kept else []
+        review = merge(earlier.review if earlier else Review(), file.review, own[file.night])
+        if review != own[file.night]:
+            yield replace(file, review=review)
 
 
 def _is_same_folder(one: Path, other: Path) -> bool:
@@ -85,5 +97,6 @@ def _refuse_other_names(first: Register, variant: Register, folder: OutputFolder
         if names_in_variant.get(night.files.place) != (name if name in variant else None):
             raise UsageError(
                 f"{folder.path}: the night {name} has been renamed or moved since this variant was "
-                "made. Give -o a new folder."
+                "made. Run the variant alone, with --renew-names if the study had that. Then give "
+                "this command again, or give -o a new folder."
             )

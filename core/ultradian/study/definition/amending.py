@@ -111,21 +111,35 @@ def _includes(given: Input, file: Path) -> bool:
 
 def for_all_inputs(study: Definition, keys: Collection[str], selection: Selection) -> Definition:
     """Take these settings from the inputs that have their own, and give all these patterns."""
-    by_path = {given.path: given for given in study.inputs}
-    inputs = []
-    for given in study.inputs:
-        outermost = next(
-            (by_path[up] for up in reversed(given.path.parents) if up in by_path), None
+    inputs = [
+        replace(
+            given,
+            selection=given.selection.changed_by(selection),
+            reading={key: value for key, value in given.reading.items() if key not in keys},
         )
-        own = given.selection.changed_by(selection)
-        if outermost and selection.has_patterns:
-            # A pattern must choose the same files, whichever of the two inputs finds them.
-            folder = given.path if given.path.is_dir() else given.path.parent
-            outer = outermost.selection.changed_by(selection)
-            own = outer.for_subfolder(folder.relative_to(outermost.path))
-        reading = {key: value for key, value in given.reading.items() if key not in keys}
-        inputs.append(replace(given, selection=own, reading=reading))
+        for given in study.inputs
+    ]
+    if selection.has_patterns:
+        inputs = with_prefixes(inputs, whatever_they_have=True)
     return replace(study, inputs=tuple(inputs))
+
+
+def with_prefixes(inputs: Sequence[Input], whatever_they_have: bool = False) -> list[Input]:
+    """Make the patterns of an input choose the same files in the inputs that lie within it.
+
+    This is done to an inner input that was given the same patterns, or else to all.
+    """
+    by_path = {given.path: given for given in inputs}
+    result = []
+    for given in inputs:
+        outer = next((by_path[up] for up in reversed(given.path.parents) if up in by_path), None)
+        if outer and (whatever_they_have or given.selection == outer.selection):
+            folder = given.path if given.path.is_dir() else given.path.parent
+            given = replace(
+                given, selection=outer.selection.for_subfolder(folder.relative_to(outer.path))
+            )
+        result.append(given)
+    return result
 
 
 def with_added(study: Definition, added: Sequence[Input]) -> Definition:
@@ -207,24 +221,38 @@ def _with_shared_settings(study: Definition, typed: Iterable[str]) -> Definition
 # The following functions are for every run, once its nights have been found.
 
 
-def after_moves(study: Definition, moves: Iterable[tuple[Fingerprint, Fingerprint]]) -> Definition:
+def after_moves(
+    study: Definition, moves: Iterable[tuple[Fingerprint, Fingerprint]], before: Definition
+) -> Definition:
     """Change the inputs so that nights that have moved are read as at their old place.
 
-    Each move has a night's old and new fingerprint. A night that would be read differently at
-    its new place becomes an input of its own.
+    Each move has a night's old and new fingerprint. A folder that `before` lacks, and to which a
+    whole input has moved, takes that input's patterns and settings. Any other night that would be
+    read differently at its new place becomes an input of its own.
     """
     old_paths = set()
     added = []
+    successors = {}
+    known_paths = before.paths
     for old, new in moves:
         was = None if old.part or old.place == new.place else study.input_of(old)
         if was is None:
             continue
         now = study.input_of(new) or Input(was.path)
-        if (was.reading, was.hypnogram) != (now.reading, now.hypnogram):
+        if was.hypnogram and not was.hypnogram.exists() and new.contents >= old.contents:
+            # The hypnogram has moved too, and the recording has found it again.
+            was = replace(was, hypnogram=now.hypnogram)
+        is_new_folder = now.path not in known_paths and str(now.path) != new.main.path
+        was_folder = str(was.path) != old.main.path
+        if is_new_folder and was_folder and old.below == new.below and not was.path.exists():
+            selection = was.selection if was.selection.has_patterns else now.selection
+            reading = {**was.reading, **now.reading}
+            successors[now.path] = replace(now, selection=selection, reading=reading)
+        elif (was.reading, was.hypnogram) != (now.reading, now.hypnogram):
             old_paths.add(Path(old.main.path))
             added.append(Input(Path(new.main.path), was.hypnogram, reading=was.reading))
     kept = (given for given in study.inputs if given.path not in old_paths)
-    return replace(study, inputs=(*kept, *added))
+    return replace(study, inputs=(*(successors.get(one.path, one) for one in kept), *added))
 
 
 def in_use_by(study: Definition, nights: Sequence[Fingerprint]) -> Definition:

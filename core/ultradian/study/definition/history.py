@@ -1,6 +1,7 @@
 """Load ultradian.toml and its earlier versions, and store a change together with its log."""
 
 import os
+import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,7 +11,7 @@ from ultradian.read.find.walk import STUDY_FILE, STUDY_LOG
 from ultradian.shell import command_line, short_path
 from ultradian.study.definition.model import Definition
 from ultradian.study.definition.parsing import parse_definition
-from ultradian.study.definition.sections import INPUT, line_of, sections_of
+from ultradian.study.definition.sections import INPUT, line_of, sections_of, text_of
 from ultradian.study.definition.writing import definition_text
 from ultradian.study.folder import OutputFolder, as_bytes
 from ultradian.study.stored import as_json, load_json
@@ -64,10 +65,20 @@ class History:
         from_here = parse_definition(self.present.text, self.base.absolute_path)
         return not from_here.says_the_same_as(self.present.definition)
 
-    def slip(self, error: str, key: str, heading: str = "") -> UsageError:
-        """Return an error that names the line of the file which has this key, or this value."""
-        line = line_of(self.present.text if self.present else "", key, heading)
+    def slip(self, error: str, key: str, heading: str = "", number: int = 0) -> UsageError:
+        """Return an error that names the line of the file which has this key."""
+        line = line_of(self.present.text if self.present else "", key, heading, number)
         return UsageError(f"{definition_path(self.folder)}: line {line}: {error}")
+
+    def slip_in_input(self, error: str, path: Path) -> UsageError:
+        """Return an error that names the line with this path of an input or of its hypnogram."""
+        sections = sections_of(self.present.text if self.present else "")
+        for number, section in enumerate(one for one in sections if one.name == INPUT):
+            entry = parse_definition(text_of([section]), self.base.absolute_path)
+            if path in entry.paths:
+                key = "hypnogram" if path == entry.inputs[0].hypnogram else "path"
+                return self.slip(error, key, INPUT, number)
+        return self.slip(error, INPUT)
 
     def store(self, definition: Definition, is_new_version: bool, log_entry: str) -> None:
         """Write the file, then the log, and then the copies that a later run compares it with.
@@ -76,7 +87,15 @@ class History:
         """
         present = self.present
         text = definition_text(definition, self.base, present.text if present else None)
-        now = Version(present.number if present else 1, text, str(self.base.path), definition)
+        # A file that could not be read back would lock the study, so it is never written.
+        if not present or text != present.text:
+            parse_definition(text, self.base.absolute_path)
+        now = Version(
+            present.number if present else first_number(self.folder),
+            text,
+            str(self.base.path),
+            definition,
+        )
         versions = [now]
         if present and is_new_version:
             versions = [present, replace(now, number=now.number + 1)]
@@ -135,8 +154,14 @@ def version_file(folder: OutputFolder, number: int, text: str, place: str) -> tu
 def first_version(folder: OutputFolder, definition: Definition) -> dict[Path, str | bytes]:
     """Return the files that begin a folder's history with this definition."""
     text = definition_text(definition, folder)
-    path, content = version_file(folder, 1, text, str(folder.path))
+    path, content = version_file(folder, first_number(folder), text, str(folder.path))
     return {definition_path(folder): text, path: content}
+
+
+def first_number(folder: OutputFolder) -> int:
+    """Return a number that the log of a copied folder gives to none of the versions it has lost."""
+    in_log = re.findall(rb"--restore (\d{1,9})$", _log_so_far(folder), re.MULTILINE)
+    return max((int(number) + 1 for number in in_log), default=1)
 
 
 def last_version(folder: OutputFolder) -> Version | None:
@@ -159,7 +184,9 @@ def load_history(folder: OutputFolder) -> History:
         return History(folder, None, last)
     with errors_naming(definition_path(folder)):
         if last is None:
-            return History(folder, _parsed(folder, 1, text, str(folder.path)), None)
+            return History(
+                folder, _parsed(folder, first_number(folder), text, str(folder.path)), None
+            )
         present = last if text == last.text else _parsed(folder, last.number, text, last.place)
     if not last.definition.says_the_same_as(present.definition):
         present = replace(present, number=last.number + 1)

@@ -62,6 +62,11 @@ class Definition:
             for number, given in enumerate(inputs)
         }
 
+    @property
+    def paths(self) -> set[Path]:
+        """Return the paths of the inputs and of their hypnograms."""
+        return {path for given in self.inputs for path in (given.path, given.hypnogram) if path}
+
     def says_the_same_as(self, other: "Definition") -> bool:
         """Compare two definitions, whatever the order of their inputs."""
         is_same = replace(self, inputs=()) == replace(other, inputs=())

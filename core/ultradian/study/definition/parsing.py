@@ -89,6 +89,8 @@ def _settings(text: str, document: Entry) -> Settings:
         heading, _, key = name.rpartition(".")
         with _at_line(text, key, heading):
             settings = settings.changed({name: value})
+            if not heading and key in document.get(settings.method, ()):
+                raise UsageError(f"{key} is also given under [{settings.method}]. Keep only that.")
             if isinstance(settings.split, tuple):
                 raise UsageError(f"epochs to split at belong under the [[{INPUT}]] of one night.")
     return settings
@@ -129,7 +131,9 @@ def _value_of_input(key: str, value: Any) -> object:
     if key not in _KEYS_OF_AN_INPUT:
         raise _misplaced(key, INPUT, list(_KEYS_OF_AN_INPUT))
     if key in ("path", "only", "skip"):
-        return tuple(_text(key, item) for item in (value if isinstance(value, list) else [value]))
+        items = value if isinstance(value, list) else [value]
+        # A script may give an empty pattern, which matches nothing.
+        return tuple(item if item == "" and key != "path" else _text(key, item) for item in items)
     if key in ("hypnogram", "pattern_prefix"):
         return _text(key, value)
     plain = plain_values(Settings().changed({key: value}))[key]

@@ -94,7 +94,10 @@ def migrated(folder: OutputFolder, named: Sequence[Path]) -> tuple[OutputFolder,
     version = old_names.get("format_version")
     is_lost = not register_path(folder).exists()
     register = None
-    if version == 3:
+    has_found_files = version in (3, REGISTER_VERSION) and _with_todays_digests(
+        old_names, candidates
+    )
+    if version == 3 or has_found_files:
         register = json.dumps(old_names | {"format_version": REGISTER_VERSION})
     elif is_lost or version in _OLD_VERSIONS:
         records = _records(folder, from_tables=is_lost)
@@ -109,7 +112,9 @@ def migrated(folder: OutputFolder, named: Sequence[Path]) -> tuple[OutputFolder,
                 register = as_json(stored, REGISTER_VERSION)
     last = {register_path(folder): register} if register else {}
     has_old_inputs = old_inputs_path(folder).exists()
-    has_definition = is_lost and (lists_inputs(folder) or last_version(folder))
+    has_definition = version == REGISTER_VERSION or (
+        is_lost and (lists_inputs(folder) or last_version(folder))
+    )
     if (register or (is_lost and has_old_inputs)) and not has_definition:
         so_far = replace(folder, pending={**pending, **last})
         files, about_definition = _definition_files(so_far, has_old_inputs)
@@ -329,19 +334,35 @@ def _fingerprint(old: Document, inputs: Collection[str], candidates: Candidates)
         File(file["path"], file["content"], tuple(file["stamp"])) for file in old["files"]
     )
     path = Path(main.path)
-    if main.content.startswith(_FIRST_DIGEST_PREFIX):
-        # The file may have been moved or renamed since, so those of this run are tried too.
-        same_name_first = sorted(candidates(), key=lambda other: other.name != path.name)
-        for candidate in (path, *same_name_first):
-            if _first_release_digest(candidate, path.name) == main.content:
-                main = replace(main, content=look_at(candidate, earlier=None).content)
-                break
+    main = replace(main, content=_todays_digest(main.content, path, candidates))
     places = map(str, (path, *path.parents))
     given = next((place for place in places if place in inputs), main.path)
     is_recording = bool(
         paired or old.get("is_recording") or (path.exists() and recording_format(path))
     )
     return Fingerprint(main, tuple(paired), is_recording, given, part=old["part"])
+
+
+def _todays_digest(content: str, path: Path, candidates: Candidates) -> str:
+    """Convert a digest of 0.1.0, if its file is still at its path or is among the candidates."""
+    if content.startswith(_FIRST_DIGEST_PREFIX):
+        same_name_first = sorted(candidates(), key=lambda other: other.name != path.name)
+        for candidate in (path, *same_name_first):
+            if _first_release_digest(candidate, path.name) == content:
+                return look_at(candidate, earlier=None).content
+    return content
+
+
+def _with_todays_digests(names: Document, candidates: Candidates) -> bool:
+    """Convert the digests in a names.json whose files were not found before. Say if any is."""
+    is_changed = False
+    with suppress(*DAMAGE_ERRORS):
+        for main in (night["files"]["main"] for night in names["nights"].values()):
+            if main["content"].startswith(_FIRST_DIGEST_PREFIX):
+                content = _todays_digest(main["content"], Path(main["path"]), candidates)
+                is_changed |= content != main["content"]
+                main["content"] = content
+    return is_changed
 
 
 def _first_release_digest(path: Path, name: str) -> str:

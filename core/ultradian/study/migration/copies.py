@@ -4,7 +4,12 @@ import os
 from pathlib import Path
 
 from ultradian.read.find.walk import COHORT_TABLE
-from ultradian.study.definition.history import definition_path, last_version, version_file
+from ultradian.study.definition.history import (
+    definition_path,
+    first_number,
+    last_version,
+    version_file,
+)
 from ultradian.study.folder import OutputFolder
 from ultradian.study.index import load_index
 from ultradian.study.migration.documents import read_table
@@ -24,7 +29,8 @@ def from_index(folder: OutputFolder) -> tuple[Register, dict[Path, str]]:
     nights = load_index(folder, OutputFolder(earlier))
     if last_version(folder):
         return nights, {}
-    path, content = version_file(folder, 1, read_text(definition_path(folder)), str(earlier))
+    text = read_text(definition_path(folder))
+    path, content = version_file(folder, first_number(folder), text, str(earlier))
     return nights, {path: content}
 
 

@@ -18,7 +18,7 @@ from ultradian.read.find.pairing import Pairing
 from ultradian.read.find.selection import EVERYTHING, Selection
 from ultradian.read.find.walk import BIDS_SIDE_FOLDERS
 from ultradian.settings.model import Settings
-from ultradian.study.definition.amending import with_run, without_split_epochs
+from ultradian.study.definition.amending import with_prefixes, with_run, without_split_epochs
 from ultradian.study.definition.model import Definition, Input
 from ultradian.study.folder import OutputFolder
 from ultradian.study.migration.documents import Document, read_json, summary_of
@@ -77,7 +77,7 @@ def _from_old_study(folder: OutputFolder, old: _OldStudy) -> Definition:
                 reading={key: values[key] for key in given.reading},
             )
         )
-    return Definition(tuple(inputs), without_split_epochs(settings))
+    return Definition(tuple(with_prefixes(inputs)), without_split_epochs(settings))
 
 
 def _with_side_folders(study: Definition, nights: Register) -> Definition:

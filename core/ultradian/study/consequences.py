@@ -1,0 +1,94 @@
+"""Work out what a drafted run changes: which keys, which nights, and which reviews."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from ultradian.study.changes import EDITED, Change, changes_of
+from ultradian.study.definition.differences import PATTERN_KEYS, Difference, differences
+from ultradian.study.definition.model import Definition
+from ultradian.study.opening import Study
+from ultradian.study.records import stray_path
+from ultradian.study.register import Register
+from ultradian.study.request import Request
+from ultradian.study.staleness import Conditions, turning_stale
+
+
+def changes_in_run(
+    study: Study,
+    request: Request,
+    nights: Register,
+    before: Conditions,
+    after: Conditions,
+    joined: Collection[str],
+) -> list[Change]:
+    """Return any edit of the file and the command's own change, each with its consequences.
+
+    `nights` is the register after the run, and `joined` has the names that it no longer has.
+    """
+    if study.history.present is None:
+        return []
+    by_cause = {
+        one.cause: one for one in changes_of(study.history, after.definition, request.command)
+    }
+    edit = by_cause.get(EDITED)
+    command = by_cause.get(request.command)
+    entering, leaving = _entering_and_leaving(study, nights, joined)
+    reviews = {name: file.review for name, file in study.reviews.items()}
+    changes = []
+    if edit:
+        is_table_kept = study.definition.nights_table == after.definition.nights_table
+        edited = Conditions(study.definition, (after if is_table_kept else before).lights)
+        taken = {name for name in entering | leaving if study.definition.takes(nights[name].files)}
+        edit = replace(
+            edit,
+            entering=sorted(entering & taken if command else entering),
+            leaving=sorted(leaving - taken if command else leaving),
+            stale=turning_stale(nights, reviews, before, edited),
+        )
+        changes.append(edit)
+        entering -= set(edit.entering)
+        leaving -= set(edit.leaving)
+        before = edited
+    if command:
+        command = replace(command, stale=turning_stale(nights, reviews, before, after))
+        if request.restores is None:
+            command = replace(command, dropped=_dropped(study, after.definition, request))
+    own = replace(
+        command or Change(request.command),
+        entering=sorted(entering),
+        leaving=sorted(leaving),
+        lost_reviews=study.lost_reviews,
+    )
+    return [*changes, own] if own.lines() else changes
+
+
+def _entering_and_leaving(
+    study: Study, nights: Register, joined: Collection[str]
+) -> tuple[set[str], set[str]]:
+    if not (study.history.last or study.nights):
+        # A study that is made from a copy of its file has no nights yet to compare with.
+        return set(), set()
+    was_in = _names_in_study(study.nights).difference(joined)
+    is_in = _names_in_study(nights)
+    leaving = {name for name in was_in - is_in if not stray_path(study.folder, name).exists()}
+    return is_in - was_in, leaving
+
+
+def _names_in_study(nights: Register) -> set[str]:
+    return {name for name, night in nights.items() if not night.is_deselected}
+
+
+def _dropped(study: Study, after: Definition, request: Request) -> list[Difference]:
+    """Return what the study loses as a side effect, and not just because an option says so."""
+    before = study.definition
+    if not request.resets:
+        # An input whose nights have moved goes too, but they are still read as they were.
+        kept = {given.path for given in after.inputs}
+        before = replace(before, inputs=tuple(one for one in before.inputs if one.path in kept))
+    typed = {"hypnogram", *(key.rpartition(".")[2] for key, _ in request.changes)}
+    return [
+        one
+        for one in differences(before, after, study.history.base)
+        if one.is_loss
+        and (request.resets or one.key in PATTERN_KEYS or one.key.rpartition(".")[2] not in typed)
+    ]
