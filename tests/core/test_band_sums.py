@@ -6,6 +6,7 @@ import pytest
 
 from support import expand, rows
 from ultradian import analyse
+from ultradian.spectrum.filters import kernel
 from ultradian.spectrum.picture import picture, with_fewer_bins
 
 EDGES_HZ = {"swa": (0.5, 4), "theta": (4, 8), "alpha": (8, 12), "sigma": (12, 16), "beta": (16, 30)}
@@ -93,3 +94,30 @@ def test_the_picture_has_the_mean_of_neighbouring_bins_in_decibels():
     decibels = 10 * np.log10(microvolts2.reshape(-1, 300, 3).mean(axis=2))
     np.testing.assert_allclose(shown.decibels, decibels, atol=1e-3)
     assert shown.frequencies == pytest.approx(np.arange(1, 900, 3) / 30)
+
+
+def test_epochs_that_are_no_whole_number_of_samples_each_have_their_own_power():
+    rate = 64.01
+    seconds = np.arange(round(len(STAGES) * 30 * rate) + 1) / rate
+    power_uv2 = 100 * (1 + seconds // 30)
+    result = night(np.sqrt(2 * power_uv2) * np.sin(2 * np.pi * 2.1 * seconds), rate)
+    found = result.spectrogram.power[:, :, 0].sum(axis=1) * 1e12 / 30
+    assert found == pytest.approx(100 * np.arange(1, len(STAGES) + 1), rel=2e-3)
+
+
+def test_the_filter_is_mnes_notch_and_band_pass_also_where_the_notch_is_in_the_band():
+    taps = kernel(200, (1, 80), 50)
+    impulse = np.zeros(3 * len(taps))
+    impulse[len(impulse) // 2] = 1
+    expected = mne.filter.notch_filter(impulse, 200, 50, verbose="error")
+    expected = mne.filter.filter_data(expected, 200, 1, 80, verbose="error")
+    np.testing.assert_allclose(taps, expected[len(taps) : -len(taps)], atol=1e-12)
+
+
+@pytest.mark.parametrize(("count", "is_most"), [(25, False), (26, True)])
+def test_a_warning_names_a_channel_that_gets_over_half_of_the_epochs_rejected(count, is_most):
+    signal = noise()
+    signal[:count, 900:910] = 900
+    warnings = " ".join(night(signal, filter=True).warnings)
+    assert f"{count} epochs rejected ({count} amplitude)" in warnings
+    assert ("C3 gets most epochs rejected" in warnings) == is_most

@@ -123,5 +123,6 @@ def test_the_main_sleep_ends_with_the_first_wake_in_the_pause_after_it(after, la
 def test_a_time_axis_has_round_times_at_the_epochs_that_begin_then(by_the_clock):
     night = analyse(by_the_clock)._analysis.night
     assert ticks(night, 10, 190, 3) == [(60, "22:30"), (120, "23:00"), (180, "23:30")]
+    assert ticks(night, 61, 179, 3) == [(120, "23:00")]
     without_clock = analyse(expand(ASLEEP_THROUGHOUT))._analysis.night
     assert ticks(without_clock, 0, 200, 2) == [(0, "0:00"), (120, "1:00")]

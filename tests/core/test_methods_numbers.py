@@ -119,3 +119,12 @@ def test_it_says_where_each_end_of_the_night_came_from(tmp_path, out, options, o
     main_sleep = "a recording of over 14 h was divided at every 120 min without sleep"
     unused = open_end if "--main-sleep" in options else main_sleep
     assert missing_from(out, open_end, main_sleep) == [unused]
+
+
+def test_a_study_is_not_said_to_be_divided_if_no_night_that_counts_has_a_group(tmp_path, out):
+    write_stages(tmp_path / "in/a.txt", RUNS)
+    write_stages(tmp_path / "in/b.txt", "N2*70 R*20")
+    (tmp_path / "t.csv").write_text("night,arm\na,\nb,x\n")
+    table = ("--nights", tmp_path / "t.csv", "--group-by=arm")
+    assert batch(tmp_path / "in", "-o", out, *table, "--exclude", "b", "apnoea") == 0
+    assert not missing_from(out, "Of 2 nights, 1 was excluded", "The results rest on 1 night.")

@@ -5,7 +5,7 @@ import pytest
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
-from support import batch, expand, rows, write_edf, write_stages
+from support import batch, expand, noise, rows, write_edf, write_stages
 
 # Each night has its group, and the minutes of its first NREM period and its first REM period.
 NIGHTS = {
@@ -188,13 +188,15 @@ def test_the_boxes_have_the_quartiles_and_percentiles_that_their_key_names(group
 @pytest.mark.parametrize(
     ("periods", "title"), [(8, "NREM period"), (9, "NREM period (the first 8)")]
 )
-def test_the_figures_show_the_first_eight_periods_and_the_first_six(tmp_path, periods, title):
-    write_stages(tmp_path / "in/a.txt", "N2*40 R*10 " * periods)
+def test_the_figures_show_eight_periods_six_lengths_and_four_of_swa(tmp_path, periods, title):
+    signal = {"C3": noise(40 * periods, rate=64)}
+    write_edf(tmp_path / "in/a.edf", signal, "N2*30 R*10 " * periods, rate=64)
     write_stages(tmp_path / "in/b.txt", "N2*50 R*20")
-    of_all_nights, of_the_study = figures_of(tmp_path)
+    of_all_nights, of_the_study = figures_of(tmp_path, "--set=exclude_artefacts=false")
     assert of_all_nights.axes[1].get_xlabel() == title
     assert texts(of_all_nights.axes[1]) == ["n", "2", *"1" * 7]
     assert texts(of_the_study.axes[0]) == ["n", "2", *"1" * 5]
+    assert texts(of_the_study.axes[1]) == [*(f"NREMP {n}" for n in (1, 2, 3, 4)), "n", *"1" * 4]
 
 
 def test_the_course_of_swa_has_the_median_and_quartiles_of_each_decile(recorded):
@@ -246,3 +248,10 @@ def test_swa_is_without_the_doubtful_night_and_lengths_are_with_it(recorded):
 def test_a_split_is_marked_at_its_time(recorded):
     (marks,) = with_gid(recorded[1], "black")
     assert extents(marks).mean(axis=1) == pytest.approx([70 / 60])
+
+
+def test_no_panel_or_title_lies_off_the_page(grouped, recorded):
+    for figure in (*grouped[1:], *recorded[1:]):
+        corners = [corner for axes in figure.axes for corner in axes.get_position().get_points()]
+        anchors = [text.get_position() for text in figure.texts]
+        assert 0 < np.min([*corners, *anchors]) < np.max([*corners, *anchors]) < 1
