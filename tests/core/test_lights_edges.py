@@ -67,17 +67,18 @@ def test_a_marker_may_leave_out_an_hour_of_sleep(tmp_path, minutes, is_used):
 
 
 @pytest.mark.parametrize(
-    ("lights", "is_beyond"),
+    ("lights", "warned"),
     [
-        ({"lights_off": "22:00:00", "lights_on": "23:40:00"}, False),
-        ({"lights_off": "21:59:30"}, True),
-        ({"lights_on": "23:40:30"}, True),
+        ({"lights_off": "22:00:00", "lights_on": "23:40:00"}, []),
+        ({"lights_off": "21:59:30"}, ["before the first epoch"]),
+        ({"lights_on": "23:40:30"}, ["reaches beyond the night"]),
     ],
 )
-def test_lights_beyond_the_night_add_no_epochs_and_get_a_warning(by_the_clock, lights, is_beyond):
+def test_lights_beyond_the_night_add_no_epochs_and_get_a_warning(by_the_clock, lights, warned):
     result = analyse(by_the_clock, **lights)
     assert "Analysed epochs 1 to 200 only." in result.assumptions
-    assert ("reaches beyond the night" in " ".join(result.warnings)) == is_beyond
+    possible = ("before the first epoch", "reaches beyond the night")
+    assert [words for words in possible if words in " ".join(result.warnings)] == warned
 
 
 def test_the_statistics_are_of_the_epochs_between_the_lights():
