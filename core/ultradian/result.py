@@ -29,7 +29,7 @@ from ultradian.study.fingerprint import Fingerprint, in_memory
 from ultradian.study.folder import OutputFolder
 from ultradian.study.plan import plan_result
 from ultradian.study.records import load_record
-from ultradian.study.reviews import load_review
+from ultradian.study.reviews import load_review, review_path, update_review
 from ultradian.write.annotations import RawClock, period_annotations
 from ultradian.write.cycles import CYCLE_COLUMNS, cycle_rows
 from ultradian.write.listing import listing_rows
@@ -332,7 +332,8 @@ class Result:
         """Write the night's files to an output folder, and update the study's files there.
 
         The night is written as it is. If the folder has a review that this result lacks, a
-        warning goes to the logger "ultradian". Another night of the same name is never replaced.
+        warning goes to the logger "ultradian". If it has none, it gets the one that this result
+        has from `open_study`. Another night of the same name is never replaced.
 
         Parameters
         ----------
@@ -364,7 +365,11 @@ class Result:
             # This is a copy that was given another name.
             files = replace(files, name=checked_name(self.name))
             fingerprint = in_memory(self.name, is_recording=fingerprint.is_recording)
-        name = plan_result(files, fingerprint, settings, output).found.nights[0].name
+        planned = plan_result(files, fingerprint, settings, output)
+        name = planned.found.nights[0].name
+        review = self._analysis.review
+        if review != Review() and not review_path(output, name).exists():
+            update_review(output, name, lambda _: review, planned.nights[name].files)
         night = replace(self._analysis.night, name=name)
         analysis = replace(self._analysis, measured=replace(self._analysis.measured, night=night))
         if load_review(output, name) not in (Review(), analysis.review):

@@ -347,11 +347,11 @@ def test_a_lost_review_is_told_and_logged(reviewed, out, said, lose):
     assert "1 review is gone from decisions/: a" in (out / "ultradian.log").read_text()
 
 
-def test_results_that_were_saved_without_their_review_do_not_lose_it_unannounced(reviewed, said):
+def test_reviewed_results_that_are_saved_elsewhere_keep_their_review(reviewed):
     for night in open_study("out"):
         night.save("saved")
     assert batch("saved") == 0
-    assert "1 review is gone from decisions/: a" in said()
+    assert cohort_of(Path("saved"), "state", "splits") == {"a": "accepted 1", "b": "clear 0"}
 
 
 def test_saving_a_night_that_the_study_has_adds_no_input(reviewed, out):
@@ -391,6 +391,7 @@ def test_a_renamed_folder_keeps_its_patterns_and_settings_but_cannot_be_gone_bac
     assert batch("out", "--add", "batch2") == 0
     minutes = {"a": "240", "b": "140", "c": "154", "d": "60"}
     assert cohort_of(Path("out"), "time_in_bed_min") == minutes
+    assert "--restore 2" not in "".join(said())
     assert batch("out", "--restore=2") == 2
     assert "no longer there" in said()[-1]
 
@@ -423,3 +424,57 @@ def test_an_old_number_in_the_log_never_restores_another_version(reviewed, out, 
 def test_a_study_among_the_inputs_of_another_is_pointed_out(reviewed, said):
     assert batch("out", "more", "-o", "both") == 0
     assert "is a study, but here it is only searched for nights" in "".join(said())
+
+
+@pytest.mark.parametrize(
+    "rename", [lambda: swap("in/a.txt", "in/b.txt"), lambda: Path("in/b.txt").rename("in/z.txt")]
+)
+def test_an_exclusion_reaches_the_same_recording_in_a_variant_after_a_renaming(out, rename):
+    assert batch("in", "-o", out) == batch(out, "-o", "v") == 0
+    rename()
+    assert batch(out, "--renew-names") == 0
+    (short,) = (name for name, epochs in cohort_of(out, "epochs").items() if epochs == "280")
+    assert batch(out, "--exclude", short, "bad") == 0
+    for command in ([out, "-o", "v"], ["v", "--renew-names"], [out, "-o", "v"]):
+        assert batch(*command) == 0
+        nights = cohort_of(Path("v"), "epochs", "excluded_reason")
+        assert sorted(nights.values()) == ["280 bad", "480 NA"]
+
+
+def test_a_variant_with_another_night_of_a_name_takes_the_right_review(out):
+    write_stages(Path("own/c.txt"), "N2*90 R*30")
+    assert batch("in", "-o", out) == batch(out, "-o", "v", "--add", "own") == 0
+    assert batch(out, "--add", "more", "--exclude", "c", "bad") == 0
+    assert batch(out, "-o", "v", "--add", "own") == 0
+    nights = cohort_of(Path("v"), "epochs", "excluded_reason")
+    assert (nights["c"], nights["c_2"]) == ("120 NA", "462 bad")
+
+
+def test_a_variant_keeps_its_own_split_where_both_have_decided(out):
+    assert batch("in", "-o", out) == batch(out, "-o", "v") == 0
+    for folder, epoch in ((out, 135), (Path("v").absolute(), 140)):
+        review = review_of(folder, "a")
+        split(review, epoch)
+        review.accept()
+    assert batch(out, "-o", "v") == 0
+    night = next(open_study("v"))
+    assert (night.state, night.splits) == ("accepted", (140,))
+
+
+@pytest.mark.parametrize(("new", "added"), [("in/sub/b.txt", "in/sub"), ("in/q.txt", "in/q.txt")])
+def test_a_setting_for_a_moved_nights_new_place_wins(out, new, added):
+    assert batch("in", "-o", out) == 0
+    Path(new).parent.mkdir(exist_ok=True)
+    Path("in/b.txt").rename(new)
+    assert batch(out, "--add", added, "--lights-on=100") == 0
+    assert cohort_of(out, "time_in_bed_min") == {"a": "240", "b": "50"}
+    assert FILE.read_text().count("[[input]]") == 2
+
+
+def test_a_setting_that_follows_its_night_is_no_loss_and_makes_nothing_stale(reviewed, out, said):
+    assert batch(out, "--add", "in/a.txt", "--lights-off=50") == 0
+    said()
+    swap("in/a.txt", "in/b.txt")
+    assert batch(out) == 0
+    assert [line for line in said() if "dropped" in line or "turns stale" in line] == []
+    assert cohort_of(out, "time_in_bed_min") == {"a": "215.5", "b": "140"}

@@ -81,7 +81,7 @@ class Cohort:
     unwritten: list[str]
     # These nights have failed because a stored file of theirs is damaged. Each has its error.
     damaged: dict[str, str]
-    # These nights have a review, or were saved by a program with one from another folder.
+    # These nights have a review.
     reviewed: set[str]
 
     @cached_property
@@ -180,9 +180,6 @@ def load_cohort(folder: OutputFolder, failures: Mapping[str, str]) -> Cohort:
     lost = {name: damaged[name] for name in counted if name in damaged and name not in failures}
     reviewed = {name for name, review in reviews.items() if review != Review()}
     reviewed |= review_files.errors.keys()
-    reviewed.update(
-        name for name, one in stored.items() if one.keys is None and _is_decided(one.row)
-    )
     left_out = list(load_left_out(folder).files.values())
     return Cohort(
         nights,
@@ -196,10 +193,6 @@ def load_cohort(folder: OutputFolder, failures: Mapping[str, str]) -> Cohort:
         lost,
         reviewed,
     )
-
-
-def _is_decided(row: NightRow) -> bool:
-    return row.state in ("accepted", "flagged") or row.split_by == "reviewer"
 
 
 def _lost_results(

@@ -1,13 +1,14 @@
 """Describe a change to a study, for the terminal, the app and the log."""
 
 import datetime
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ultradian.phrases import counted, listed, printable
 from ultradian.read.find.walk import STUDY_FILE, STUDY_LOG
 from ultradian.study.definition.differences import Difference, differences
-from ultradian.study.definition.history import History, restoring_command
+from ultradian.study.definition.history import History, Version, restoring_command
 from ultradian.study.definition.model import Definition
 from ultradian.study.staleness import Stale
 
@@ -71,23 +72,27 @@ class Change:
         lost = [f"{one.subject(_MOST_NAMED)} (was {one.old})" for one in self.dropped]
         if not lost:
             return ""
-        return (
-            f"This command has dropped what the study had: {listed(lost, _MOST_DIFFERENCES)}. "
-            f"To go back: {printable(self.way_back)}"
-        )
+        way_back = f" To go back: {printable(self.way_back)}" if self.way_back else ""
+        shown = listed(lost, _MOST_DIFFERENCES)
+        return f"This command has dropped what the study had: {shown}.{way_back}"
 
 
 def changes_of(history: History, after: Definition, command: str) -> list[Change]:
     """Return any edit of the file since the last run, and then what this command does to it."""
-    folder = history.folder
     present = history.present
     changes = []
     if present and history.last and history.is_edited:
         edits = differences(history.last.definition, present.definition, history.base)
-        changes.append(Change(EDITED, edits, restoring_command(folder, history.last.number)))
+        changes.append(Change(EDITED, edits, _way_back(history, history.last, after)))
     if present and (made := differences(present.definition, after, history.base)):
-        changes.append(Change(command, made, restoring_command(folder, present.number)))
+        changes.append(Change(command, made, _way_back(history, present, after)))
     return changes
+
+
+def _way_back(history: History, version: Version, now: Definition) -> str:
+    """Return the command that restores a version. There is none if its inputs have moved away."""
+    is_possible = all(map(os.path.lexists, version.definition.paths - now.paths))
+    return restoring_command(history.folder, version.number) if is_possible else ""
 
 
 def log_entry(changes: Sequence[Change]) -> str:

@@ -49,7 +49,6 @@ def _drafted(history: History, values: Mapping[str, object]) -> tuple[Definition
     folder = history.folder
     lights = load_listed_nights(folder).lights
     reviews = all_reviews(folder).by_night()
-    conditions = (Conditions(before, lights), Conditions(after, lights))
-    return after, replace(
-        changes[0], stale=turning_stale(load_register(folder), reviews, *conditions)
-    )
+    nights = load_register(folder)
+    conditions = (Conditions(before, lights, nights), Conditions(after, lights, nights))
+    return after, replace(changes[0], stale=turning_stale(reviews, *conditions))

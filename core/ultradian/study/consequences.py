@@ -16,14 +16,13 @@ from ultradian.study.staleness import Conditions, turning_stale
 def changes_in_run(
     study: Study,
     request: Request,
-    nights: Register,
     before: Conditions,
     after: Conditions,
     joined: Collection[str],
 ) -> list[Change]:
     """Return any edit of the file and the command's own change, each with its consequences.
 
-    `nights` is the register after the run, and `joined` has the names that it no longer has.
+    `joined` has the names of the nights that --same-night has joined to others.
     """
     if study.history.present is None:
         return []
@@ -32,25 +31,31 @@ def changes_in_run(
     }
     edit = by_cause.get(EDITED)
     command = by_cause.get(request.command)
+    nights = after.nights
     entering, leaving = _entering_and_leaving(study, nights, joined)
     reviews = {name: file.review for name, file in study.reviews.items()}
     changes = []
     if edit:
         is_table_kept = study.definition.nights_table == after.definition.nights_table
-        edited = Conditions(study.definition, (after if is_table_kept else before).lights)
-        taken = {name for name in entering | leaving if study.definition.takes(nights[name].files)}
+        # Nights that have moved lie in the edited inputs, unless the command has to add theirs.
+        placed = {
+            name: night for name, night in nights.items() if study.definition.takes(night.files)
+        }
+        lights = (after if is_table_kept else before).lights
+        edited = Conditions(study.definition, lights, placed)
+        taken = set(placed)
         edit = replace(
             edit,
             entering=sorted(entering & taken if command else entering),
             leaving=sorted(leaving - taken if command else leaving),
-            stale=turning_stale(nights, reviews, before, edited),
+            stale=turning_stale(reviews, before, edited),
         )
         changes.append(edit)
         entering -= set(edit.entering)
         leaving -= set(edit.leaving)
-        before = edited
+        before = edited._replace(nights=study.nights | placed)
     if command:
-        command = replace(command, stale=turning_stale(nights, reviews, before, after))
+        command = replace(command, stale=turning_stale(reviews, before, after))
         if request.restores is None:
             command = replace(command, dropped=_dropped(study, after.definition, request))
     own = replace(

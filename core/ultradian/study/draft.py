@@ -115,8 +115,8 @@ def draft_of(
     strays = [(path, reason) for path, reason in found.strays if str(path) not in in_use]
     left_out = left_out_now(study.folder, definition, nights, Discovery(strays=strays))
     notices += _about_idle_patterns(study, definition, left_out)
-    before = Conditions(study.last_definition, listed_before.lights)
-    after = Conditions(definition, lookup.listed.lights)
+    before = Conditions(study.last_definition, listed_before.lights, study.nights)
+    after = Conditions(definition, lookup.listed.lights, nights)
     return Draft(
         study=study,
         request=request,
@@ -127,20 +127,23 @@ def draft_of(
         joined=joined,
         listed=lookup.listed,
         left_out=left_out,
-        changes=changes_in_run(study, request, nights, before, after, joined),
+        changes=changes_in_run(study, request, before, after, joined),
     )
 
 
 def _about_idle_patterns(study: Study, definition: Definition, left_out: LeftOut) -> list[Notice]:
     """Warn of each new pattern that is meant to skip files, and skips none."""
     earlier = study.history.last.definition.inputs if study.history.last else ()
-    known = {pattern for given in earlier for pattern in given.selection.skip}
-    idle = {pattern for given in definition.inputs for pattern in given.selection.skip} - known
+    known = {(given.path, pattern) for given in earlier for pattern in given.selection.skip}
+    pairs = {
+        (given.path, pattern) for given in definition.inputs for pattern in given.selection.skip
+    }
+    idle = {pattern for _, pattern in pairs - known if pattern}
     for path in map(study.folder.absolute_path, left_out.files if idle else ()):
         if given := definition.input_at(path):
             alone = {one: replace(given.selection, skip=(one,)) for one in idle}
             idle = {one for one in idle if not alone[one].skips(path, given.path)}
-    return [about_study.idle_patterns(sorted(idle))] if idle - {""} else []
+    return [about_study.idle_patterns(sorted(idle))] if idle else []
 
 
 def _without_table(found: Discovery, table: Path) -> Discovery:

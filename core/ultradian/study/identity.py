@@ -40,7 +40,7 @@ def resolve_nights(known: Known, found: Found, keep_rows: bool = True) -> Resolu
     all_files = [files for files, _ in found]
     fingerprints = [fingerprint for _, fingerprint in found]
     # `names` and `copies` both map an index in `found` to the name of a night.
-    names = _match(known, fingerprints)
+    names = match_nights(known, fingerprints)
     copies = _find_copies(known, fingerprints, names)
     unknown = [index for index in range(len(found)) if index not in names and index not in copies]
     unknown_files = [all_files[index] for index in unknown]
@@ -67,7 +67,7 @@ def resolve_nights(known: Known, found: Found, keep_rows: bool = True) -> Resolu
     return Resolution([names.get(index) for index in range(len(found))], updated, notices)
 
 
-def _match(known: Known, found: Sequence[Fingerprint]) -> dict[int, str]:
+def match_nights(known: Known, found: Sequence[Fingerprint]) -> dict[int, str]:
     """Return the name of each found night that the study knows, by its index in `found`.
 
     The matching goes in steps, and each step pairs only what the steps before it have left.

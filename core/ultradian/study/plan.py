@@ -141,8 +141,15 @@ def _of_whole_study(study: Study, start: Definition, request: Request) -> Draft:
     drafted = draft_with(amended)
     after = drafted.nights
     moves = ((old.files, after[name].files) for name, old in study.nights.items() if name in after)
-    if (followed := after_moves(amended, moves, start)) != amended:
+    if (followed := after_moves(amended, moves, study.last_definition)) != amended:
+        # A setting that follows its night to another file is not dropped.
+        dropped = [one for change in drafted.changes for one in change.dropped]
         drafted = draft_with(followed)
+        changes = [
+            replace(change, dropped=[one for one in change.dropped if one in dropped])
+            for change in drafted.changes
+        ]
+        drafted = replace(drafted, changes=changes)
     # The named nights may all be copies of others, which leaves the whole study to be shown.
     if request.only_named and (named := _under_paths(drafted.found, request)).nights:
         return replace(drafted, found=named)

@@ -33,6 +33,8 @@ class Conditions(NamedTuple):
 
     definition: Definition
     lights: Mapping[str, ListedLights]
+    # A night's place says which input it belongs to, and that may have changed too.
+    nights: Register
 
 
 class _Reading(NamedTuple):
@@ -45,13 +47,11 @@ class _Reading(NamedTuple):
         return self.files, self.settings.in_groups("Stages", "Epochs", *signal)
 
 
-def turning_stale(
-    nights: Register, reviews: Mapping[str, Review], before: Conditions, after: Conditions
-) -> Stale:
+def turning_stale(reviews: Mapping[str, Review], before: Conditions, after: Conditions) -> Stale:
     certain = []
     possible = []
     for name, review in sorted(reviews.items()):
-        night = nights.get(name)
+        night = after.nights.get(name)
         if not (night and night.files.main.path and review.decisions and review.excluded is None):
             continue
         if night.is_gone or night.is_deselected:
@@ -75,7 +75,8 @@ def turning_stale(
 
 
 def _reading(name: str, known: Fingerprint, review: Review, conditions: Conditions) -> _Reading:
-    given = conditions.definition.input_of(known)
+    placed = conditions.nights.get(name)
+    given = conditions.definition.input_of(placed.files if placed else known)
     named = given.hypnogram if given else None
     files = NightFiles(
         name,

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain, count
 from pathlib import Path
 
 from ultradian.analysis.merging import merge
@@ -11,9 +12,10 @@ from ultradian.errors import UltradianError, UsageError
 from ultradian.shell import argument, short_path
 from ultradian.study.definition.history import first_version
 from ultradian.study.folder import OutputFolder
+from ultradian.study.identity import match_nights
 from ultradian.study.index import index_path, index_text
-from ultradian.study.opening import Study, is_study
-from ultradian.study.register import Register, load_register
+from ultradian.study.opening import Study, is_study, open_folder
+from ultradian.study.register import Register
 from ultradian.study.reviews import ReviewFile, all_reviews, review_path, review_text
 from ultradian.study.stored import as_json, load_json
 
@@ -45,10 +47,10 @@ def as_variant_of(first: Study, folder: OutputFolder) -> OutputFolder:
         origin = _Origin(folder.relative_path(first.folder.path))
     for error in (*first.unreadable_reviews.values(), *own.errors.values()):
         raise UltradianError(error)
-    nights_here = load_register(folder)
-    _refuse_other_names(first.nights, nights_here, folder)
+    nights_here = open_folder(folder).nights
+    names = _names_in_variant(first.nights, nights_here)
     files = [
-        replace(file, night=name, files=first.nights[name].files)
+        ReviewFile(names[name], _with_names(file.review, names), first.nights[name].files)
         for name, file in first.reviews.items()
         if name in first.nights
     ]
@@ -70,33 +72,53 @@ def _merged_reviews(
     files: Sequence[ReviewFile], copied: Sequence[ReviewFile], own: Mapping[str, Review]
 ) -> Iterator[ReviewFile]:
     """Yield the variant's reviews that change, as if the first study were one more reviewer."""
-    # A night may have been renamed in both studies, so its content finds what was copied of it.
+    # The variant's nights may have been renamed since, so the content finds what was copied.
     by_name = {file.night: file for file in copied}
     by_content = {file.files.main.content: file for file in copied if file.files}
     for file in files:
+        if file.night not in own:
+            yield file
+            continue
         content = file.files.main.content if file.files else ""
         earlier = by_name.get(file.night)
         if content and not (earlier and earlier.files and earlier.files.main.content == content):
             earlier = by_content.get(content, earlier)
-        if file.night not in own:
-            yield file
-            continue
-        review = merge(earlier.review if earlier else Review(), file.review, own[file.night])
+        review = _merged(earlier.review if earlier else Review(), file.review, own[file.night])
         if review != own[file.night]:
             yield replace(file, review=review)
 
 
+def _merged(copied: Review, first: Review, own: Review) -> Review:
+    """Merge the reviews, but leave the splits alone where the variant has decided on its own."""
+    decided = [one.basis for one in own.decisions if one not in copied.decisions]
+
+    def undecided(review: Review) -> Review:
+        others = tuple(one for one in review.decisions if one.basis not in decided)
+        return replace(review, decisions=others)
+
+    return merge(undecided(copied), undecided(first), own)
+
+
+def _names_in_variant(first: Register, variant: Register) -> dict[str, str]:
+    """Return the variant's name for each night of the first study, by the usual rules of identity.
+
+    A night that is new to the variant keeps its name, with a number if that name is taken.
+    """
+    matched = match_nights(variant, [night.files for night in first.values()])
+    taken = {name.casefold() for name in variant}
+    names = {}
+    for index, name in enumerate(first):
+        options = chain([name], (f"{name}_{number}" for number in count(2)))
+        names[name] = matched.get(index) or next(
+            one for one in options if one.casefold() not in taken
+        )
+        taken.add(names[name].casefold())
+    return names
+
+
+def _with_names(review: Review, names: Mapping[str, str]) -> Review:
+    return replace(review, differs_from=tuple(names.get(one, one) for one in review.differs_from))
+
+
 def _is_same_folder(one: Path, other: Path) -> bool:
     return os.path.realpath(one) == os.path.realpath(other)
-
-
-def _refuse_other_names(first: Register, variant: Register, folder: OutputFolder) -> None:
-    """Reviews are copied by name, so a name must mean the same night in both studies."""
-    names_in_variant = {night.files.place: name for name, night in variant.items()}
-    for name, night in first.items():
-        if names_in_variant.get(night.files.place) != (name if name in variant else None):
-            raise UsageError(
-                f"{folder.path}: the night {name} has been renamed or moved since this variant was "
-                "made. Run the variant alone, with --renew-names if the study had that. Then give "
-                "this command again, or give -o a new folder."
-            )

@@ -230,29 +230,39 @@ def after_moves(
     whole input has moved, takes that input's patterns and settings. Any other night that would be
     read differently at its new place becomes an input of its own.
     """
-    old_paths = set()
+    old_paths: set[Path] = set()
     added = []
     successors = {}
-    known_paths = before.paths
+    earlier = {given.path: given for given in before.inputs}
     for old, new in moves:
         was = None if old.part or old.place == new.place else study.input_of(old)
         if was is None:
             continue
         now = study.input_of(new) or Input(was.path)
-        if was.hypnogram and not was.hypnogram.exists() and new.contents >= old.contents:
-            # The hypnogram has moved too, and the recording has found it again.
-            was = replace(was, hypnogram=now.hypnogram)
-        is_new_folder = now.path not in known_paths and str(now.path) != new.main.path
-        was_folder = str(was.path) != old.main.path
-        if is_new_folder and was_folder and old.below == new.below and not was.path.exists():
+        wanted = _as_at_old_place(was, now, earlier.get(now.path), new.contents >= old.contents)
+        are_folders = str(was.path) != old.main.path and str(now.path) != new.main.path
+        has_moved_whole = are_folders and old.below == new.below and not was.path.exists()
+        if has_moved_whole and now.path not in earlier:
             selection = was.selection if was.selection.has_patterns else now.selection
-            reading = {**was.reading, **now.reading}
-            successors[now.path] = replace(now, selection=selection, reading=reading)
-        elif (was.reading, was.hypnogram) != (now.reading, now.hypnogram):
-            old_paths.add(Path(old.main.path))
-            added.append(Input(Path(new.main.path), was.hypnogram, reading=was.reading))
+            successors[now.path] = replace(now, selection=selection, reading=wanted.reading)
+        elif (wanted.reading, wanted.hypnogram) != (now.reading, now.hypnogram):
+            old_paths.update((Path(old.main.path), Path(new.main.path)))
+            added.append(replace(wanted, path=Path(new.main.path), selection=EVERYTHING))
     kept = (given for given in study.inputs if given.path not in old_paths)
     return replace(study, inputs=(*(successors.get(one.path, one) for one in kept), *added))
+
+
+def _as_at_old_place(
+    was: Input, now: Input, now_before: Input | None, has_all_files: bool
+) -> Input:
+    """Return how a moved night is read. What has just been said of its new place wins."""
+    before = now_before or Input(now.path)
+    said = {key: value for key, value in now.reading.items() if before.reading.get(key) != value}
+    # A hypnogram that has moved too is not named again if the recording has found it.
+    has_found_it = was.hypnogram and has_all_files and not was.hypnogram.exists()
+    is_named_anew = now.hypnogram and now.hypnogram != before.hypnogram
+    hypnogram = now.hypnogram if has_found_it or is_named_anew else was.hypnogram
+    return replace(was, hypnogram=hypnogram, reading={**was.reading, **said})
 
 
 def in_use_by(study: Definition, nights: Sequence[Fingerprint]) -> Definition:

@@ -19,7 +19,8 @@ from ultradian.text import read_text
 
 def from_index(folder: OutputFolder) -> tuple[Register, dict[Path, str]]:
     """Return the nights in the index, and any file that records where the study lay before."""
-    if not folder.has(definition_path(folder)):
+    has_definition = folder.has(definition_path(folder))
+    if not (has_definition or (folder.path / COHORT_TABLE).exists()):
         # Reviews that were copied into a new study bring the index along, but it is not theirs.
         return {}, {}
     nights = load_index(folder, folder)
@@ -27,7 +28,7 @@ def from_index(folder: OutputFolder) -> tuple[Register, dict[Path, str]]:
     if earlier is None:
         return nights, {}
     nights = load_index(folder, OutputFolder(earlier))
-    if last_version(folder):
+    if last_version(folder) or not has_definition:
         return nights, {}
     text = read_text(definition_path(folder))
     path, content = version_file(folder, first_number(folder), text, str(earlier))
