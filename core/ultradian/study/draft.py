@@ -15,9 +15,9 @@ from ultradian.settings.model import Settings
 from ultradian.study.answers import check_answers, store_answers
 from ultradian.study.changes import EDITED, Change, log_entry
 from ultradian.study.consequences import changes_in_run
-from ultradian.study.definition.amending import in_use_by
 from ultradian.study.definition.differences import differences
 from ultradian.study.definition.model import Definition
+from ultradian.study.definition.moves import in_use_by
 from ultradian.study.fingerprint import Fingerprint, take_fingerprint
 from ultradian.study.identity import resolve_nights
 from ultradian.study.left_out import LeftOut, follow_into_left_out, left_out_now, store_left_out

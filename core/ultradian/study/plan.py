@@ -15,7 +15,6 @@ from ultradian.read.find.files import NightFiles
 from ultradian.settings.model import Settings
 from ultradian.study.changes import Change, log_entry
 from ultradian.study.definition.amending import (
-    after_moves,
     as_known,
     hypnograms_named_under,
     with_prefixes,
@@ -23,6 +22,7 @@ from ultradian.study.definition.amending import (
 )
 from ultradian.study.definition.history import definition_path, last_version, load_version, log_path
 from ultradian.study.definition.model import Definition, Input
+from ultradian.study.definition.moves import after_moves
 from ultradian.study.draft import Draft, draft_of
 from ultradian.study.finding import find_nights, within
 from ultradian.study.fingerprint import Fingerprint
