@@ -25,6 +25,7 @@ from ultradian.rules.estimates import Estimate
 from ultradian.rules.methods import METHODS_WITH_CYCLES
 from ultradian.rules.periods import Period
 from ultradian.spectrum.spectrogram import Spectrogram
+from ultradian.study.changes import EDITED
 from ultradian.study.fingerprint import Fingerprint, in_memory
 from ultradian.study.folder import OutputFolder
 from ultradian.study.plan import plan_result
@@ -366,6 +367,9 @@ class Result:
             files = replace(files, name=checked_name(self.name))
             fingerprint = in_memory(self.name, is_recording=fingerprint.is_recording)
         planned = plan_result(files, fingerprint, settings, output)
+        for change in planned.changes:
+            if change.cause == EDITED:
+                LOG.warning(f"{change.heading}: {'; '.join(change.lines())}")
         name = planned.found.nights[0].name
         review = self._analysis.review
         if review != Review() and not review_path(output, name).exists():

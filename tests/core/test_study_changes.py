@@ -478,3 +478,15 @@ def test_a_setting_that_follows_its_night_is_no_loss_and_makes_nothing_stale(rev
     assert batch(out) == 0
     assert [line for line in said() if "dropped" in line or "turns stale" in line] == []
     assert cohort_of(out, "time_in_bed_min") == {"a": "215.5", "b": "140"}
+
+
+def test_a_program_that_is_first_to_meet_an_edit_tells_of_it(reviewed, out, caplog):
+    edit('"sleepcycles"', '"luna"')
+    analyse("in/b.txt", method="luna", figure=False).save(out)
+    assert "method: sleepcycles -> luna; 1 review turns stale: a" in caplog.text
+
+
+def test_a_variant_tells_of_a_review_that_the_first_study_has_lost(reviewed, out, said):
+    (out / "decisions/a.json").unlink()
+    assert batch(out, "-o", "v") == 0
+    assert "decisions/ lacks the review of 1 night" in "".join(said())

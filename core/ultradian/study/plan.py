@@ -52,6 +52,7 @@ def draft(folder: OutputFolder, request: Request) -> Draft:
     if request.variant_of:
         first = _open(request.variant_of, Request())
         study = _open(as_variant_of(first, folder), request)
+        study = replace(study, notices=first.notices + study.notices)
         return _of_whole_study(study, first.definition, request)
     if request.restores is not None:
         study = _open_to_restore(folder)
