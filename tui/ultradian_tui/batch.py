@@ -44,7 +44,7 @@ _MOST_LINES: dict[Category, int] = {
     "failed": 6,
 }
 _ADVISING = ("warning", "to_do", "failed")
-_OPTION = re.compile(r"(?<!\S)--(?!no-tui)[a-z]")
+_OPTION = re.compile(r"(?<!\S)--(?!no-tui|demo)[a-z]")
 _SAID_ONCE_FOR_ALL = "recording_not_downloaded"
 
 
