@@ -219,7 +219,9 @@ def _reviewed_nights(drafted: Draft) -> Iterator[Result]:
                 settings = files.settings_for(drafted.settings, review.reading)
                 analysis = _analysis(read_night(files, settings), settings, review)
                 cells = drafted.listed.cells_of(files.name)
-                yield result_of(analysis, Origin(files, table_cells=cells))
+                yield result_of(
+                    analysis, Origin(files, table_cells=cells, study_settings=drafted.settings)
+                )
         except UltradianError as error:
             if not files.is_stray(error):
                 LOG.warning(f"Night {files.name} is left out: {describe(error)}")

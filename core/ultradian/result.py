@@ -24,13 +24,15 @@ from ultradian.rules.detection import Candidate
 from ultradian.rules.estimates import Estimate
 from ultradian.rules.methods import METHODS_WITH_CYCLES
 from ultradian.rules.periods import Period
+from ultradian.settings.model import READING_GROUPS, Settings
 from ultradian.spectrum.spectrogram import Spectrogram
 from ultradian.study.changes import EDITED
+from ultradian.study.draft import Draft
 from ultradian.study.fingerprint import Fingerprint, in_memory
 from ultradian.study.folder import OutputFolder
 from ultradian.study.plan import plan_result
 from ultradian.study.records import load_record
-from ultradian.study.reviews import load_review, review_path, update_review
+from ultradian.study.reviews import load_review, update_review
 from ultradian.write.annotations import RawClock, period_annotations
 from ultradian.write.cycles import CYCLE_COLUMNS, cycle_rows
 from ultradian.write.listing import listing_rows
@@ -53,6 +55,8 @@ class Origin:
     fingerprint: Fingerprint | None = None
     clock: RawClock = RawClock()
     table_cells: Mapping[str, str | None] = field(default_factory=dict)
+    # A night from `open_study` has that study's general settings here.
+    study_settings: Settings | None = None
 
 
 class _Internals(NamedTuple):
@@ -366,13 +370,15 @@ class Result:
             # This is a copy that was given another name.
             files = replace(files, name=checked_name(self.name))
             fingerprint = in_memory(self.name, is_recording=fingerprint.is_recording)
-        planned = plan_result(files, fingerprint, settings, output)
+        planned = plan_result(files, fingerprint, settings, self._origin.study_settings, output)
         for change in planned.changes:
             if change.cause == EDITED:
                 LOG.warning(f"{change.heading}: {'; '.join(change.lines())}")
         name = planned.found.nights[0].name
         review = self._analysis.review
-        if review != Review() and not review_path(output, name).exists():
+        if self._origin.study_settings:
+            _warn_if_read_differently(planned, name, self._analysis)
+        if review != Review() and load_review(output, name) == Review():
             update_review(output, name, lambda _: review, planned.nights[name].files)
         night = replace(self._analysis.night, name=name)
         analysis = replace(self._analysis, measured=replace(self._analysis.measured, night=night))
@@ -386,6 +392,18 @@ class Result:
             if warning.kind not in _SEEN_IN_A_RESULT:
                 LOG.warning(str(warning))
         return [output.file_of(name, ending) for ending in record.files]
+
+
+def _warn_if_read_differently(planned: Draft, name: str, analysis: Analysis) -> None:
+    given = planned.definition.input_of(planned.nights[name].files)
+    reading = {**(given.reading if given else {}), **analysis.review.reading}
+    theirs = planned.definition.settings.changed(reading).in_groups(*READING_GROUPS)
+    ours = analysis.settings.in_groups(*READING_GROUPS)
+    if keys := [key for key in ours if ours[key] != theirs[key] and key != "pick_night"]:
+        LOG.warning(
+            f"Night {name} is saved with other values of {listed(keys)} than the study has. The "
+            "study's next run will analyse it with its own."
+        )
 
 
 # The default stays with the field. On the class it would only look like a public attribute.

@@ -490,3 +490,60 @@ def test_a_variant_tells_of_a_review_that_the_first_study_has_lost(reviewed, out
     (out / "decisions/a.json").unlink()
     assert batch(out, "-o", "v") == 0
     assert "decisions/ lacks the review of 1 night" in "".join(said())
+
+
+def test_a_path_that_is_corrected_after_a_swap_stands(out):
+    assert batch("in", "-o", out) == batch(out, "--add", "in/a.txt", "--lights-on=100") == 0
+    swap("in/a.txt", "in/b.txt")
+    edit("in/a.txt", "in/b.txt")
+    assert batch(out) == batch(out) == 0
+    assert cohort_of(out, "time_in_bed_min") == {"a": "50", "b": "140"}
+
+
+def test_an_option_is_for_the_file_that_now_has_the_name(out):
+    assert batch("in", "-o", out) == batch(out, "--add", "in/a.txt", "--lights-on=100") == 0
+    Path("in/a.txt").rename("in/z.txt")
+    write_stages(Path("in/a.txt"), OTHER)
+    assert batch(out, "--add", "in/a.txt", "--lights-on=60") == 0
+    assert cohort_of(out, "time_in_bed_min") == {"a": "50", "b": "140", "in/a": "30"}
+
+
+@pytest.mark.parametrize("had_nights", [False, True])
+def test_a_folder_that_moves_into_another_input_keeps_its_settings_to_itself(out, had_nights):
+    if had_nights:
+        write_stages(Path("in/more/d.txt"), "W*30 N2*120 R*30")
+    assert batch("in", "-o", out) == batch(out, "--add", "more", "--epoch-seconds=20") == 0
+    write_stages(Path("in/more/d.txt"), "W*30 N2*120 R*30")
+    Path("more/c.txt").rename("in/more/c.txt")
+    Path("more").rmdir()
+    assert batch(out) == 0
+    minutes = cohort_of(out, "time_in_bed_min")
+    assert (minutes["c"], minutes["more/d"]) == ("154", "90" if had_nights else "60")
+
+
+def test_a_variant_follows_a_night_that_was_renamed_and_then_scored_anew(out):
+    assert (
+        batch("in", "-o", out) == batch(out, "-o", "v") == batch("v", "--exclude", "a", "bad") == 0
+    )
+    Path("in/a.txt").rename("in/f.txt")
+    assert batch(out) == 0
+    write_stages(Path("in/f.txt"), LONG + " W*2")
+    write_stages(Path("in/a.txt"), OTHER)
+    assert batch(out) == batch(out, "-o", "v") == 0
+    nights = cohort_of(Path("v"), "epochs", "excluded_reason")
+    assert sorted(nights.values()) == ["280 NA", "462 NA", "482 bad"]
+
+
+def test_one_nights_own_lights_do_not_become_those_of_the_study_it_is_saved_to(
+    reviewed, out, caplog
+):
+    assert batch(out, "--add", "in/a.txt", "--lights-on=400") == 0
+    text = FILE.read_text()
+    for night in open_study(out):
+        night.save("saved")
+    assert batch("saved", "--add", "more") == 0
+    assert cohort_of(Path("saved"), "time_in_bed_min") == {"a": "200", "b": "140", "c": "231"}
+    assert "other values" not in caplog.text
+    next(open_study(out, lights_on=300)).save(out)
+    assert "Night a is saved with other values of lights_on" in caplog.text
+    assert FILE.read_text() == text

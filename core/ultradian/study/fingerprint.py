@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from ultradian.digests import digest
 from ultradian.placeholders import download_command
 from ultradian.read.find.content import content_digest, data_file
 from ultradian.read.find.files import NightFiles
@@ -68,6 +69,10 @@ class Fingerprint:
     def contents(self) -> frozenset[str]:
         """Return the digests of all the night's files that could be read."""
         return frozenset(file.content for file in (self.main, *self.paired) if file.content)
+
+    @property
+    def digest_of_contents(self) -> str:
+        return digest(sorted(self.contents)) if self.contents else ""
 
 
 def in_memory(name: str | None, content: str = "", is_recording: bool = False) -> Fingerprint:

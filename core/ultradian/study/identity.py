@@ -224,7 +224,9 @@ def _with_new_files(
 ) -> KnownNight:
     """Return the night as the study knows it from now on. `old` is None for a new night."""
     if old is None:
-        return KnownNight(files, excluded_before=tuple(excluded))
+        return KnownNight(
+            files, excluded_before=tuple(excluded), first_contents=files.digest_of_contents
+        )
     # If the night has gained a file of an excluded night, that exclusion came before its stages.
     gained = files.contents - old.files.contents
     taken_over = []

@@ -46,6 +46,7 @@ def index_text(folder: OutputFolder, register: Register, with_results: Collectio
             is_replaced=night.is_replaced,
             is_deselected=night.is_deselected,
             excluded_before=night.excluded_before,
+            first_contents=night.first_contents,
             had_results=night.had_results or name in with_results,
         )
     return as_json(_Index(nights), FORMAT_VERSION)

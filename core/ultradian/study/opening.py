@@ -113,6 +113,7 @@ def open_folder(folder: OutputFolder, named: Sequence[Path] = ()) -> Study:
         review = reviews.get(name, ReviewFile(name)).review
         night = replace(
             night,
+            first_contents=night.first_contents or night.files.digest_of_contents,
             is_there=_is_there(night),
             has_rows=night.had_results or folder.has(record_path(folder, name)),
             is_reviewed=review != Review(),

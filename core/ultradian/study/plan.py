@@ -6,7 +6,6 @@ A run is first drafted, which writes nothing. So a command that is refused chang
 import os
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 
 from ultradian.errors import UltradianError, UsageError
 from ultradian.notices import study as about_study
@@ -141,8 +140,9 @@ def _of_whole_study(study: Study, start: Definition, request: Request) -> Draft:
     amended = request.amended(start)
     drafted = draft_with(amended)
     after = drafted.nights
-    moves = ((old.files, after[name].files) for name, old in study.nights.items() if name in after)
-    if (followed := after_moves(amended, moves, study.last_definition)) != amended:
+    moves = [(old.files, after[name].files) for name, old in study.nights.items() if name in after]
+    followed = after_moves(amended, moves, start if request.variant_of else study.last_definition)
+    if not followed.says_the_same_as(amended):
         # A setting that follows its night to another file is not dropped.
         dropped = [one for change in drafted.changes for one in change.dropped]
         drafted = draft_with(followed)
@@ -167,12 +167,17 @@ def _under_paths(found: Discovery, request: Request) -> Discovery:
 
 
 def plan_result(
-    files: NightFiles, fingerprint: Fingerprint | None, settings: Settings, folder: OutputFolder
+    files: NightFiles,
+    fingerprint: Fingerprint | None,
+    settings: Settings,
+    of_its_study: Settings | None,
+    folder: OutputFolder,
 ) -> Draft:
     """Add one night that the library has analysed to the study. The draft has its name there.
 
     A study that already has nights keeps its settings. A night that cannot be read again from its
-    files comes with a `fingerprint` of its own.
+    files comes with a `fingerprint` of its own. One from `open_study` comes with the settings
+    `of_its_study`, and does not change how a study that has it reads it.
     """
     request = Request(paths=() if fingerprint else (files.path,), force=True)
 
@@ -181,29 +186,26 @@ def plan_result(
         before = study.definition
         given = Input(files.path, files.hypnograms[0] if files.is_hypnogram_named else None)
         definition = with_run(before, [] if fingerprint else [given], settings)
-        if study.nights or before.inputs:
-            definition = with_run(definition, [], before.settings)
+        general = before.settings if study.nights or before.inputs else of_its_study or settings
+        definition = with_run(definition, [], general)
+        was = before.input_at(files.path)
+        now = definition.input_at(files.path)
+        is_alike = was and now and (was.reading, was.hypnogram) == (now.reading, now.hypnogram)
+        if (of_its_study or is_alike) and _has_night(study, files):
+            definition = before
         # If the study has this very file under this name, the file identifies the night.
         namesake = study.nights.get(files.name)
         is_known_file = namesake is not None and namesake.files.main.path == str(files.path)
-        if (is_known_file and files.from_folder) or _reads_alike(study, definition, files.path):
-            # The study's inputs already say how to read the night, as for one from `open_study`.
-            definition = before
         fingerprints = [fingerprint] if fingerprint and not is_known_file else None
         return draft_of(study, definition, Discovery([files]), request, fingerprints)
 
     return _carry_out(draft_result, folder)
 
 
-def _reads_alike(study: Study, after: Definition, path: Path) -> bool:
-    """Say whether the study has a night in this file, and reads it as it would be read after."""
-    was = study.definition.input_at(path)
-    now = after.input_at(path)
-    nights = (night for night in study.nights.values() if not night.is_deselected)
-    is_known = any(night.files.main.path == str(path) for night in nights)
-    return bool(
-        is_known and was and now and (was.reading, was.hypnogram) == (now.reading, now.hypnogram)
-    )
+def _has_night(study: Study, files: NightFiles) -> bool:
+    wanted = (str(files.path), files.one_of_several.name if files.one_of_several else None)
+    nights = (night.files for night in study.nights.values() if not night.is_deselected)
+    return any((known.main.path, known.part) == wanted for known in nights)
 
 
 def _carry_out(make_draft: Callable[[], Draft], folder: OutputFolder) -> Draft:

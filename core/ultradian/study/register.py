@@ -26,6 +26,8 @@ class KnownNight:
     is_deselected: bool = False
     # These nights were already excluded when this one got its stages.
     excluded_before: tuple[str, ...] = ()
+    # This is a digest of the files that the night first had. A variant knows the night by it.
+    first_contents: str = ""
     # The night had results in the folder that this study was copied from.
     had_results: bool = False
     # The fields from here on are looked up anew whenever the folder is opened for a run.

@@ -1,6 +1,7 @@
 """Begin a variant of a study in another folder, with a copy of its reviews."""
 
 import os
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, count
@@ -15,7 +16,7 @@ from ultradian.study.folder import OutputFolder
 from ultradian.study.identity import match_nights
 from ultradian.study.index import index_path, index_text
 from ultradian.study.opening import Study, is_study, open_folder
-from ultradian.study.register import Register
+from ultradian.study.register import Register, register_path, register_text
 from ultradian.study.reviews import ReviewFile, all_reviews, review_path, review_text
 from ultradian.study.stored import as_json, load_json
 
@@ -47,7 +48,7 @@ def as_variant_of(first: Study, folder: OutputFolder) -> OutputFolder:
         origin = _Origin(folder.relative_path(first.folder.path))
     for error in (*first.unreadable_reviews.values(), *own.errors.values()):
         raise UltradianError(error)
-    nights_here = open_folder(folder).nights
+    nights_here = _following(first.nights, open_folder(folder).nights)
     names = _names_in_variant(first.nights, nights_here)
     files = [
         ReviewFile(names[name], _with_names(file.review, names), first.nights[name].files)
@@ -62,6 +63,7 @@ def as_variant_of(first: Study, folder: OutputFolder) -> OutputFolder:
     # If the run is cut short, the command must work again. So a new folder is first marked as a
     # variant, and an old one takes the reviews for copied only once they are.
     if nights_here:
+        pending[register_path(folder)] = register_text(folder, nights_here)
         return replace(folder, pending={**pending, **noted})
     with_rows = {name for name, night in first.nights.items() if night.has_rows}
     pending[index_path(folder)] = index_text(folder, first.nights, with_rows)
@@ -97,6 +99,27 @@ def _merged(copied: Review, first: Review, own: Review) -> Review:
         return replace(review, decisions=others)
 
     return merge(undecided(copied), undecided(first), own)
+
+
+def _following(first: Register, variant: Register) -> Register:
+    """Give the variant's nights the files that the first study has followed them to.
+
+    A night may have been renamed and then scored anew, which only a run in between can follow.
+    """
+    times_seen = Counter(night.first_contents for night in (*first.values(), *variant.values()))
+    # Twins share their first contents, and are left to the usual rules.
+    current = {
+        night.first_contents: night.files
+        for night in first.values()
+        if night.first_contents and night.is_there and times_seen[night.first_contents] == 2
+    }
+    known = {night.files.contents for night in variant.values()}
+    followed = dict(variant)
+    for name, night in variant.items():
+        files = current.get(night.first_contents)
+        if files and (files.contents == night.files.contents or files.contents not in known):
+            followed[name] = replace(night, files=files, is_replaced=False)
+    return followed
 
 
 def _names_in_variant(first: Register, variant: Register) -> dict[str, str]:

@@ -1,56 +1,101 @@
 """Bring a study's inputs up to date with where a run has found its nights."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ultradian.read.find.selection import EVERYTHING
+from ultradian.read.find.selection import path_below
 from ultradian.study.definition.model import Definition, Input
 from ultradian.study.fingerprint import Fingerprint
 
+Move = tuple[Fingerprint, Fingerprint]
 
-def after_moves(
-    study: Definition, moves: Iterable[tuple[Fingerprint, Fingerprint]], before: Definition
-) -> Definition:
+
+def after_moves(study: Definition, moves: Sequence[Move], before: Definition) -> Definition:
     """Change the inputs so that nights that have moved are read as at their old place.
 
-    Each move has a night's old and new fingerprint. A folder that `before` lacks, and to which a
-    whole input has moved, takes that input's patterns and settings. Any other night that would be
-    read differently at its new place becomes an input of its own.
+    `moves` has each known night's old and new fingerprint. `before` is what the last run used, so
+    whatever else `study` says has just been said. That is about the files where they are now.
     """
-    old_paths: set[Path] = set()
-    added = []
-    successors = {}
-    earlier = {given.path: given for given in before.inputs}
-    for old, new in moves:
-        was = None if old.part or old.place == new.place else study.input_of(old)
+    moved = [(old, new) for old, new in moves if not old.part and old.place != new.place]
+    if not moved:
+        return study
+    in_use = {folder for old, _ in moves for folder in Path(old.main.path).parents}
+    study = _with_moved_folders(study, moved, before, in_use)
+    replacements: dict[Path, Input | None] = {}
+    for old, new in moved:
+        old_path = Path(old.main.path)
+        was = study.input_of(old)
+        if was and was.path == old_path and old_path.exists():
+            # Another file has taken this one's place, and keeps only what has just been said.
+            said = _just_said(was, before)
+            replacements.setdefault(
+                old_path, None if said == Input(old_path) else _over(said, study)
+            )
+            was = before.input_of(old)
         if was is None:
             continue
         now = study.input_of(new) or Input(was.path)
-        wanted = _as_at_old_place(was, now, earlier.get(now.path), new.contents >= old.contents)
-        are_folders = str(was.path) != old.main.path and str(now.path) != new.main.path
-        has_moved_whole = are_folders and old.below == new.below and not was.path.exists()
-        if has_moved_whole and now.path not in earlier:
-            selection = was.selection if was.selection.has_patterns else now.selection
-            successors[now.path] = replace(now, selection=selection, reading=wanted.reading)
-        elif (wanted.reading, wanted.hypnogram) != (now.reading, now.hypnogram):
-            old_paths.update((Path(old.main.path), Path(new.main.path)))
-            added.append(replace(wanted, path=Path(new.main.path), selection=EVERYTHING))
-    kept = (given for given in study.inputs if given.path not in old_paths)
-    return replace(study, inputs=(*(successors.get(one.path, one) for one in kept), *added))
+        wanted = _as_at_old_place(was, now, before, has_all_files=new.contents >= old.contents)
+        if (wanted.reading, wanted.hypnogram) != (now.reading, now.hypnogram):
+            replacements.setdefault(old_path, None)
+            new_path = Path(new.main.path)
+            replacements[new_path] = Input(new_path, wanted.hypnogram, reading=wanted.reading)
+        elif now.path == Path(new.main.path):
+            replacements[now.path] = now
+    kept = (given for given in study.inputs if given.path not in replacements)
+    return replace(study, inputs=(*kept, *filter(None, replacements.values())))
 
 
-def _as_at_old_place(
-    was: Input, now: Input, now_before: Input | None, has_all_files: bool
-) -> Input:
+def _with_moved_folders(
+    study: Definition, moved: Sequence[Move], before: Definition, in_use: Collection[Path]
+) -> Definition:
+    """Give a folder's patterns and settings to the new folder to which it has moved as a whole.
+
+    `in_use` has the folders that had nights already, whose reading must not change.
+    """
+    successors = {}
+    for old, new in moved:
+        was = study.input_of(old)
+        now = study.input_of(new)
+        if not (was and now) or str(was.path) == old.main.path or was.path.exists():
+            continue
+        below = path_below(Path(old.main.path), was.path)
+        if not Path(new.main.path).as_posix().endswith(f"/{below}"):
+            continue
+        folder = Path(new.main.path).parents[below.count("/")]
+        is_new = folder not in in_use and folder not in before.paths
+        reading = {**was.reading, **_just_said(now, before).reading}
+        if is_new and folder.is_relative_to(now.path):
+            inherited = now.selection.for_subfolder(folder.relative_to(now.path))
+            selection = was.selection if was.selection.has_patterns else inherited
+            if (selection, reading) != (inherited, now.reading):
+                successors[folder] = Input(folder, None, selection, reading)
+    kept = (given for given in study.inputs if given.path not in successors)
+    return replace(study, inputs=(*kept, *successors.values()))
+
+
+def _just_said(given: Input, before: Definition) -> Input:
+    """Return the input with only the hypnogram and the settings that it did not have before."""
+    earlier = before.inputs_by_key.get((given.path, 0), Input(given.path))
+    reading = {key: new for key, new in given.reading.items() if earlier.reading.get(key) != new}
+    hypnogram = given.hypnogram if given.hypnogram != earlier.hypnogram else None
+    return Input(given.path, hypnogram, reading=reading)
+
+
+def _over(given: Input, study: Definition) -> Input:
+    """Add the settings of the folder that the input lies in to the input's own."""
+    outer = study.input_at(given.path.parent)
+    return replace(given, reading={**(outer.reading if outer else {}), **given.reading})
+
+
+def _as_at_old_place(was: Input, now: Input, before: Definition, has_all_files: bool) -> Input:
     """Return how a moved night is read. What has just been said of its new place wins."""
-    before = now_before or Input(now.path)
-    said = {key: value for key, value in now.reading.items() if before.reading.get(key) != value}
+    said = _just_said(now, before)
     # A hypnogram that has moved too is not named again if the recording has found it.
     has_found_it = was.hypnogram and has_all_files and not was.hypnogram.exists()
-    is_named_anew = now.hypnogram and now.hypnogram != before.hypnogram
-    hypnogram = now.hypnogram if has_found_it or is_named_anew else was.hypnogram
-    return replace(was, hypnogram=hypnogram, reading={**was.reading, **said})
+    hypnogram = now.hypnogram if has_found_it or said.hypnogram else was.hypnogram
+    return replace(was, hypnogram=hypnogram, reading={**was.reading, **said.reading})
 
 
 def in_use_by(study: Definition, nights: Sequence[Fingerprint]) -> Definition:
