@@ -508,6 +508,13 @@ def test_an_option_is_for_the_file_that_now_has_the_name(out):
     assert cohort_of(out, "time_in_bed_min") == {"a": "50", "b": "140", "in/a": "30"}
 
 
+def test_an_option_for_a_renamed_file_wins_over_its_earlier_setting(out):
+    assert batch("in", "-o", out) == batch(out, "--add", "in/a.txt", "--lights-on=100") == 0
+    Path("in/a.txt").rename("in/z.txt")
+    assert batch(out, "--add", "in/z.txt", "--lights-on=60") == batch(out) == 0
+    assert cohort_of(out, "time_in_bed_min") == {"a": "30", "b": "140"}
+
+
 @pytest.mark.parametrize("had_nights", [False, True])
 def test_a_folder_that_moves_into_another_input_keeps_its_settings_to_itself(out, had_nights):
     if had_nights:
