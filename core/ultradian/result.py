@@ -371,10 +371,11 @@ class Result:
             files = replace(files, name=checked_name(self.name))
             fingerprint = in_memory(self.name, is_recording=fingerprint.is_recording)
         planned = plan_result(files, fingerprint, settings, self._origin.study_settings, output)
-        for change in planned.changes:
-            if change.cause == EDITED:
-                LOG.warning(f"{change.heading}: {'; '.join(change.lines())}")
         name = planned.found.nights[0].name
+        for change in planned.changes:
+            # That a new night enters the study, with its own settings, is what was asked for.
+            if change.cause == EDITED or (change.differences and name in planned.study.nights):
+                LOG.warning(f"{change.heading}: {'; '.join(change.lines())}")
         review = self._analysis.review
         if self._origin.study_settings:
             _warn_if_read_differently(planned, name, self._analysis)

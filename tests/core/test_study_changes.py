@@ -554,3 +554,95 @@ def test_one_nights_own_lights_do_not_become_those_of_the_study_it_is_saved_to(
     next(open_study(out, lights_on=300)).save(out)
     assert "Night a is saved with other values of lights_on" in caplog.text
     assert FILE.read_text() == text
+
+
+@pytest.fixture
+def own_epochs(out, said):
+    """A study in which the night a alone has epochs of 20 s."""
+    assert batch("in", "-o", out) == batch(out, "--add", "in/a.txt", "--epoch-seconds=20") == 0
+    said()
+
+
+@pytest.mark.parametrize(
+    ("options", "minutes", "line"),
+    [
+        ([], {"a": "160", "b": "140"}, None),
+        (["--epoch-seconds=60"], {"a": "480", "b": "280"}, "2 moved nights are read differently"),
+        (
+            ["--add", "in/a.txt", "--epoch-seconds=20"],
+            {"a": "160", "b": "93.333333"},
+            "1 moved night is read differently: b",
+        ),
+    ],
+)
+def test_swapped_nights_are_followed_before_the_options_apply(
+    own_epochs, out, said, options, minutes, line
+):
+    swap("in/a.txt", "in/b.txt")
+    assert batch(out, *options) == 0
+    about_moves = [one for one in said() if "moved night" in one]
+    assert [one.startswith(line) for one in about_moves] == ([True] if line else [])
+    assert cohort_of(out, "time_in_bed_min") == minutes
+
+
+def test_an_option_leaves_a_moved_nights_other_settings_alone(out):
+    assert batch("in", "-o", out) == batch(out, "--add", "more", "--epoch-seconds=20") == 0
+    Path("in/b.txt").rename("more/b.txt")
+    assert batch(out, "--add", "more/b.txt", "--lights-on=100") == 0
+    assert cohort_of(out, "time_in_bed_min")["b"] == "50"
+
+
+def test_an_option_for_a_folder_holds_for_a_night_that_has_just_moved_there(own_epochs, out):
+    Path("in/a.txt").rename("more/a.txt")
+    assert batch(out, "--add", "more", "--lights-on=90") == 0
+    assert cohort_of(out, "time_in_bed_min") == {"a": "30", "b": "140", "c": "45"}
+
+
+def test_an_option_for_a_folder_leaves_an_inner_input_alone(own_epochs, out):
+    assert batch(out, "--add", "in", "--epoch-seconds=60") == 0
+    assert cohort_of(out, "time_in_bed_min") == {"a": "160", "b": "280"}
+
+
+@pytest.mark.parametrize("corrects_the_path", [False, True])
+def test_a_nights_own_setting_outlasts_the_renaming_of_its_folder(out, corrects_the_path):
+    Path("more").rename("in/more")
+    write_stages(Path("in/more/d.txt"), "W*30 N2*120 R*30")
+    assert batch("in", "-o", out) == batch(out, "--add", "in/more", "--epoch-seconds=20") == 0
+    assert batch(out, "--add", "in/more/d.txt", "--epoch-seconds=60") == 0
+    Path("in/more").rename("in/site")
+    if corrects_the_path:
+        edit('in/more"', 'in/site"')
+    assert batch(out) == 0
+    minutes = cohort_of(out, "time_in_bed_min")
+    assert (minutes["more/c"], minutes["more/d"]) == ("154", "180")
+
+
+@pytest.mark.parametrize("is_deleted", [False, True])
+def test_a_skipped_night_stays_out_when_its_folder_is_renamed(out, is_deleted):
+    Path("more").rename("in/more")
+    write_stages(Path("in/more/d.txt"), "W*30 N2*120 R*30")
+    assert batch("in", "-o", out) == 0
+    FILE.write_text(f'{FILE.read_text()}\n[[input]]\npath = "../in/more"\nskip = ["d*"]\n')
+    assert batch(out) == 0
+    if is_deleted:
+        Path("in/more/d.txt").unlink()
+    Path("in/more").rename("in/site")
+    assert batch(out) == batch(out) == 0
+    assert set(cohort_of(out, "state")) == {"a", "b", "more/c"}
+    assert ("in/more" in FILE.read_text()) == is_deleted
+
+
+def test_swapped_nights_keep_their_settings_when_a_program_saves_them(own_epochs, out):
+    swap("in/a.txt", "in/b.txt")
+    for night in open_study(out):
+        night.save(out)
+    assert batch(out) == 0
+    assert cohort_of(out, "time_in_bed_min") == {"a": "160", "b": "140"}
+
+
+def test_a_program_is_told_when_saving_changes_how_a_night_is_read(own_epochs, out, caplog):
+    analyse("in/b.txt", figure=False).save(out)
+    analyse("more/c.txt", epoch_seconds=60, figure=False).save(out)
+    assert "Changed in the study" not in caplog.text
+    analyse("in/a.txt", figure=False).save(out)
+    assert "epoch_seconds of ../in/a.txt: 20 -> as the study; To go back" in caplog.text

@@ -28,6 +28,8 @@ class Change:
     way_back: str = ""
     entering: Sequence[str] = ()
     leaving: Sequence[str] = ()
+    # These nights have moved, and have other settings for reading at their new place.
+    read_differently: Sequence[str] = ()
     stale: Stale = Stale()
     # These are the differences that took something from the study which the command did not name.
     dropped: Sequence[Difference] = ()
@@ -57,6 +59,7 @@ class Change:
         for names, noun, of_one, of_several in (
             (self.entering, "night", "enters the study", "enter the study"),
             (self.leaving, "night", "leaves the study", "leave the study"),
+            (self.read_differently, "moved night", "is read differently", "are read differently"),
             (renamed, "night", "is renamed", "are renamed"),
             (self.lost_reviews, "review", "is gone from decisions/", "are gone from decisions/"),
             (self.stale.certain, "review", "turns stale", "turn stale"),

@@ -1,11 +1,14 @@
 """Work out what a drafted run changes: which keys, which nights, and which reviews."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
+from ultradian.options import plain_values
+from ultradian.settings.model import READING_GROUPS, names_in
 from ultradian.study.changes import EDITED, Change, changes_of
 from ultradian.study.definition.differences import PATTERN_KEYS, Difference, differences
 from ultradian.study.definition.model import Definition
+from ultradian.study.definition.moves import has_moved
 from ultradian.study.opening import Study
 from ultradian.study.records import stray_path
 from ultradian.study.register import Register
@@ -34,6 +37,7 @@ def changes_in_run(
     nights = after.nights
     entering, leaving = _entering_and_leaving(study, nights, joined)
     reviews = {name: file.review for name, file in study.reviews.items()}
+    read_differently = _moved_and_read_differently(before, after)
     changes = []
     if edit:
         is_table_kept = study.definition.nights_table == after.definition.nights_table
@@ -62,6 +66,7 @@ def changes_in_run(
         command or Change(request.command),
         entering=sorted(entering),
         leaving=sorted(leaving),
+        read_differently=read_differently,
         lost_reviews=study.lost_reviews,
     )
     return [*changes, own] if own.lines() else changes
@@ -77,6 +82,24 @@ def _entering_and_leaving(
     is_in = _names_in_study(nights)
     leaving = {name for name in was_in - is_in if not stray_path(study.folder, name).exists()}
     return is_in - was_in, leaving
+
+
+def _moved_and_read_differently(before: Conditions, after: Conditions) -> list[str]:
+    """Name such nights, since the lines about inputs look the same after a harmless move."""
+    names = sorted(_names_in_study(before.nights) & _names_in_study(after.nights))
+    moved = [one for one in names if has_moved(before.nights[one].files, after.nights[one].files)]
+    readings = zip(moved, _readings(moved, before), _readings(moved, after), strict=True)
+    return [name for name, old, new in readings if old != new]
+
+
+def _readings(names: Sequence[str], conditions: Conditions) -> Iterator[dict[str, object]]:
+    study = conditions.definition
+    general = plain_values(study.settings)
+    keys = names_in(*READING_GROUPS)
+    for name in names:
+        given = study.input_of(conditions.nights[name].files)
+        own = given.reading if given else {}
+        yield {key: own.get(key, general[key]) for key in keys}
 
 
 def _names_in_study(nights: Register) -> set[str]:

@@ -59,7 +59,7 @@ def follow_into_left_out(nights: Register, study: Definition, found: Discovery) 
     gone = {
         night.files.main.content: name
         for name, night in (nights.items() if paths else ())
-        if night.files.main.content and not night.is_deselected and night.is_gone
+        if night.files.main.content and night.is_gone
     }
     # A stamp has the file's size second. Only a file of a gone night's size need be read.
     sizes = {nights[name].files.main.stamp[1:2] for name in gone.values()}

@@ -4,7 +4,7 @@ A run is first drafted, which writes nothing. So a command that is refused chang
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ultradian.errors import UltradianError, UsageError
@@ -21,7 +21,7 @@ from ultradian.study.definition.amending import (
 )
 from ultradian.study.definition.history import definition_path, last_version, load_version, log_path
 from ultradian.study.definition.model import Definition, Input
-from ultradian.study.definition.moves import after_moves
+from ultradian.study.definition.moves import Edit, after_moves, has_moved
 from ultradian.study.draft import Draft, draft_of
 from ultradian.study.finding import find_nights, within
 from ultradian.study.fingerprint import Fingerprint
@@ -137,15 +137,19 @@ def _of_whole_study(study: Study, start: Definition, request: Request) -> Draft:
         return draft_of(study, definition, found, request)
 
     # Only a draft shows which nights have moved. If that changes the inputs, a second is needed.
-    amended = request.amended(start)
-    drafted = draft_with(amended)
+    drafted = draft_with(request.amended(start))
     after = drafted.nights
     moves = [(old.files, after[name].files) for name, old in study.nights.items() if name in after]
-    followed = after_moves(amended, moves, start if request.variant_of else study.last_definition)
-    if not followed.says_the_same_as(amended):
+    # The nights are followed before the options apply, as if a run without options had come first.
+    searched = request.with_paths_added(start)
+    edit = Edit(start if request.variant_of else study.last_definition, start)
+    followed = after_moves(searched, moves, edit)
+    if not followed.says_the_same_as(searched):
         # A setting that follows its night to another file is not dropped.
         dropped = [one for change in drafted.changes for one in change.dropped]
-        drafted = draft_with(followed)
+        new_inputs = followed.inputs_by_key.items()
+        arrived = {one.path for key, one in new_inputs if searched.inputs_by_key.get(key) != one}
+        drafted = draft_with(request.amended(followed, arrived))
         changes = [
             replace(change, dropped=[one for one in change.dropped if one in dropped])
             for change in drafted.changes
@@ -199,7 +203,19 @@ def plan_result(
         fingerprints = [fingerprint] if fingerprint and not is_known_file else None
         return draft_of(study, definition, Discovery([files]), request, fingerprints)
 
-    return _carry_out(draft_result, folder)
+    finish_renaming(folder)
+    earlier_changes: Sequence[Change] = ()
+    if not fingerprint and _finds_a_move(draft_result()):
+        # The night may have swapped places with another, so all nights are followed together.
+        earlier_changes = plan(folder, Request(paths=(files.path,))).changes
+    done = _carry_out(draft_result, folder)
+    return replace(done, changes=[*earlier_changes, *done.changes])
+
+
+def _finds_a_move(drafted: Draft) -> bool:
+    before = drafted.study.nights
+    names = (files.name for files in drafted.found.nights if files.name in before)
+    return any(has_moved(before[name].files, drafted.nights[name].files) for name in names)
 
 
 def _has_night(study: Study, files: NightFiles) -> bool:

@@ -1,6 +1,7 @@
 """Hold what a command asks of a study, and work out the definition that follows from it."""
 
 import os
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
@@ -64,10 +65,17 @@ class Request:
             study = replace(study, group_by=None if self.group_by == "none" else self.group_by)
         return study
 
-    def amended(self, study: Definition) -> Definition:
+    def with_paths_added(self, study: Definition) -> Definition:
+        """Return the definition with the command's inputs, but without its options."""
+        # This option says which night of a file is meant, and not how to read it.
+        picks = tuple(change for change in self.changes if change[0] == "pick_night")
+        return Request(paths=self.paths, changes=picks).amended(study) if self.paths else study
+
+    def amended(self, study: Definition, arrived: Collection[Path] = ()) -> Definition:
         """Return the definition with only those keys changed that the command names.
 
-        With `paths`, the options that say how to read a night are for those inputs alone.
+        With `paths`, the options that say how to read a night are for those inputs alone, and for
+        any of the `arrived` inputs that lie within them.
         """
         settings = self.settings_from(study)
         typed = dict(self.changes)
@@ -85,4 +93,4 @@ class Request:
             own["split"] = values["split"]
         general = settings.changed({key: plain_values(study.settings)[key] for key in own})
         added = [replace(given, reading=own) for given in self.named_inputs()]
-        return with_added(replace(study, settings=general), added)
+        return with_added(replace(study, settings=general), added, arrived)

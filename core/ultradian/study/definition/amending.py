@@ -13,6 +13,9 @@ from ultradian.settings.model import Settings
 from ultradian.study.definition.model import SETTINGS_OF_AN_INPUT, Definition, Input, resolved
 from ultradian.study.finding import find_nights, within
 
+# These settings of an input are about one night, so they are never passed on to other inputs.
+_OF_ONE_NIGHT = {"split", "pick_night"}
+
 # The following functions are for a batch command that names its inputs.
 
 
@@ -141,12 +144,20 @@ def with_prefixes(inputs: Sequence[Input], whatever_they_have: bool = False) -> 
     return result
 
 
-def with_added(study: Definition, added: Sequence[Input]) -> Definition:
+def with_added(study: Definition, added: Sequence[Input], arrived: Collection[Path]) -> Definition:
     """Add inputs under the study's settings. Their `reading` has what was typed for them.
 
-    An input that the study already has changes only in what was typed.
+    An input that the study already has changes only in what was typed. `arrived` has the inputs
+    that were just made for moved nights. What was typed for their folder holds for them too.
     """
-    inputs = list(study.inputs)
+    typed = {key: value for key, value in added[0].reading.items() if key not in _OF_ONE_NIGHT}
+    folders = {resolved(new.path) for new in added}
+    inputs = [
+        replace(given, reading={**given.reading, **typed})
+        if given.path in arrived and not folders.isdisjoint(resolved(given.path).parents)
+        else given
+        for given in study.inputs
+    ]
     indices_by_place: dict[Path, list[int]] = {}
     for index, given in enumerate(inputs):
         indices_by_place.setdefault(resolved(given.path), []).append(index)
@@ -161,7 +172,7 @@ def with_added(study: Definition, added: Sequence[Input]) -> Definition:
             inputs.append(_like_its_neighbours(study, new))
     needless = _found_by(inputs[len(study.inputs) :], study)
     inputs = [given for given in inputs if not (given.path in needless and _is_plain(given))]
-    return _with_shared_settings(replace(study, inputs=tuple(inputs)), added[0].reading)
+    return _with_shared_settings(replace(study, inputs=tuple(inputs)), typed)
 
 
 def _found_already(study: Definition, named: Sequence[Input]) -> set[Path]:
@@ -209,7 +220,7 @@ def _like_its_neighbours(study: Definition, new: Input) -> Input:
 def _with_shared_settings(study: Definition, typed: Iterable[str]) -> Definition:
     """Make a typed setting the study's own, if all inputs now have the same value of it."""
     general = plain_values(study.settings)
-    for key in set(typed) - {"split", "pick_night"}:
+    for key in typed:
         first, *others = (given.reading.get(key, general[key]) for given in study.inputs)
         if all(value == first for value in others):
             study = replace(study, settings=study.settings.changed({key: first}))

@@ -1,7 +1,7 @@
 """Bring a study's inputs up to date with where a run has found its nights."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ultradian.read.find.selection import path_below
@@ -11,32 +11,54 @@ from ultradian.study.fingerprint import Fingerprint
 Move = tuple[Fingerprint, Fingerprint]
 
 
-def after_moves(study: Definition, moves: Sequence[Move], before: Definition) -> Definition:
+@dataclass(frozen=True)
+class Edit:
+    """An `Edit` is ultradian.toml as the last run used it, and as its owner has left it since."""
+
+    before: Definition
+    after: Definition
+
+    def at(self, files: Fingerprint) -> Input:
+        """Return the input that holds these files, with only what the edit has newly said of it."""
+        given = self.after.input_of(files) or Input(Path(files.main.path))
+        earlier = self.before.inputs_by_key.get((given.path, 0), Input(given.path))
+        reading = {
+            key: new for key, new in given.reading.items() if earlier.reading.get(key) != new
+        }
+        hypnogram = given.hypnogram if given.hypnogram != earlier.hypnogram else None
+        return Input(given.path, hypnogram, reading=reading)
+
+
+def has_moved(old: Fingerprint, new: Fingerprint) -> bool:
+    return not old.part and old.place != new.place
+
+
+def after_moves(study: Definition, moves: Sequence[Move], edit: Edit) -> Definition:
     """Change the inputs so that nights that have moved are read as at their old place.
 
-    `moves` has each known night's old and new fingerprint. `before` is what the last run used, so
-    whatever else `study` says has just been said. That is about the files where they are now.
+    `moves` has each known night's old and new fingerprint. What the edit says of a path is about
+    the file that is there now.
     """
-    moved = [(old, new) for old, new in moves if not old.part and old.place != new.place]
+    moved = [(old, new) for old, new in moves if has_moved(old, new)]
     if not moved:
         return study
     in_use = {folder for old, _ in moves for folder in Path(old.main.path).parents}
-    study = _with_moved_folders(study, moved, before, in_use)
+    study = _with_moved_folders(study, moved, edit, in_use)
     replacements: dict[Path, Input | None] = {}
     for old, new in moved:
         old_path = Path(old.main.path)
         was = study.input_of(old)
         if was and was.path == old_path and old_path.exists():
-            # Another file has taken this one's place, and keeps only what has just been said.
-            said = _just_said(was, before)
+            # Another file has taken this one's place, and keeps only what the edit says.
+            said = edit.at(old)
             replacements.setdefault(
                 old_path, None if said == Input(old_path) else _over(said, study)
             )
-            was = before.input_of(old)
+            was = edit.before.input_of(old)
         if was is None:
             continue
         now = study.input_of(new) or Input(was.path)
-        wanted = _as_at_old_place(was, now, before, has_all_files=new.contents >= old.contents)
+        wanted = _as_at_old_place(was, now, (old, new), edit)
         if (wanted.reading, wanted.hypnogram) != (now.reading, now.hypnogram):
             replacements.setdefault(old_path, None)
             new_path = Path(new.main.path)
@@ -48,7 +70,7 @@ def after_moves(study: Definition, moves: Sequence[Move], before: Definition) ->
 
 
 def _with_moved_folders(
-    study: Definition, moved: Sequence[Move], before: Definition, in_use: Collection[Path]
+    study: Definition, moved: Sequence[Move], edit: Edit, in_use: Collection[Path]
 ) -> Definition:
     """Give a folder's patterns and settings to the new folder to which it has moved as a whole.
 
@@ -64,8 +86,8 @@ def _with_moved_folders(
         if not Path(new.main.path).as_posix().endswith(f"/{below}"):
             continue
         folder = Path(new.main.path).parents[below.count("/")]
-        is_new = folder not in in_use and folder not in before.paths
-        reading = {**was.reading, **_just_said(now, before).reading}
+        is_new = folder not in in_use and folder not in edit.before.paths
+        reading = {**was.reading, **edit.at(new).reading}
         if is_new and folder.is_relative_to(now.path):
             inherited = now.selection.for_subfolder(folder.relative_to(now.path))
             selection = was.selection if was.selection.has_patterns else inherited
@@ -75,25 +97,23 @@ def _with_moved_folders(
     return replace(study, inputs=(*kept, *successors.values()))
 
 
-def _just_said(given: Input, before: Definition) -> Input:
-    """Return the input with only the hypnogram and the settings that it did not have before."""
-    earlier = before.inputs_by_key.get((given.path, 0), Input(given.path))
-    reading = {key: new for key, new in given.reading.items() if earlier.reading.get(key) != new}
-    hypnogram = given.hypnogram if given.hypnogram != earlier.hypnogram else None
-    return Input(given.path, hypnogram, reading=reading)
-
-
 def _over(given: Input, study: Definition) -> Input:
     """Add the settings of the folder that the input lies in to the input's own."""
     outer = study.input_at(given.path.parent)
     return replace(given, reading={**(outer.reading if outer else {}), **given.reading})
 
 
-def _as_at_old_place(was: Input, now: Input, before: Definition, has_all_files: bool) -> Input:
-    """Return how a moved night is read. What has just been said of its new place wins."""
-    said = _just_said(now, before)
+def _as_at_old_place(was: Input, now: Input, move: Move, edit: Edit) -> Input:
+    """Return how a moved night is read. What the edit says of its new place wins.
+
+    A folder's settings never win over those that the night's own file had.
+    """
+    old, new = move
+    said = edit.at(new)
+    if was.path == Path(old.main.path) and said.path != Path(new.main.path):
+        said = Input(said.path)
     # A hypnogram that has moved too is not named again if the recording has found it.
-    has_found_it = was.hypnogram and has_all_files and not was.hypnogram.exists()
+    has_found_it = was.hypnogram and new.contents >= old.contents and not was.hypnogram.exists()
     hypnogram = now.hypnogram if has_found_it or said.hypnogram else was.hypnogram
     return replace(was, hypnogram=hypnogram, reading={**was.reading, **said.reading})
 
@@ -105,6 +125,10 @@ def in_use_by(study: Definition, nights: Sequence[Fingerprint]) -> Definition:
     """
     file_paths = {file.path for night in nights for file in (night.main, *night.paired)}
     used = file_paths | {night.given for night in nights}
+    # Without the input whose patterns leave a night out, an outer input would take it back.
+    if any(given.selection.has_patterns and not given.path.exists() for given in study.inputs):
+        holders = (study.input_of(night) for night in nights if not study.takes(night))
+        used.update(str(given.path) for given in holders if given)
     kept = []
     for given in study.inputs:
         is_passed_over = not given.selection.takes(given.path, given.path) and given.path.exists()
