@@ -31,11 +31,10 @@ def write_inputs(study):
 
 
 def review_all(study, results):
-    from ultradian.folder import OutputFolder
-    from ultradian.settings_file import settings_as_toml
-
     from ultradian.batch.plan import plan
+    from ultradian.folder import OutputFolder
     from ultradian.settings.model import Settings
+    from ultradian.settings_file import settings_as_toml
     from ultradian_tui.review.loading import load
     from ultradian_tui.review.state import Review
 

@@ -33,11 +33,10 @@ def write_inputs(study):
 
 
 def review_all(study, results):
-    from ultradian.study.memory import load_memory
-
     from ultradian import analyse
     from ultradian.batch.plan import plan_again
     from ultradian.study.folder import OutputFolder
+    from ultradian.study.memory import load_memory
     from ultradian_tui.review.loading import load
     from ultradian_tui.review.marking import mark, toggle_channel
     from ultradian_tui.review.state import Review
