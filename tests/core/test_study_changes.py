@@ -646,3 +646,35 @@ def test_a_program_is_told_when_saving_changes_how_a_night_is_read(own_epochs, o
     assert "Changed in the study" not in caplog.text
     analyse("in/a.txt", figure=False).save(out)
     assert "epoch_seconds of ../in/a.txt: 20 -> as the study; To go back" in caplog.text
+
+
+@pytest.mark.parametrize("from_the_study", [False, True])
+def test_a_saved_night_does_not_take_over_the_night_that_left_its_place(
+    own_epochs, out, from_the_study
+):
+    assert batch(out, "--exclude", "a", "ill") == 0
+    Path("in/a.txt").rename("in/old.txt")
+    write_stages(Path("in/a.txt"), OTHER)
+    for night in open_study(out) if from_the_study else [analyse("in/a.txt", figure=False)]:
+        night.save(out)
+    assert batch(out) == 0
+    nights = cohort_of(out, "time_in_bed_min", "excluded_reason")
+    assert nights == {"a": "160 ill", "b": "140 NA", "in/a": "231 NA"}
+
+
+def test_a_night_with_its_own_settings_leaves_when_it_is_renamed_to_be_skipped(own_epochs, out):
+    assert batch(out, "--skip=*bad*") == 0
+    Path("in/a.txt").rename("in/bad.txt")
+    assert batch(out) == batch(out) == 0
+    assert set(cohort_of(out, "state")) == {"b"}
+    assert batch(out, "--only=*") == 0
+    assert cohort_of(out, "time_in_bed_min") == {"a": "160", "b": "140"}
+
+
+def test_a_night_that_was_added_by_name_obeys_the_patterns_once_it_is_renamed(out):
+    assert batch("in", "-o", out, "--skip=*bad*") == 0
+    assert batch(out, "--add", "in/a.txt", "--epoch-seconds=20") == 0
+    Path("in/sub").mkdir()
+    Path("in/a.txt").rename("in/sub/bad.txt")
+    assert batch(out) == batch(out) == 0
+    assert set(cohort_of(out, "state")) == {"b"}

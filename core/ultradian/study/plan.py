@@ -205,17 +205,21 @@ def plan_result(
 
     finish_renaming(folder)
     earlier_changes: Sequence[Change] = ()
-    if not fingerprint and _finds_a_move(draft_result()):
-        # The night may have swapped places with another, so all nights are followed together.
+    if not fingerprint and _changes_a_known_night(draft_result()):
+        # One file alone does not show which nights have changed places, so all are looked for.
         earlier_changes = plan(folder, Request(paths=(files.path,))).changes
     done = _carry_out(draft_result, folder)
     return replace(done, changes=[*earlier_changes, *done.changes])
 
 
-def _finds_a_move(drafted: Draft) -> bool:
+def _changes_a_known_night(drafted: Draft) -> bool:
     before = drafted.study.nights
     names = (files.name for files in drafted.found.nights if files.name in before)
-    return any(has_moved(before[name].files, drafted.nights[name].files) for name in names)
+    pairs = ((before[name].files, drafted.nights[name].files) for name in names)
+    return any(
+        has_moved(old, new) or (not old.part and old.main.content != new.main.content)
+        for old, new in pairs
+    )
 
 
 def _has_night(study: Study, files: NightFiles) -> bool:

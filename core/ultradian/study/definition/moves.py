@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ultradian.read.find.selection import path_below
+from ultradian.read.find.selection import EVERYTHING, Selection, path_below
 from ultradian.study.definition.model import Definition, Input
 from ultradian.study.fingerprint import Fingerprint
 
@@ -62,7 +62,8 @@ def after_moves(study: Definition, moves: Sequence[Move], edit: Edit) -> Definit
         if (wanted.reading, wanted.hypnogram) != (now.reading, now.hypnogram):
             replacements.setdefault(old_path, None)
             new_path = Path(new.main.path)
-            replacements[new_path] = Input(new_path, wanted.hypnogram, reading=wanted.reading)
+            selection = _patterns_against(new_path, now)
+            replacements[new_path] = Input(new_path, wanted.hypnogram, selection, wanted.reading)
         elif now.path == Path(new.main.path):
             replacements[now.path] = now
     kept = (given for given in study.inputs if given.path not in replacements)
@@ -95,6 +96,13 @@ def _with_moved_folders(
                 successors[folder] = Input(folder, None, selection, reading)
     kept = (given for given in study.inputs if given.path not in successors)
     return replace(study, inputs=(*kept, *successors.values()))
+
+
+def _patterns_against(file: Path, folder: Input) -> Selection:
+    """Return the folder's patterns if they leave the file out, so that its own input does too."""
+    if folder.path not in file.parents or folder.selection.takes(file, folder.path):
+        return EVERYTHING
+    return folder.selection.for_subfolder(file.parent.relative_to(folder.path))
 
 
 def _over(given: Input, study: Definition) -> Input:
