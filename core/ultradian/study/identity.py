@@ -239,6 +239,7 @@ def _with_new_files(
         is_replaced=False,
         is_deselected=False,
         excluded_before=(*old.excluded_before, *taken_over),
+        first_contents=old.first_contents or files.digest_of_contents,
     )
     # If the night was found elsewhere and its old file is still there, that is now a copy.
     return _with_copy(night, old.files) if old.is_there else night
