@@ -678,3 +678,10 @@ def test_a_night_that_was_added_by_name_obeys_the_patterns_once_it_is_renamed(ou
     Path("in/a.txt").rename("in/sub/bad.txt")
     assert batch(out) == batch(out) == 0
     assert set(cohort_of(out, "state")) == {"b"}
+
+
+def test_an_input_written_for_a_renamed_file_wins_over_its_earlier_setting(own_epochs, out):
+    Path("in/a.txt").rename("in/z.txt")
+    FILE.write_text(f'{FILE.read_text()}\n[[input]]\npath = "../in/z.txt"\nepoch_seconds = 60\n')
+    assert batch(out) == batch(out) == 0
+    assert cohort_of(out, "time_in_bed_min") == {"a": "480", "b": "140"}
