@@ -4,7 +4,7 @@ A run is first drafted, which writes nothing. So a command that is refused chang
 """
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 from ultradian.errors import UltradianError, UsageError
@@ -138,18 +138,10 @@ def _of_whole_study(study: Study, start: Definition, request: Request) -> Draft:
 
     # Only a draft shows which nights have moved. If that changes the inputs, a second is needed.
     drafted = draft_with(request.amended(start))
-    after = drafted.nights
-    moves = [(old.files, after[name].files) for name, old in study.nights.items() if name in after]
-    # The nights are followed before the options apply, as if a run without options had come first.
-    searched = request.with_paths_added(start)
-    edit = Edit(start if request.variant_of else study.last_definition, start)
-    followed = after_moves(searched, moves, edit)
-    if not followed.says_the_same_as(searched):
+    if followed := _following_moves(drafted, start):
         # A setting that follows its night to another file is not dropped.
         dropped = [one for change in drafted.changes for one in change.dropped]
-        new_inputs = followed.inputs_by_key.items()
-        arrived = {one.path for key, one in new_inputs if searched.inputs_by_key.get(key) != one}
-        drafted = draft_with(request.amended(followed, arrived))
+        drafted = draft_with(followed)
         changes = [
             replace(change, dropped=[one for one in change.dropped if one in dropped])
             for change in drafted.changes
@@ -160,6 +152,27 @@ def _of_whole_study(study: Study, start: Definition, request: Request) -> Draft:
         return replace(drafted, found=named)
     found = drafted.found
     return replace(drafted, found=replace(found, nights=found.nights + drafted.gone_nights()))
+
+
+def _following_moves(drafted: Draft, start: Definition) -> Definition | None:
+    """Return the definition that moved nights call for, or None if the draft's will do.
+
+    The nights are followed before the options apply, as if a run without options had come first.
+    """
+    study = drafted.study
+    request = drafted.request
+    after = drafted.nights
+    moves = [(old.files, after[name].files) for name, old in study.nights.items() if name in after]
+    if not any(has_moved(old, new) for old, new in moves):
+        return None
+    searched = request.with_paths_added(start)
+    edit = Edit(start if request.variant_of else study.last_definition, start)
+    followed = after_moves(searched, moves, edit)
+    if followed.says_the_same_as(searched):
+        return None
+    inputs = followed.inputs_by_key.items()
+    arrived = {given.path for key, given in inputs if searched.inputs_by_key.get(key) != given}
+    return request.amended(followed, arrived)
 
 
 def _under_paths(found: Discovery, request: Request) -> Discovery:
@@ -204,12 +217,14 @@ def plan_result(
         return draft_of(study, definition, Discovery([files]), request, fingerprints)
 
     finish_renaming(folder)
-    earlier_changes: Sequence[Change] = ()
-    if not fingerprint and _changes_a_known_night(draft_result()):
-        # One file alone does not show which nights have changed places, so all are looked for.
-        earlier_changes = plan(folder, Request(paths=(files.path,))).changes
+    stamps = _stamps(folder)
+    drafted = draft_result()
+    if fingerprint or not _changes_a_known_night(drafted):
+        return _store(drafted, stamps, draft_result, folder)
+    # One file alone does not show which nights have changed places, so all are looked for first.
+    whole_study = plan(folder, Request(paths=(files.path,)))
     done = _carry_out(draft_result, folder)
-    return replace(done, changes=[*earlier_changes, *done.changes])
+    return replace(done, changes=[*whole_study.changes, *done.changes])
 
 
 def _changes_a_known_night(drafted: Draft) -> bool:
@@ -229,17 +244,23 @@ def _has_night(study: Study, files: NightFiles) -> bool:
 
 
 def _carry_out(make_draft: Callable[[], Draft], folder: OutputFolder) -> Draft:
-    """Make a draft, store it under the folder's lock, and return it."""
-
-    def stamps() -> object:
-        return file_stamp(register_path(folder)), file_stamp(definition_path(folder))
-
+    """Make a draft, store it, and return it."""
     finish_renaming(folder)
-    stamps_before = stamps()
-    drafted = make_draft()
+    stamps = _stamps(folder)
+    return _store(make_draft(), stamps, make_draft, folder)
+
+
+def _stamps(folder: OutputFolder) -> object:
+    return file_stamp(register_path(folder)), file_stamp(definition_path(folder))
+
+
+def _store(
+    drafted: Draft, stamps_before: object, make_draft: Callable[[], Draft], folder: OutputFolder
+) -> Draft:
+    """Store the draft under the folder's lock. `stamps_before` are from before it was made."""
     folder.prepare()
     with folder.lock("names"):
-        if stamps() != stamps_before:
+        if _stamps(folder) != stamps_before:
             # Another run has changed the study in the meantime.
             drafted = make_draft()
         drafted.store()

@@ -40,8 +40,6 @@ def after_moves(study: Definition, moves: Sequence[Move], edit: Edit) -> Definit
     the file that is there now.
     """
     moved = [(old, new) for old, new in moves if has_moved(old, new)]
-    if not moved:
-        return study
     in_use = {folder for old, _ in moves for folder in Path(old.main.path).parents}
     study = _with_moved_folders(study, moved, edit, in_use)
     replacements: dict[Path, Input | None] = {}
