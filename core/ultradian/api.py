@@ -20,7 +20,8 @@ from ultradian.read.find.discover import absolute, discover
 from ultradian.read.find.files import NightFiles
 from ultradian.read.find.parts import picked_nights
 from ultradian.read.night import Night
-from ultradian.result import LOG, Origin, Result, checked_name, result_of
+from ultradian.result import Result, result_of
+from ultradian.saving import LOG, Origin, checked_name
 from ultradian.settings.file import load_settings
 from ultradian.settings.model import Settings
 from ultradian.spectrum.measure import measure

@@ -25,6 +25,7 @@ LAYERS = (
         "cohort",
         "batch",
         "demo",
+        "saving",
         "result",
         "api",
     ),
