@@ -310,6 +310,9 @@ class Result:
         warning goes to the logger "ultradian". If it has none, it gets the one that this result
         has from `open_study`. Another night of the same name is never replaced.
 
+        After `analyse`, the study reads this night with the result's settings from then on. If
+        that changes a night which the study already had, a warning gives the way back.
+
         Parameters
         ----------
         folder : str or path

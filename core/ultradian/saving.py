@@ -62,7 +62,7 @@ def save_night(
     planned = plan_result(files, fingerprint, settings, origin.study_settings, output)
     name = planned.found.nights[0].name
     for change in planned.changes:
-        # That a new night enters the study, with its own settings, is what was asked for.
+        # Adding a new night with its own settings needs no warning, since the caller asked for it.
         if change.cause == EDITED or (change.differences and name in planned.study.nights):
             LOG.warning(f"{change.heading}: {'; '.join(change.lines())}")
     review = analysis.review

@@ -85,7 +85,7 @@ def _entering_and_leaving(
 
 
 def _moved_and_read_differently(before: Conditions, after: Conditions) -> list[str]:
-    """Name such nights, since the lines about inputs look the same after a harmless move."""
+    """Return the moved nights whose settings changed, which the lines on inputs do not show."""
     names = sorted(_names_in_study(before.nights) & _names_in_study(after.nights))
     moved = [one for one in names if has_moved(before.nights[one].files, after.nights[one].files)]
     readings = zip(moved, _readings(moved, before), _readings(moved, after), strict=True)

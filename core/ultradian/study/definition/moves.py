@@ -13,7 +13,7 @@ Move = tuple[Fingerprint, Fingerprint]
 
 @dataclass(frozen=True)
 class Edit:
-    """An `Edit` is ultradian.toml as the last run used it, and as its owner has left it since."""
+    """An `Edit` holds ultradian.toml as the last run used it, and as its owner has changed it."""
 
     before: Definition
     after: Definition
