@@ -176,3 +176,7 @@ def keep_release_folder(write_inputs, review_all, endings, target):
 def cohort_of(out, *columns):
     cells = {row["night"]: [row[c] for c in columns] for row in rows(out / "cohort_nights.tsv")}
     return {night: " ".join(own) for night, own in cells.items()}
+
+
+def reported(out):
+    return {(row["kind"], row["subject"]): row["message"] for row in rows(out / "run_report.tsv")}

@@ -160,7 +160,7 @@ def test_a_folder_of_the_third_release_opens_whole(tmp_path, capsys, way):
         "figure": False,
         "group_by": "group",
         "sleepcycles": {"min_rem_minutes": 4},
-        "table": [{"path": f"{study}/groups.csv"}],
+        "table": [{"path": f"{study}/groups.csv", "match": "{night}"}],
         "input": [
             {"path": f"{study}/main", "skip": ["pilot*"], "epoch_seconds": "auto"},
             {"path": f"{study}/short_epochs"},

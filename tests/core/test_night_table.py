@@ -1,12 +1,25 @@
-"""--nights and participants.tsv: how such a table is read, matched and remembered."""
+"""--nights and participants.tsv: how such a table is read and remembered."""
 
 import datetime
+import re
 import shutil
+import tomllib
 
 import openpyxl
 import pytest
 
-from support import LONG, OTHER, PLAIN, batch, cohort_of, expand, rows, summary, write_stages
+from support import (
+    LONG,
+    OTHER,
+    PLAIN,
+    batch,
+    cohort_of,
+    expand,
+    reported,
+    rows,
+    summary,
+    write_stages,
+)
 from ultradian import open_study
 
 AS_LISTED = {"sub-1": "22:02:00 table 22:30:00 patient", "sub-10": "NA none NA control"}
@@ -35,10 +48,6 @@ def run(tmp_path, out):
         return batch(tmp_path / "in", "-o", out, "--nights", path, *options)
 
     return run_with
-
-
-def reported(out):
-    return {(row["kind"], row["subject"]): row["message"] for row in rows(out / "run_report.tsv")}
 
 
 USUAL = "night,lights_off,lights_on,group\nsub-1,22:02,22:30,patient\nsub-10,,,control\n"
@@ -100,104 +109,6 @@ def test_other_columns_reach_both_cohort_tables_and_stay_what_they_are(run, out)
     }
     periods = rows(out / "cohort_periods.tsv")
     assert {(row["night"], row["z"]) for row in periods} == {("sub-1", "-1.5"), ("sub-10", "2")}
-
-
-MATCHES = {
-    "sub-1 is not sub-10 or sub-1a": (
-        "subject,g\nsub-1,a",
-        {"sub-1_ses-2_eeg": "a", "sub-10_ses-1_eeg": "no_row", "sub-1a_eeg": "no_row"},
-    ),
-    "a person's nights": (
-        "id,g\nS1,a\nS2,b",
-        {"S1N1": "a", "S1N2": "a", "S2/x": "b", "S12": "no_row"},
-    ),
-    "the start of a name": ("night,g\nSC4001,a", {"SC4001E0-PSG": "a", "SC40012": "no_row"}),
-    "person and session": (
-        "subject,night,g\n1,1,a\n1,2,b\n2,1,c",
-        {"s01_n1": "a", "s01_n2": "b", "s02_n1": "c", "s02_n2": "no_row"},
-    ),
-    "BIDS sessions": (
-        "participant_id,session_id,g\nsub-1,ses-pre,a\nsub-1,ses-post,b",
-        {"sub-1_ses-pre": "a", "sub-1_ses-post": "b"},
-    ),
-    "a session that no name has": ("subject,visit,g\nx,first,a\ny,second,b", {"x": "a", "y": "b"}),
-    "a number is no session's or site's": (
-        "id,g\n1,a",
-        {"sub-2_ses-1": "no_row", "site1/n02": "no_row"},
-    ),
-    "files win over a serial number": (
-        "id,file,g\n1,n2.txt,a\n2,n1.txt,b\n3,n9,c",
-        {"n1": "b", "n2": "a", "n3": "no_row"},
-    ),
-    "a second ID is not tried": (
-        "participant_id,pid,g\nsub-1,2,a\nsub-7,3,b",
-        {"sub-1": "a", "sub-2": "no_row", "sub-3": "no_row"},
-    ),
-    "the whole name wins": (
-        "night,g\nn1,a\nn1_retest,b",
-        {"n1": "a", "n1_retest": "b", "n1_x": "no_row"},
-    ),
-    "two rows": ("subject,g\nx,a\nx,b\ny,c", {"x": "several_rows", "y": "c"}),
-    "one name in two folders": (
-        "id,g\nn1,a\nB/n2,b",
-        {"A/n1": "shared_row", "B/n1": "shared_row", "A/n2": "no_row", "B/n2": "b"},
-    ),
-    "one person in two sessions' folders": (
-        "subject,g\nS1,a",
-        {"night1/S1": "a", "night2/S1": "a"},
-    ),
-    "one ID in two groups' folders": (
-        "subject,g\nS1,a",
-        {"x/S1": "shared_row", "y/S1": "shared_row"},
-    ),
-    "one number of two people": ("subject,g\n1,a", {"C01": "shared_row", "P01": "shared_row"}),
-    "a night's number is no person's": (
-        "subject,night,g\nS01,1,a\nS01,2,b",
-        {"S01": "several_rows", "S02": "no_row"},
-    ),
-    "another night of that person": (
-        "subject,night,g\nP1,2,a\nP2,1,b",
-        {"P1_N1": "no_row", "P2_N1": "b"},
-    ),
-    "a spelled ID wins": ("record_id,study_id,g\n1,S02,a\n2,S01,b", {"S01": "b", "S02": "a"}),
-    "also under any heading": ("Nr,Kürzel,g\n1,S02,a\n2,S01,b", {"S01": "b", "S02": "a"}),
-    "a folder's number is no person's": ("id,g\n1,a", {"wave1/anna": "no_row"}),
-    "nor is a night's": ("subject,night,g\n2,1,a", {"night2": "no_row"}),
-    "a long number is a person's": (
-        "nsrrid,g\n200001,a\n101,b",
-        {"shhs1-200001-nsrr": "a", "101_PSG1": "b"},
-    ),
-    "a lone number after the ID": ("subject,night,g\nS01,2,a", {"S01_1": "no_row", "S01_2": "a"}),
-    "an ID without a number": (
-        "name,night,g\nann,Night 1,a\nann,N2,b",
-        {"ann_N1": "a", "ann_N2": "b"},
-    ),
-    "visit and night": ("id,visit,night,g\nS1,1,2,a\nS1,2,1,b", {"S1_V1_N2": "a", "S1_V2_N1": "b"}),
-    "a label in the name": ("subject,when,g\nS1,pre,a", {"S1_pre": "a", "S1_post": "no_row"}),
-    "a letter is no label": ("subject,smokes,g\nS1,Y,a\nS2,N,b", {"S1_N1": "a", "S2_N1": "b"}),
-    "a date in the name": (
-        "id,date,g\nS1,2024-03-01,a\nS1,2024-03-08,b",
-        {"S1_2024-03-01": "a", "S1_2024-03-08": "b"},
-    ),
-    "a condition that no name has": (
-        "subject,night,condition,g\nS1,1,2,a\nS1,2,drug,b",
-        {"S1_N1": "a", "S1_N2": "b"},
-    ),
-}
-
-
-@pytest.mark.parametrize("case", MATCHES)
-def test_which_row_is_a_nights(tmp_path, out, case):
-    table, expected = MATCHES[case]
-    for number, name in enumerate(expected):
-        write_stages(tmp_path / f"in/{name}.txt", f"W*{number + 1} N2*40 R*{number + 1}")
-    (tmp_path / "in/table.csv").write_text(table)
-    assert batch(tmp_path / "in", "-o", out, "--nights", tmp_path / "in/table.csv") == 0
-    kinds = ("no_row", "several_rows", "shared_row")
-    problems = {night: kind for kind, night in reported(out) if kind in kinds}
-    groups = cohort_of(out, "g")
-    assert groups | problems == expected
-    assert {groups[night] for night in problems} <= {"NA"}
 
 
 def test_rows_and_nights_that_stay_alone_are_named(run, capsys):
@@ -336,3 +247,140 @@ def test_damaged_participants_cost_only_their_columns(tmp_path, out):
     (tmp_path / "in/participants.tsv").write_bytes(b"\x00\x01\x02\x03")
     assert batch(tmp_path / "in", "-o", out) == 0
     assert ("participants_not_read", "NA") in reported(out)
+
+
+def workbook(path, sheets, hidden=(), merged=()):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, lines in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.sheet_state = "hidden" if name in hidden else "visible"
+        for line in lines:
+            sheet.append(line)
+        for cells in merged:
+            sheet.merge_cells(cells)
+    book.active = len(sheets) - 1
+    book.save(path)
+    return path.read_bytes()
+
+
+def groups_sheet(*groups):
+    return [["subject", "group"], *map(list, zip(("sub-1", "sub-10"), groups, strict=False))]
+
+
+def test_a_hidden_sheet_is_passed_over_unless_it_is_chosen(run, tmp_path, out, capsys):
+    sheets = {"old": groups_sheet("x", "x"), "now": groups_sheet("a")}
+    assert run(workbook(tmp_path / "b.xlsx", sheets, hidden=["old"]), name="b.xlsx") == 0
+    assert cohort_of(out, "group") == {"sub-1": "a", "sub-10": "NA"}
+    assert "b.xlsx (sheet 'now')" in capsys.readouterr().out
+    assert 'sheet = "now"' in (out / "ultradian.toml").read_text()
+    assert batch(out, "--sheet=OLD") == 0
+    assert set(cohort_of(out, "group").values()) == {"x"}
+    assert batch(out, "--sheet=new") == 2
+    assert "no sheet 'new'. Give --sheet with one of: old, now" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("options", [(), ("--match={subject}",)])
+def test_sheets_that_tie_are_asked_about(run, tmp_path, out, capsys, options):
+    sheets = {"first": groups_sheet("x", "y"), "second try": groups_sheet("a", "b")}
+    assert run(workbook(tmp_path / "b.xlsx", sheets), *options, name="b.xlsx") == 0
+    assert set(cohort_of(out, "group").values()) == {"NA"}
+    assert "Give --sheet first or --sheet 'second try'." in capsys.readouterr().out
+    assert batch(out, "--sheet", "second try") == batch(out) == 0
+    assert list(cohort_of(out, "group").values()) == ["a", "b"]
+
+
+def test_merged_cells_dates_and_formulas(run, tmp_path, out):
+    day = datetime.datetime(2020, 1, 2)
+    lines = [
+        ["The study"],
+        ["subject", "group", "born", "lights_on", "bmi"],
+        ["sub-1", "patient", day, day, "=70/3"],
+        ["sub-10", None, day.date(), None, 21],
+    ]
+    content = workbook(tmp_path / "b.xlsx", {"s": lines}, merged=["A1:E1", "B3:B4"])
+    assert run(content, name="b.xlsx") == 0
+    assert cohort_of(out, "group", "born", "lights_on", "bmi") == {
+        "sub-1": "patient 2020-01-02 00:00:00 NA",
+        "sub-10": "patient 2020-01-02 NA 21",
+    }
+    assert "no stored value in E3," in (out / "cohort_methods.md").read_text("utf-8")
+
+
+@pytest.fixture
+def two_tables(run, tmp_path):
+    (tmp_path / "people.csv").write_text("id,group,age\n1,patient,34.0\n10,x,51\n")
+    diary = "night,lights_off,lights_on,group,age\nsub-1,22:02,22:30,,34\nsub-10,,,control,\n"
+    (tmp_path / "diary.csv").write_text(diary)
+    return "--nights", tmp_path / "people.csv", "--nights", tmp_path / "diary.csv"
+
+
+def test_several_tables_each_have_a_template_and_disagreement_is_reported(
+    two_tables, tmp_path, out
+):
+    assert batch(tmp_path / "in", "-o", out, *two_tables) == batch(out) == 0
+    assert cohort_of(out, *COLUMNS) == AS_LISTED
+    tables = tomllib.loads((out / "ultradian.toml").read_text())["table"]
+    assert [table["match"] for table in tables] == ["sub-{id}", "{night}"]
+    (point,) = (row for row in rows(out / "run_report.tsv") if row["kind"] == "tables_disagree")
+    assert "people.csv and diary.csv disagree on 'group' for 1 night: sub-10." in point["message"]
+    assert point["message"] in (out / "cohort_methods.md").read_text("utf-8")
+
+
+def test_two_tables_may_each_give_one_light_and_are_compared_by_time(run, tmp_path, out):
+    (tmp_path / "t.csv").write_text("night,lights_off,lights_on\nsub-1,10:02 PM,\nsub-10,22:01,\n")
+    table = "night,lights_off,lights_on\nsub-1,22:02,22:30\nsub-10,22:03,22:40\n"
+    assert run(table, "--nights", tmp_path / "t.csv") == 0
+    assert cohort_of(out, "lights_off", "lights_on") == {
+        "sub-1": "22:02:00 22:30:00",
+        "sub-10": "22:01:00 22:40:00",
+    }
+    assert "'lights_off' for 1 night: sub-10." in reported(out)["tables_disagree", "NA"]
+
+
+def test_match_is_for_the_table_before_it_or_for_the_one_with_its_columns(
+    two_tables, tmp_path, out, capsys
+):
+    def templates():
+        return [
+            one["match"] for one in tomllib.loads((out / "ultradian.toml").read_text())["table"]
+        ]
+
+    assert batch(tmp_path / "in", "-o", out, *two_tables[:2], "--match={id}", *two_tables[2:]) == 0
+    assert templates() == ["{id}", "{night}"]
+    assert batch(out, "--match=/{night}") == batch(out, *two_tables) == 0
+    assert templates() == ["{id}", "/{night}"]
+    assert batch(out, "--match={age}") == 2
+    assert "may be for any of people.csv, diary.csv" in capsys.readouterr().err
+
+
+def test_only_the_listed_columns_reach_any_file(run, tmp_path, out, capsys):
+    table = "id,patient_name,born,group,age\n1,Zelig,1970-05-04,a,3\n10,Zelig,1971-06-07,b,4\n"
+    assert run(table, "--group-by=group") == 0
+    study = out / "ultradian.toml"
+    study.write_text(study.read_text().replace("match =", 'columns = ["AGE"]\nmatch ='))
+    moved = (tmp_path / "nights.csv").rename(tmp_path / "in/nights.csv")
+    assert batch(out, "--nights", moved) == 0
+    assert cohort_of(out, "group", "age") == {"sub-1": "a 3", "sub-10": "b 4"}
+    files = [path for path in out.rglob("*") if path.is_file()]
+    assert [path for path in files if re.search(b"(?i)zelig|1970-05", path.read_bytes())] == []
+    assert batch(out, "--nights", moved.rename(tmp_path / "other.csv")) == 0
+    assert "has dropped what the study had: columns of ../other.csv" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("is_at_root", [False, True])
+def test_bids_sessions_are_used_unnamed(tmp_path, out, is_at_root):
+    nights = {("sub-1", "ses-1"): PLAIN, ("sub-1", "ses-1b"): LONG, ("sub-10", "ses-1"): OTHER}
+    lines = {"sub-1": ["ses-1\tplacebo\t22:02", "ses-1b\tdrug\t"], "sub-10": ["ses-1\tdrug\t"]}
+    for (person, session), runs in nights.items():
+        write_night(tmp_path / f"in/{person}/{session}/eeg/{person}_{session}_run-1.csv", runs)
+    head = "session_id\tarm\tlights_off"
+    if is_at_root:
+        body = [f"{person}\t{line}" for person, own in lines.items() for line in own]
+        (tmp_path / "in/sessions.tsv").write_text("\n".join([f"participant_id\t{head}", *body]))
+    for person, own in {} if is_at_root else lines.items():
+        (tmp_path / f"in/{person}/{person}_sessions.tsv").write_text("\n".join([head, *own]))
+    assert batch(tmp_path / "in", "-o", out, "--group-by=arm") == 0
+    found = cohort_of(out, "arm", "lights_off")
+    assert list(found.values()) == ["placebo 22:02:00", "drug NA", "drug NA"]
+    assert [row for row in rows(out / "run_report.tsv") if row["category"] == "skipped"] == []

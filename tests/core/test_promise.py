@@ -296,13 +296,16 @@ def test_each_flag_of_a_study_has_its_effect(tmp_path, out, capsys):
     assert batch(out, "--different-nights", "a", "b", "--exclude", "c", "ill") == 0
     assert cohort_of(out, "resembles", "excluded_reason")["b"] == "NA NA"
     assert cohort_of(out, "excluded_reason")["c"] == "ill"
-    table = ("--nights", tmp_path / "groups.csv", "--group-by=group")
+    table = ("--nights", tmp_path / "groups.csv", "--match={night}", "--group-by=group")
     assert batch(out, "--include", "c", *table) == 0
     assert cohort_of(out, "state", "group")["c"] == "clear old"
     assert {row["group"] for row in rows(out / "cohort_summary.tsv")} == {"all", "old", "young"}
     (nights / "c.txt").unlink()
     write_stages(nights / "d.txt", PLAIN + " W*2")
-    assert batch(out, "--same-night", "d", "c", "--nights=none", "--group-by=none") == 0
+    assert (
+        batch(out, "--same-night", "d", "c", "--nights=none", "--group-by=none", "--person=none")
+        == 0
+    )
     assert cohort_of(out, "epochs") == {"a": "480", "b": "482", "c": "282"}
     assert batch(nights / "table.csv", "-o", out, "--pick-night=each") == 0
     capsys.readouterr()

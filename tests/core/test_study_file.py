@@ -25,6 +25,7 @@ from support import (
 )
 from ultradian import UltradianError, analyse, open_study
 from ultradian.read.find.selection import Selection
+from ultradian.read.night_table.choosing import TableEntry
 from ultradian.settings.model import Settings
 from ultradian.study.definition.model import Definition, Input
 from ultradian.study.definition.parsing import parse_definition
@@ -73,7 +74,7 @@ def test_the_file_has_all_that_differs_from_the_defaults_and_no_more(out):
         "figure": False,
         "group_by": "group",
         "sleepcycles": {"min_rem_minutes": 4},
-        "table": [{"path": "../t.csv"}],
+        "table": [{"path": "../t.csv", "match": "{night}"}],
         "input": [
             {"path": "../in", "skip": ["z*"]},
             {"path": "../more", "skip": ["z*"], "epoch_seconds": 20},
@@ -141,7 +142,7 @@ SOUND = 'method = "luna"\n\n[[table]]\npath = "../t.csv"\n\n[[input]]\npath = ".
         ('in"\n', 'in"\ncoding = "r&k"\n', 8, "coding cannot be"),
         ('in"\n', 'in"\nonly = "*.edf"\n', 8, "leave none of the study's nights"),
         ('in"\n', 'in"\nhypnogram = "../more/c.txt"\n', 7, "are for one"),
-        ('in"\n', 'in"\n[[table]]\npath = "../t.csv"\n', 9, "one table of nights"),
+        ('in"\n', 'in"\n[[table]]\npath = "../t.csv"\n', 9, "listed twice"),
     ],
 )
 def test_a_slip_is_refused_with_its_line_and_nothing_is_written(out, capsys, old, new, line, cause):
@@ -226,11 +227,19 @@ SETTINGS = st.fixed_dictionaries(
         "notch_hz": st.just("none"),
     },
 ).map(Settings().changed)
+TABLES = st.builds(
+    TableEntry,
+    path=NAMES.map(ROOT.joinpath),
+    match=st.sampled_from([None, "{id}", 'S"{a b}#']),
+    sheet=st.none() | NAMES,
+    columns=st.none() | st.lists(NAMES, max_size=2).map(tuple),
+)
 DEFINITIONS = st.builds(
     Definition,
     inputs=st.lists(INPUTS, max_size=4).map(tuple),
     settings=SETTINGS,
-    nights_table=st.none() | NAMES.map(ROOT.joinpath),
+    tables=st.lists(TABLES, max_size=3, unique_by=lambda table: table.path).map(tuple),
+    person=st.none() | NAMES,
     group_by=st.none() | NAMES,
 )
 

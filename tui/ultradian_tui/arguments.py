@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import NoReturn
 
@@ -9,10 +10,14 @@ from ultradian.coding import CODINGS
 from ultradian.errors import UsageError
 from ultradian.options import options_of
 from ultradian.phrases import quoted
+from ultradian.read.find.discover import absolute
 from ultradian.read.find.selection import Selection
+from ultradian.read.night_table.choosing import TableEntry
+from ultradian.read.night_table.template import headings_in
 from ultradian.rules.methods import METHODS
 from ultradian.settings.model import Settings
 from ultradian.study.answers import Answers
+from ultradian.study.definition.tables import TableOptions
 from ultradian.study.request import Request
 from ultradian.version import __version__
 
@@ -41,6 +46,15 @@ _PAIR_WITH_MINUS = r"^(?=-(?:[\d.,]*|-+)=)"
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message}. See ultradian --help.")
+
+
+class _InOrder(argparse.Action):
+    """This action keeps the order among several options, since --match follows its --nights."""
+
+    def __call__(
+        self, parser: object, namespace: argparse.Namespace, value: object, option: object = None
+    ) -> None:
+        setattr(namespace, self.dest, [*getattr(namespace, self.dest), (option, value)])
 
 
 def parse_arguments(words: list[str]) -> argparse.Namespace:
@@ -97,10 +111,6 @@ def parse_arguments(words: list[str]) -> argparse.Namespace:
     add("--map", action="append", nargs="+", metavar="LABEL=STAGE", help="what a label means")
     add("--stage-column", metavar="NAME", help="the scorer's column, by name or number")
     add("--pick-night", metavar="NAME", help="one of several nights in a table, or each")
-    add(
-        "--nights", metavar="TABLE", help="a row a night or person, with lights and groups; or none"
-    )
-    add("--group-by", metavar="COLUMN", help="the column of that table to compare by; or none")
     add("--lights-off", metavar="WHEN", help="analyse from this clock time (22:45) or epoch")
     add("--lights-on", metavar="WHEN", help="analyse up to this clock time or epoch")
     add(
@@ -109,6 +119,16 @@ def parse_arguments(words: list[str]) -> argparse.Namespace:
         const=True,
         help="of a long recording without lights, analyse only the main sleep",
     )
+
+    add = parser.add_argument_group("tables of nights").add_argument
+    for name, value, meaning in (
+        ("--nights", "TABLE", "a row a night or person, with lights and groups; or none"),
+        ("--match", "TEMPLATE", "how a row of that table names its nights: 'S{subject}_N{night}'"),
+        ("--sheet", "NAME", "the sheet of that workbook"),
+    ):
+        add(name, action=_InOrder, dest="tables", default=[], metavar=value, help=meaning)
+    add("--group-by", metavar="COLUMN", help="the column to compare by; or none")
+    add("--person", metavar="COLUMN", help="the column that says whose a night is; or none")
 
     add = parser.add_argument_group("signal").add_argument
     add("--channels", metavar="C3,C4", help="labels, electrodes or C3-M2 (default: the usual EEG)")
@@ -180,6 +200,28 @@ def _changes_from(arguments: argparse.Namespace) -> list[tuple[str, object]]:
     return changes + [(key, value) for key, value in flags.items() if value is not None]
 
 
+def _table_options(options: list[tuple[str, str]]) -> TableOptions:
+    named: dict[Path, TableEntry] | None = None
+    loose: dict[str, list[str]] = {"--match": [], "--sheet": []}
+    for option, value in options:
+        if option == "--match":
+            headings_in(value)
+        if option == "--nights" and value == "none":
+            named = {}
+        elif option == "--nights":
+            named = named or {}
+            path = absolute(Path(value))
+            named[path] = named.pop(path, TableEntry(path))
+        elif named:
+            path, last = named.popitem()
+            is_match = option == "--match"
+            named[path] = replace(last, match=value) if is_match else replace(last, sheet=value)
+        else:
+            loose[option].append(value)
+    tables = None if named is None else tuple(named.values())
+    return TableOptions(tables, tuple(loose["--match"]), tuple(loose["--sheet"]))
+
+
 def request_from(arguments: argparse.Namespace, command: str) -> Request:
     """Return all that the options ask. What the paths mean is for the caller to add."""
     reasons: dict[str, str | None] = dict.fromkeys(arguments.include)
@@ -192,7 +234,6 @@ def request_from(arguments: argparse.Namespace, command: str) -> Request:
         same=[(night, other) for night, other in arguments.same_night],
         different=[(night, other) for night, other in arguments.different_nights],
     )
-    table = arguments.nights if arguments.nights in (None, "none") else Path(arguments.nights)
     return Request(
         command=command,
         hypnogram=arguments.hypnogram,
@@ -203,6 +244,7 @@ def request_from(arguments: argparse.Namespace, command: str) -> Request:
         selection=Selection(tuple(arguments.only or ()), tuple(arguments.skip or ())),
         answers=answers,
         force=arguments.force,
-        nights_table=table,
+        tables=_table_options(arguments.tables),
         group_by=arguments.group_by,
+        person=arguments.person,
     )

@@ -61,7 +61,10 @@ def run_batch(launch: Launch, cores: int | None, scheduler: str | None) -> int:
         _print_changes(planned.changes, outcomes)
         _print_dropped(planned.changes)
         raise
-    notices = [*_in_words_of_the_run(notices, launch, outcomes), *planned.found.warnings]
+    # The open points of the tables of nights are among the plan's warnings too.
+    said = set(map(str, notices))
+    notices += (notice for notice in planned.found.warnings if str(notice) not in said)
+    notices = list(_in_words_of_the_run(notices, launch, outcomes))
     notices += advice_for(outcomes)
     if any(outcome.status in ("done", "unchanged") for outcome in outcomes):
         notices += about_cycles(planned.settings.method)
@@ -124,6 +127,11 @@ def _in_words_of_the_run(
     for point in points:
         if point.kind == "nights_await_review":
             yield about_study.awaiting_review(len(point.values[0]), launch.command())
+        elif point.kind == "table_used":
+            # Only reading a file shows that it is no night.
+            strays = {outcome.night for outcome in outcomes if outcome.status == "stray"}
+            *matched, alone, rows = point.values
+            yield replace(point, values=(*matched, sorted(set(alone) - strays), rows))
         elif point.kind == "failed_nights" and failed.issuperset(point.values[0]):
             continue
         elif not (point.kind == "synthetic_nights" and "synthetic" in told):

@@ -8,6 +8,7 @@ from pathlib import Path
 from ultradian.errors import UltradianError, UsageError, describe
 from ultradian.read.find.discover import absolute
 from ultradian.read.find.walk import STUDY_FILE
+from ultradian.read.night_table.choosing import TableEntry
 from ultradian.settings.file import settings_as_toml
 from ultradian.settings.model import Settings
 from ultradian.shell import command_line
@@ -131,9 +132,10 @@ def _with_demo(launch: Launch) -> Launch:
         request.settings_from(None)
     demo = write_demo(launch.folder)
     request = replace(request, paths=(demo.nights,))
-    if begins and request.nights_table is None:
+    if begins and request.tables.named is None:
         group_by = request.group_by or GROUP_COLUMN
-        request = replace(request, nights_table=demo.table, group_by=group_by)
+        tables = replace(request.tables, named=(TableEntry(demo.table),))
+        request = replace(request, tables=tables, group_by=group_by)
     return replace(launch, request=request)
 
 

@@ -7,15 +7,16 @@ from functools import cached_property
 from ultradian.analysis.analysis import AWAITING_REVIEW
 from ultradian.analysis.review import Review
 from ultradian.cohort.measures import Measure, Value, values_of
-from ultradian.cohort.people import people_by_night
 from ultradian.read.find.walk import natural_order
+from ultradian.read.night_table.lookup import ListedNights
+from ultradian.read.night_table.people import people_by_file
 from ultradian.rules.methods import METHODS_WITH_CYCLES
 from ultradian.study.definition.history import last_version, load_history
 from ultradian.study.definition.model import Definition
 from ultradian.study.folder import OutputFolder
 from ultradian.study.left_out import load_left_out
 from ultradian.study.likeness import Question, questions_about
-from ultradian.study.listed_nights import ListedNights, load_listed_nights
+from ultradian.study.listed_nights import load_listed_nights
 from ultradian.study.records import Record, has_left_traces, load_records, stray_path
 from ultradian.study.register import KnownNight, Register, load_register
 from ultradian.study.reviews import all_reviews
@@ -164,7 +165,10 @@ def load_cohort(folder: OutputFolder, failures: Mapping[str, str]) -> Cohort:
         if record.row.state:
             records.append(record)
     selected = {name: known.files for name, known in register.items() if not known.is_deselected}
-    people = people_by_night(selected, listed)
+    # A table that names people decides alone, since its IDs cannot be compared with files' names.
+    people = listed.people or people_by_file(
+        {name: files.main.path for name, files in selected.items() if files.part is None}
+    )
     nights = [
         _cohort_night(record, listed, people, definition.group_by)
         for record in records

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 from ultradian.cohort.inputs import inputs_with_results, short_names
@@ -14,13 +13,12 @@ from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
 from ultradian.options import plain_values
 from ultradian.phrases import counted
-from ultradian.read.find.selection import path_below
 from ultradian.read.signal.electrodes import plain_label
 from ultradian.rules.methods import METHODS_WITH_CYCLES
 from ultradian.settings.model import READING_GROUPS, names_in
 from ultradian.study.definition.differences import as_typed
 from ultradian.study.records import analysed_by
-from ultradian.study.renaming import renamed_nights
+from ultradian.study.renaming import present_path, renamed_nights
 
 # More groups than this cannot be told apart in a figure, or in a chart on the screen.
 MOST_GROUPS_DRAWN = 6
@@ -70,10 +68,7 @@ def _about_which_nights_count(cohort: Cohort) -> Iterator[OpenPoint]:
 
 def _file_of(cohort: Cohort, name: str) -> str:
     files = cohort.register[name].files
-    path = Path(files.main.path)
-    # The file gets at least as many of its folders as the name has, since they may be what differs.
-    depth = max(name.count("/") - bool(files.part), path_below(path, Path(files.given)).count("/"))
-    shown = "/".join(path.parts[1:][-depth - 1 :])
+    shown = present_path(name, files)
     return f"{shown} ({files.part})" if files.part else shown
 
 
@@ -159,6 +154,8 @@ def _nights_with_outdated_lights(cohort: Cohort) -> list[str]:
 
 
 def _about_groups(cohort: Cohort) -> Iterator[OpenPoint]:
+    for notice in cohort.listed.open_points or ():
+        yield OpenPoint(notice, "A table of nights is in doubt.")
     column = cohort.definition.group_by
     if column is None:
         return

@@ -118,9 +118,9 @@ def _were(nights: Sequence[str]) -> str:
 def renamed_nights(nights_and_files: Sequence[tuple[str, str]]) -> str:
     shown = listed((f"{night} is {file}" for night, file in nights_and_files), _MOST_LISTED)
     return (
-        f"A night whose file is renamed keeps its name: {shown}. It may then take the wrong row "
-        "of a table of nights. To name each night after its file, give --renew-names. Its review "
-        "goes with it."
+        f"A night whose file is renamed keeps its name: {shown}. Its row in a table of nights is "
+        "that of its file. To name each night after its file, give --renew-names. Its review goes "
+        "with it."
     )
 
 

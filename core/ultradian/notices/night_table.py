@@ -1,16 +1,121 @@
-"""Word the notices about a table of nights, from --nights or a BIDS participants.tsv."""
+"""Word the notices about the tables of nights."""
 
 from collections.abc import Sequence
 
 from ultradian.notices.notice import kind
-from ultradian.phrases import listed, quoted
+from ultradian.phrases import counted, listed, quoted
+from ultradian.shell import argument, in_quotes
 
 _MOST_NAMED = 8
+# An example is a night, the line of its row, and the headings and cells that fill the template.
+Example = tuple[str, int, Sequence[tuple[str, str]]]
+
+
+def _with_row(example: Example) -> str:
+    night, line, cells = example
+    return f"{night} has line {line} ({listed(f'{heading} {cell}' for heading, cell in cells)})"
 
 
 @kind(values_matter=True, is_routine=True)
-def table_used(table: str, id_heading: str) -> str:
-    return f"The rows of {table} are matched to the nights by its column {quoted(id_heading)}."
+def table_used(
+    table: str, template: str, examples: Sequence[Example], nights_alone: Sequence[str], rows: int
+) -> str:
+    shown = f" So {', '.join(map(_with_row, examples))}." if examples else ""
+    return (
+        f"The rows of {table} name their nights as {in_quotes(template)}.{shown} Left over: "
+        f"{counted(len(nights_alone), 'night')} and {counted(rows, 'row')}."
+    )
+
+
+@kind(needs_action=True, values_matter=True)
+def template_unsure(table: str) -> str:
+    return (
+        f"It is not clear which row of {table} is whose, so no night takes anything from it. Give "
+        "the option below that is right, or a --match of your own."
+    )
+
+
+@kind(needs_action=True, values_matter=True)
+def template_kept(table: str, template: str) -> str:
+    return (
+        f"The rows of {table} are matched as {in_quotes(template)}, by the column that an earlier "
+        "release guessed. Another would give other rows. Give the option below that is right."
+    )
+
+
+@kind(needs_action=True, values_matter=True)
+def template_offered(table: str, template: str, nights: int, example: Example) -> str:
+    return (
+        f"--match {in_quotes(template)} gives {counted(nights, 'night')} a row of {table}: "
+        f"{_with_row(example)}."
+    )
+
+
+@kind(needs_action=True, values_matter=True)
+def no_template(table: str) -> str:
+    return (
+        f"No column of {table} names the nights, so no night takes anything from it. Say how a row "
+        "names its nights with --match, putting headings in braces. For S07_N2, that may be "
+        "S{subject}_N{night}. For SC4072, where two numbers touch, it is SC4{subject:02}{night}."
+    )
+
+
+@kind(needs_action=True, values_matter=True)
+def template_fits_nothing(table: str, template: str) -> str:
+    return (
+        f"No night's path holds {in_quotes(template)}, filled with a row of {table}. Give --match "
+        "another template."
+    )
+
+
+@kind(needs_action=True, values_matter=True)
+def sheets_tie(table: str, sheets: Sequence[str], nights: int) -> str:
+    options = " or ".join(f"--sheet {argument(sheet)}" for sheet in sheets)
+    return (
+        f"Several sheets of {table} match {counted(nights, 'night')}, so no night takes anything "
+        f"from it. Give {options}."
+    )
+
+
+@kind(needs_action=True, values_matter=True)
+def bids_table_unmatched(table: str) -> str:
+    return (
+        f"The rows of {table} do not name their nights as BIDS does, so it is not used. To use it, "
+        "give its path with --nights."
+    )
+
+
+@kind(needs_action=True, values_matter=True)
+def formulas_without_value(table: str, cells: Sequence[str]) -> str:
+    return (
+        f"{table} has a formula but no stored value in {listed(cells, _MOST_NAMED)}, so such a "
+        "cell counts as empty. Open the file in a spreadsheet program and save it again."
+    )
+
+
+@kind(needs_action=True, values_matter=True)
+def tables_disagree(first: str, second: str, column: str, nights: Sequence[str]) -> str:
+    return (
+        f"{first} and {second} disagree on {quoted(column)} for {counted(len(nights), 'night')}: "
+        f"{listed(nights, _MOST_NAMED)}. The value in {second} is used. Correct one table, or give "
+        "the two columns different headings."
+    )
+
+
+@kind(values_matter=True)
+def row_of_namesakes(table: str, nights: Sequence[str]) -> str:
+    return (
+        f"{' and '.join(nights)} have the same row of {table}. If it is meant for only one, "
+        "add a column that tells them apart, such as their folder, to the table and to --match."
+    )
+
+
+@kind(values_matter=True)
+def session_not_in_template(table: str, heading: str, nights: Sequence[str]) -> str:
+    return (
+        f"{listed(nights, _MOST_NAMED)} have the same row of {table}, which is for one "
+        f"{quoted(heading)}. If it is meant for one of them, add that column to --match."
+    )
 
 
 @kind(needs_action=True)
@@ -22,7 +127,7 @@ def no_row(table: str) -> str:
 def several_rows(table: str, lines: Sequence[int]) -> str:
     return (
         f"The match with {table} is ambiguous: lines {listed(lines, _MOST_NAMED)} all fit this "
-        "night, so none is used. Give the night's whole name in one of them."
+        "night, so none is used. Remove the wrong row, or give a --match that tells them apart."
     )
 
 
@@ -69,7 +174,7 @@ def columns_renamed(renamed: Sequence[tuple[str, str]]) -> str:
 
 @kind(needs_action=True)
 def participants_not_read(error: str) -> str:
-    return f"The BIDS table of participants is not used: {error}"
+    return f"A BIDS table of participants or sessions is not used: {error}"
 
 
 @kind()

@@ -40,7 +40,7 @@ def changes_in_run(
     read_differently = _moved_and_read_differently(before, after)
     changes = []
     if edit:
-        is_table_kept = study.definition.nights_table == after.definition.nights_table
+        is_table_kept = study.definition.tables == after.definition.tables
         # Nights that have moved lie in the edited inputs, unless the command has to add theirs.
         placed = {
             name: night for name, night in nights.items() if study.definition.takes(night.files)

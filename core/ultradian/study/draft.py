@@ -11,18 +11,18 @@ from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
 from ultradian.read.find.discover import Discovery
 from ultradian.read.find.files import NightFiles
+from ultradian.read.night_table.lookup import ListedNights, Lookup, group_column
 from ultradian.settings.model import Settings
 from ultradian.study.answers import check_answers, store_answers
 from ultradian.study.changes import EDITED, Change, log_entry
 from ultradian.study.consequences import changes_in_run
-from ultradian.study.definition.differences import differences
+from ultradian.study.definition.differences import Difference, differences
 from ultradian.study.definition.model import Definition
 from ultradian.study.definition.moves import in_use_by
 from ultradian.study.fingerprint import Fingerprint, take_fingerprint
 from ultradian.study.identity import resolve_nights
 from ultradian.study.left_out import LeftOut, follow_into_left_out, left_out_now, store_left_out
-from ultradian.study.listed_nights import ListedNights, load_listed_nights, store_listed_nights
-from ultradian.study.night_tables import group_column, look_up
+from ultradian.study.listed_nights import load_listed_nights, look_up, store_listed_nights
 from ultradian.study.opening import Study
 from ultradian.study.refusals import refuse_overwriting_inputs
 from ultradian.study.register import Register
@@ -46,6 +46,8 @@ class Draft:
     listed: ListedNights
     left_out: LeftOut
     changes: Sequence[Change] = ()
+    # The run has found these templates and sheets by itself.
+    found_out: Sequence[Difference] = ()
 
     def gone_nights(self) -> list[NightFiles]:
         found = {night.name for night in self.found.nights}
@@ -62,6 +64,8 @@ class Draft:
         if history.last is None:
             begun = differences(Definition(), self.definition, history.base)
             logged = [Change(f"{self.request.command}  (the study begins)", begun), *logged]
+        elif self.found_out:
+            logged = [Change("the run has found how the tables match", self.found_out), *logged]
         is_new_version = any(one.differences and one.cause != EDITED for one in self.changes)
         study.store_pending()
         history.store(self.definition, is_new_version, log_entry(logged))
@@ -84,8 +88,8 @@ def draft_of(
     The nights' fingerprints are taken from their files, unless `fingerprints` gives them.
     """
     definition = request.with_table_and_groups(definition)
-    if definition.nights_table:
-        found = _without_table(found, definition.nights_table)
+    for table in definition.tables:
+        found = _without_table(found, table.path)
     if fingerprints is None:
         earlier = study.files_by_path()
         real_folder = cache(os.path.realpath)
@@ -107,28 +111,37 @@ def draft_of(
     notices += map(about_study.review_without_night, study.reviews.keys() - resolution.known.keys())
 
     listed_before = load_listed_nights(study.folder)
-    had_table = study.last_definition.nights_table is not None
-    lookup = look_up(nights, definition.nights_table, listed_before, had_table)
+    lookup, tables = look_up(nights, definition, study.last_definition, listed_before)
     definition = in_use_by(definition, [night.files for night in nights.values()])
     definition = _with_checked_groups(definition, study, request, lookup.listed.columns)
     in_use = {str(study.folder.path), *lookup.listed.digests}
     strays = [(path, reason) for path, reason in found.strays if str(path) not in in_use]
     left_out = left_out_now(study.folder, definition, nights, Discovery(strays=strays))
     notices += _about_idle_patterns(study, definition, left_out)
+    notices += [*lookup.notices, *lookup.open_points]
     before = Conditions(study.last_definition, listed_before.lights, study.nights)
     after = Conditions(definition, lookup.listed.lights, nights)
     return Draft(
         study=study,
         request=request,
-        definition=definition,
+        definition=replace(definition, tables=tables),
         nights=nights,
-        found=Discovery(list(map(lookup.applied_to, named)), strays, notices + lookup.notices),
+        found=Discovery([_with_its_rows(files, lookup) for files in named], strays, notices),
         settings=definition.settings,
         joined=joined,
         listed=lookup.listed,
         left_out=left_out,
         changes=changes_in_run(study, request, before, after, joined),
+        found_out=differences(definition, replace(definition, tables=tables), study.history.base),
     )
+
+
+def _with_its_rows(files: NightFiles, lookup: Lookup) -> NightFiles:
+    lights = lookup.listed.lights.get(files.name)
+    warnings = lookup.warnings_of.get(files.name, ())
+    if not (lights or warnings):
+        return files
+    return replace(files, listed_lights=lights, table_warnings=tuple(warnings))
 
 
 def _about_idle_patterns(study: Study, definition: Definition, left_out: LeftOut) -> list[Notice]:

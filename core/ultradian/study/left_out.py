@@ -39,7 +39,7 @@ def left_out_now(
         return LeftOut()
     paths = {path for path, reason in found.strays if reason.kind == "not_selected"}
     paths.update(filter(os.path.lexists, map(folder.absolute_path, load_left_out(folder).files)))
-    in_use = {str(study.nights_table)}
+    in_use = {str(table.path) for table in study.tables}
     for night in nights.values():
         if not night.is_deselected:
             in_use.update(file.path for file in (night.files.main, *night.files.paired))

@@ -76,12 +76,10 @@ def refuse_edits_that_lead_nowhere(history: History, nights: Register) -> None:
                 f"the folder of {STUDY_FILE}, and has / between its parts.",
                 path,
             )
-    if now.nights_table not in (None, before.nights_table) and not now.nights_table.exists():
-        raise history.slip(
-            f"there is no file {now.nights_table}. Correct the path, or remove the table.",
-            "path",
-            TABLE,
-        )
+    for number, table in enumerate(now.tables):
+        if not (table.path.exists() or any(table.path == old.path for old in before.tables)):
+            error = f"there is no file {table.path}. Correct the path, or remove the table."
+            raise history.slip(error, "path", TABLE, number)
 
 
 def refuse_edits_that_misread(history: History, study: Definition, found: Discovery) -> None:

@@ -54,6 +54,13 @@ def renamed_nights(nights: Register) -> list[str]:
     return renamed
 
 
+def present_path(name: str, files: Fingerprint) -> str:
+    """Return the file's path below its input, or with as many folders as the night's name has."""
+    path = Path(files.main.path)
+    depth = max(name.count("/") - bool(files.part), files.below[0].count("/"))
+    return "/".join(path.parts[1:][-depth - 1 :])
+
+
 @dataclass(frozen=True)
 class _Renaming:
     """A `_Renaming` lists files that must change together. One without text is to be removed."""

@@ -4,7 +4,7 @@ import os
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal
+from typing import Any
 
 from ultradian.errors import UltradianError, UsageError
 from ultradian.options import plain_values
@@ -14,7 +14,8 @@ from ultradian.settings.file import load_settings
 from ultradian.settings.model import Settings
 from ultradian.study.answers import Answers
 from ultradian.study.definition.amending import for_all_inputs, with_added
-from ultradian.study.definition.model import SETTINGS_OF_AN_INPUT, Definition, Input
+from ultradian.study.definition.model import NAMING_KEYS, SETTINGS_OF_AN_INPUT, Definition, Input
+from ultradian.study.definition.tables import TableOptions
 from ultradian.study.folder import OutputFolder
 
 
@@ -30,8 +31,9 @@ class Request:
     selection: Selection = EVERYTHING
     changes: tuple[tuple[str, object], ...] = ()
     config: Path | None = None
-    nights_table: Path | Literal["none"] | None = None
+    tables: TableOptions = field(default_factory=TableOptions)
     group_by: str | None = None
+    person: str | None = None
     # The settings start from `defaults`, and not from the study's. That is the released meaning of
     # a batch command that names its inputs, and it is how every study begins.
     resets: bool = False
@@ -56,14 +58,9 @@ class Request:
         return [Input(absolute(path), hypnogram, self.selection) for path in self.paths]
 
     def with_table_and_groups(self, study: Definition) -> Definition:
-        if self.nights_table is not None:
-            is_path = isinstance(self.nights_table, Path)
-            study = replace(
-                study, nights_table=absolute(Path(self.nights_table)) if is_path else None
-            )
-        if self.group_by is not None:
-            study = replace(study, group_by=None if self.group_by == "none" else self.group_by)
-        return study
+        named = {key: name for key in NAMING_KEYS if (name := getattr(self, key)) is not None}
+        names: dict[str, Any] = {key: None if one == "none" else one for key, one in named.items()}
+        return replace(study, tables=self.tables.applied_to(study.tables), **names)
 
     def with_paths_added(self, study: Definition) -> Definition:
         """Return the definition with the command's inputs, but without its options."""

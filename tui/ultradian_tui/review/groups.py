@@ -4,7 +4,7 @@ from string import ascii_uppercase
 
 from ultradian.cohort.nights import group_order
 from ultradian.cohort.open_points import MOST_GROUPS_DRAWN
-from ultradian.study.listed_nights import ListedNights
+from ultradian.read.night_table.lookup import ListedNights
 
 
 class Groups:

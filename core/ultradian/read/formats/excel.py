@@ -2,8 +2,10 @@
 
 import io
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
+from typing import Any
 
 from ultradian.errors import DamagedFileError, NoStagesError, SeveralNightsError, UltradianError
 from ultradian.limits import MAX_TEXT_BYTES, check_cells, check_size
@@ -54,6 +56,14 @@ def _nights_in_sheet(sheet: str, cells: Cells, settings: Settings) -> dict[str, 
 
 def sheets_of(data: bytes) -> dict[str, Cells]:
     """Return the cells of each sheet of a workbook, by the sheet's title."""
+    with opened_workbook(data) as book:
+        sheets = values_of_sheets(book.worksheets)
+    return {title: _cells(values) for title, values in sheets.items()}
+
+
+@contextmanager
+def opened_workbook(data: bytes) -> Iterator[Any]:
+    """Open a workbook with openpyxl, and turn whatever goes wrong in reading it into one error."""
     import zipfile
 
     import openpyxl  # It parses with defusedxml, since that is installed.
@@ -65,24 +75,27 @@ def sheets_of(data: bytes) -> dict[str, Cells]:
         with warnings.catch_warnings():
             # Its warnings are about styles and extensions, which do not affect the values.
             warnings.filterwarnings("ignore", module="openpyxl")
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets: dict[str, list[Sequence[object]]] = {}
-            # One far cell brings all the empty ones before it, so all sheets share the limit.
-            cell_count = 0
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()
-                sheets[sheet.title] = []
-                for row in sheet.iter_rows(values_only=True):
-                    cell_count += len(row) + 1
-                    check_cells(cell_count)
-                    sheets[sheet.title].append(row)
-        return {title: _cells(values) for title, values in sheets.items()}
+            yield openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     except UltradianError:
         raise
     except Exception as error:  # Any zip or XML error may come through openpyxl.
         raise DamagedFileError(
             f"it is not a readable xlsx workbook ({error}). Save it again as xlsx or CSV."
         ) from None
+
+
+def values_of_sheets(worksheets: Iterable[Any]) -> dict[str, list[Sequence[object]]]:
+    sheets: dict[str, list[Sequence[object]]] = {}
+    # One far cell brings all the empty ones before it, so all sheets share the limit.
+    cell_count = 0
+    for sheet in worksheets:
+        sheet.reset_dimensions()
+        sheets[sheet.title] = []
+        for row in sheet.iter_rows(values_only=True):
+            cell_count += len(row) + 1
+            check_cells(cell_count)
+            sheets[sheet.title].append(row)
+    return sheets
 
 
 def _cells(values: Iterable[Sequence[object]]) -> Cells:

@@ -1,122 +1,193 @@
-"""Tell a person's nights apart by the other columns of their rows, such as night or timepoint."""
+"""Add to a proposed template the columns that say which of a person's nights a row is for."""
 
-from collections.abc import Iterable
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import product
 
-from ultradian.read.night_table.id_column import Fits, Names, columns_that_name
-from ultradian.read.night_table.night_names import (
-    BEFORE_A_SESSION,
-    SESSION_WORDS,
-    NightName,
-    Words,
-    bare_number,
-    id_words,
-    numbers_in,
-)
-from ultradian.read.night_table.table import NightTable
+from ultradian.labels import simplified
+from ultradian.read.night_table.headings import COUNTING_WORDS, SESSION_WORDS, is_session_heading
+from ultradian.read.night_table.paths import DATE, NightPath, NightPaths, Span, Words, values_of
+from ultradian.read.night_table.template import Matches, match
 
-RowsByNight = dict[str, list[int]]
-# The shortest word that labels a session has this many letters, as "pre" does.
+# Each night has the places in its path that may hold a column's value.
+Places = dict[str, list[Span]]
+# A search tries only this many of the commonest wordings, since each is matched to all nights.
+MOST_TRIED = 4
+# Sessions are few, so a number with more digits than this counts none.
+MOST_DIGITS_OF_A_COUNT = 2
+# Shorter values, such as Y and N, are in paths by chance. "pre" is this long.
 _FEWEST_LETTERS = 3
+SESSION = re.compile(rf"(?i)(?:(?:{'|'.join(COUNTING_WORDS)})[-_ ]?)?(\d{{1,4}})(?:\.0)?")
 
 
-def narrow_by_session(table: NightTable, fits: Fits, nights: Names) -> RowsByNight:
-    """Return each night's rows, without those that another column shows to be another night's."""
-    rows_by_night = fits.rows_by_night
-    ids = table.column(fits.column)
-    session_columns = [
-        column for column in columns_that_name(table, "session", "night") if column != fits.column
-    ]
-    for column, heading in enumerate(table.headings):
-        cells = table.column(column)
-        if column == fits.column or not any(cells):
-            continue
-        numbers = list(map(_session_number, cells)) if column in session_columns else []
-        if any(numbers):
-            words = _words_for(heading) if len(session_columns) > 1 else BEFORE_A_SESSION
-            values: list[Words] = [(number,) if number else () for number in numbers]
-            in_name = {
-                night: _sessions_in(nights[night], ids[rows[0]], words)
-                for night, rows in rows_by_night.items()
-            }
-        else:
-            values = [id_words(cell) if cell and _is_a_label(cell) else () for cell in cells]
-            labels = set(filter(None, values))
-            lengths = set(map(len, labels))
-            in_name = {
-                night: labels.intersection(nights[night].parts(lengths)) for night in rows_by_night
-            }
-        rows_by_night = _without_contradictions(rows_by_night, values, in_name, fits.named_in_full)
-    return rows_by_night
+def with_sessions(matches: Matches, nights: NightPaths) -> list[Matches]:
+    """Return the template with its sessions. If they can be read in several ways, return each."""
+
+    def grown(ways: list[Matches], *columns: int) -> list[Matches]:
+        found = []
+        for way in ways:
+            found += [new for at in columns for new in _with_column(way, at, nights)] or [way]
+        return found[:MOST_TRIED]
+
+    headings = matches.table.headings
+    ways = [matches]
+    for column, heading in enumerate(headings):
+        if is_session_heading(heading):
+            ways = grown(ways, column)
+    others = [column for column, heading in enumerate(headings) if not is_session_heading(heading)]
+    # Two columns may tell the same rows apart, and each is then a way of its own.
+    ways = grown(ways, *(column for column in others if _tells_rows_apart(ways[0], column)))
+    for column in others:
+        ways = grown(ways, column)
+    return ways
 
 
-def _without_contradictions(
-    rows_by_night: RowsByNight,
-    values: list[Words],
-    in_name: dict[str, set[Words]],
-    named_in_full: set[str],
-) -> RowsByNight:
-    """Take from each night the rows whose value in one column contradicts the night's name.
+def _tells_rows_apart(matches: Matches, column: int) -> bool:
+    rows = matches.table.rows
+    return any(len({rows[at].cells[column] for at in alike}) > 1 for alike in matches.alike_rows)
 
-    `values` has each row's value in that column, and `in_name` has the values in each night's
-    name. A row is not a night's if the name has another value, or if another night's name has this
-    one. A night that exactly one row names in full keeps that row in any case.
-    """
-    agreeing = {
-        night: [row for row in rows if values[row] in in_name[night]]
-        for night, rows in rows_by_night.items()
+
+def _with_column(matches: Matches, column: int, nights: NightPaths) -> list[Matches]:
+    """Return the ways to add this column to the template, or none if it does not belong there."""
+    heading = matches.table.headings[column]
+    cells = matches.table.column(column)
+    distinct = set(filter(None, cells))
+    if column in matches.columns or not distinct or re.search("[{}]", heading):
+        return []
+    is_headed = is_session_heading(heading)
+    is_needed = _tells_rows_apart(matches, column)
+    numbers = {cell: int(number[1]) for cell in distinct if (number := SESSION.fullmatch(cell))}
+    if len(numbers) == len(distinct):
+        # A column that counts sessions goes no higher than their number, unlike one of scores.
+        is_count = is_needed and max(numbers.values()) <= max(map(len, matches.alike_rows))
+        counts = set(numbers.values())
+        places = _places_of_numbers(matches, column, nights, is_headed or is_count, counts)
+        field = heading if all(cell[0].isdecimal() for cell in distinct) else f"{heading}:d"
+        values: list[Words] = [(str(numbers.get(cell)),) for cell in cells]
+        return _wordings(matches, field, places, values, nights)
+    fewest = 0 if is_headed else 1 if is_needed else _FEWEST_LETTERS
+    labels = {
+        values_of(cell)
+        for cell in distinct
+        if sum(map(str.isalnum, cell)) >= fewest
+        and (is_headed or DATE.fullmatch(cell) or any(map(str.isalpha, cell)))
     }
-    claimed = {row for rows in agreeing.values() for row in rows}
-    kept = {}
-    for night, rows in rows_by_night.items():
-        if night in named_in_full and len(rows) == 1:
-            remaining = rows
-        elif agreeing[night]:
-            remaining = agreeing[night]
-        elif in_name[night]:
-            remaining = [row for row in rows if not values[row]]
-        else:
-            remaining = [row for row in rows if not values[row] or row not in claimed]
-        if remaining:
-            kept[night] = remaining
-    return kept
+    if not (labels := {one for one in labels if one and all(map(nights.holding.get, one))}):
+        return []
+    places = _places_of_labels(matches, labels, nights)
+    found = _wordings(matches, heading, places, list(map(values_of, cells)), nights)
+    if is_headed or is_needed:
+        return found
+    return found if _contradicts(matches, found, places, nights, len(distinct) == 1) else []
 
 
-def _is_a_label(cell: str) -> bool:
-    """Say whether a cell is a word or a date, and so can label a session.
+def _contradicts(
+    matches: Matches, found: list[Matches], places: Places, nights: NightPaths, is_constant: bool
+) -> bool:
+    """Say whether a night has another label than its row, or lacks one that its row's other has.
 
-    Other values, such as an age, a time or a Y or N, may be in a night's name by chance.
+    A word that is in every path labels nothing. One that is in every row is no trait of people, so
+    it is enough that a night lacks it.
     """
-    words = id_words(cell)
-    if any(map(str.isalpha, cell)):
-        return len(words) > 1 or len(cell) >= _FEWEST_LETTERS
-    return len(words) == len(("year", "month", "day")) and ":" not in cell
+    held = Counter(
+        label
+        for night, own in places.items()
+        for label in {nights[night].values[a:b] for a, b in own}
+    )
+    if not (found and found[0].row_of) or len(matches.fits) in held.values():
+        return False
+    kept = found[0].row_of
+    rows = set(kept.values())
+    lost = {night: row for night, row in matches.row_of.items() if night not in kept}
+    return any(is_constant or places[night] or row in rows for night, row in lost.items())
 
 
-def _session_number(cell: str) -> str | None:
-    """Return 2 for 2, "Night 2", N2 and ses-02."""
-    *words, last = id_words(cell) or ("",)
-    return bare_number(cell) or (bare_number(last) if set(words) <= {*BEFORE_A_SESSION} else None)
+def _places_of_labels(matches: Matches, labels: set[Words], nights: NightPaths) -> Places:
+    lengths = sorted(set(map(len, labels)))
+
+    def places_in(path: NightPath, taken: Span) -> Iterator[Span]:
+        for start, length in product(range(len(path.words)), lengths):
+            stop = start + length
+            if stop > len(path.words) or (stop > taken[0] and start < taken[1]):
+                continue
+            # The N of N1 is no label, but the C of C01 is one if 01 is the person.
+            counts = stop in path.numbers and stop != taken[0] and not path.words[stop].gap
+            # The ID may stand in the path again, as it does in BIDS.
+            is_id = path.values[start:stop] == path.values[taken[0] : taken[1]]
+            if path.values[start:stop] in labels and not (counts or is_id):
+                yield start, stop
+
+    return {night: list(places_in(nights[night], matches.spans[night])) for night in matches.fits}
 
 
-def _words_for(heading: str) -> Iterable[str]:
-    """Return the words that stand for this heading in a night's name, such as "v" for visit."""
-    first = id_words(heading)[0]
-    return next((words for words in SESSION_WORDS if first.startswith(words)), ())
+def _places_of_numbers(
+    matches: Matches, column: int, nights: NightPaths, is_session: bool, counts: set[int]
+) -> Places:
+    """Find the number after a short form of the heading, after a session's word, or any other."""
+    headings = list(map(simplified, matches.table.headings))
+    heading = headings[column]
+    others = [one for one in headings if is_session_heading(one) and one != heading]
+    if not (is_session or len(counts) == 1 or nights.holding.get(heading)):
+        return {}
+    places = {}
+    for night in matches.fits:
+        path = nights[night]
+        start, stop = matches.spans[night]
+        of_id = {path.values[at - 1 : at + 1] for at in range(max(start, 1), stop)}
+        by_likelihood = defaultdict(list)
+        for at in path.numbers:
+            word, value = path.values[at - 1 : at + 1]
+            if (word, value) in of_id or len(value) > MOST_DIGITS_OF_A_COUNT:
+                continue
+            if heading.startswith(word) and (is_session or len(counts) == 1 or word == heading):
+                by_likelihood[0].append((at, at + 1))
+            elif not is_session or any(other.startswith(word) for other in others):
+                continue
+            elif word in SESSION_WORDS:
+                by_likelihood[1].append((at, at + 1))
+            elif word not in COUNTING_WORDS and (value != "0" or 0 in counts):
+                by_likelihood[2].append((at, at + 1))
+        places[night] = by_likelihood[min(by_likelihood, default=0)]
+    return places
 
 
-def _sessions_in(name: NightName, row_id: str, words: Iterable[str]) -> set[Words]:
-    """Return the session numbers in a night's name.
+def _wordings(
+    matches: Matches, name: str, places: Places, values: list[Words], nights: NightPaths
+) -> list[Matches]:
+    """Word the template so that it finds each row's value at those places, and nowhere else.
 
-    They are the numbers that follow one of `words`, or else a lone short number after the ID, as in
-    S01_2.
+    The wording that fits the most nights comes first. It is followed by any that contradict it.
     """
-    numbers = list(name.numbers)
-    # The numbers that belong to the ID itself do not count sessions.
-    for id_number in numbers_in(row_id):
-        alike = [number for number in numbers if number.value == id_number.value]
-        if alike:
-            numbers.remove(name.person_number if name.person_number in alike else alike[0])
-    sessions = [number for number in numbers if number.word_before in words]
-    if len(numbers) == 1 and numbers[0].word_before.isdecimal() and numbers[0].is_a_count:
-        sessions = numbers
-    return {(number.value,) for number in sessions}
+    old = matches.template
+    field = f"{{{name}}}"
+    exact: Counter[str] = Counter()
+    loose: Counter[str] = Counter()
+    for night, own in places.items():
+        path = nights[night]
+        first, last = matches.spans[night]
+        for start, stop in own:
+            lead = path.lead(start) if path.values[start].isdecimal() else ""
+            # Without its lead, a field could stand for any of several different numbers.
+            leads = (lead, "") if len({path.values[a:b] for a, b in own}) == 1 else (lead,)
+            if start >= last:
+                exact[old.rstrip("_-. ") + path.between(last, start) + field] += 1
+                loose.update(f"{old}*{text}{field}" for text in leads)
+            else:
+                exact[lead + field + path.between(stop, first) + old.lstrip("_-. ")] += 1
+                loose.update(f"{text}{field}*{old}" for text in leads)
+
+    def is_faithful(tried: Matches) -> bool:
+        return all(
+            values[row] in (nights[night].values[a:b] for a, b in places.get(night, ()))
+            for night, rows in tried.fits.items()
+            for row in rows
+        )
+
+    templates = [text for kind in (exact, loose) for text, _ in kind.most_common(MOST_TRIED)]
+    tried = [match(matches.table, text, nights) for text in templates]
+    faithful = sorted(filter(is_faithful, tried), key=lambda one: -len(one.fits))
+    if not faithful:
+        return [Matches(matches.table, text) for text in templates[:1]]
+    best = faithful[0]
+    return [best, *(one for one in faithful if one.differs_from(best))]

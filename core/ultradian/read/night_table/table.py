@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -11,13 +12,14 @@ from pathlib import Path
 from statistics import median_low
 from typing import NamedTuple
 
-from ultradian.errors import NightTableError, errors_naming
+from ultradian.errors import NightTableError, UltradianError, errors_naming
 from ultradian.light_switches import SWITCHES
 from ultradian.limits import check_cells
-from ultradian.phrases import listed
+from ultradian.phrases import listed, quoted
 from ultradian.read.formats.base import Source
-from ultradian.read.formats.excel import is_workbook, sheets_of
-from ultradian.read.night_table.headings import switch_of_heading, what_it_names
+from ultradian.read.formats.excel import is_workbook
+from ultradian.read.night_table.headings import is_start_heading, switch_of_heading, what_it_names
+from ultradian.read.night_table.workbook import Sheet, as_dates, chosen_sheets
 from ultradian.text import NotTextError
 
 _SEPARATORS = "\t;,|"
@@ -41,28 +43,62 @@ class NightTable:
     path: Path
     headings: list[str]
     rows: list[Row]
+    sheet: Sheet | None = None
+
+    @property
+    def title(self) -> str:
+        return self.path.name + (f" (sheet {quoted(self.sheet.name)})" if self.sheet else "")
 
     def column(self, index: int) -> list[str]:
         return [row.cells[index] for row in self.rows]
 
+    def find(self, heading: str) -> int | None:
+        """Return the index of the column with this heading, in any case."""
+        folded = [own.casefold() for own in self.headings]
+        if heading in self.headings:
+            return self.headings.index(heading)
+        return folded.index(heading.casefold()) if heading.casefold() in folded else None
 
-def read_night_tables(path: Path) -> list[NightTable]:
-    """Return the one table of a text file, or a table for each sheet of a workbook."""
+    def index_of(self, heading: str) -> int:
+        if (index := self.find(heading)) is None:
+            raise NightTableError(
+                f"{self.title} has no column {quoted(heading)}. Correct the template or the list "
+                f"of columns. Its columns are: {listed(self.headings)}."
+            )
+        return index
+
+
+def read_night_tables(path: Path, sheet_name: str | None = None) -> list[NightTable]:
+    """Return the one table of a text file, or that of the named sheet, or of each visible one."""
     with errors_naming(path):
         source = Source(path)
+        parts: list[tuple[Sheet | None, list[Row]]]
         if is_workbook(source):
-            sheets = [
-                list(map(Row, sheet.lines, sheet.rows)) for sheet in sheets_of(source.data).values()
-            ]
+            sheets = chosen_sheets(source.data, sheet_name)
+            parts = [(one, [Row(*pair) for pair in one.rows.items()]) for one in sheets]
+        elif sheet_name:
+            raise NightTableError(f"it is no workbook, so it has no sheet {quoted(sheet_name)}.")
         else:
-            sheets = [_rows_of_text(source)]
+            parts = [(None, _rows_of_text(source))]
         # Short rows are filled up with empty cells, so a small file can make a huge table.
-        cell_count = sum(len(rows) * len(_filled_columns(rows)) for rows in sheets)
-        check_cells(cell_count)
-        tables = [_table(path, rows) for rows in sheets if len(rows) > 1]
+        check_cells(sum(len(rows) * len(_filled_columns(rows)) for _, rows in parts))
+        tables = [_table(path, rows, sheet) for sheet, rows in parts if len(rows) > 1]
         if not tables:
             raise NightTableError("it needs a row of headings and a row for each night or person.")
         return tables
+
+
+def read_named_table(path: Path, sheet_name: str | None) -> list[NightTable]:
+    """Read a table that the study lists. Whatever is wrong with it stops the command."""
+    if not os.path.lexists(path):
+        raise NightTableError(
+            f"{path}: the table of nights is not there. Give its path with --nights, or go on "
+            "without a table with --nights none."
+        )
+    try:
+        return read_night_tables(path, sheet_name)
+    except UltradianError as error:
+        raise NightTableError(str(error)) from None
 
 
 def _rows_of_text(source: Source) -> list[Row]:
@@ -103,27 +139,31 @@ def _evenness(rows: Sequence[Row]) -> int:
     return max(Counter(len(row.cells) for row in rows if len(row.cells) > 1).values(), default=0)
 
 
-def _table(path: Path, rows: list[Row]) -> NightTable:
+def _table(path: Path, rows: list[Row], sheet: Sheet | None) -> NightTable:
     top = _heading_row(rows)
     headings = rows[top].cells
     body = [row for row in rows[top + 1 :] if row.cells != headings]
     if body and all(len(row.cells) == len(headings) + 1 and row.cells[-1] for row in body):
         headings = ["", *headings]  # R writes no heading above the names of its rows.
-    if path.suffix.lower() != ".xlsx":
+    if sheet is None:
         _refuse_surplus_cells(body, len(headings))
     names: list[str] = []
     columns = []
     for index in _filled_columns([Row(rows[top].line, headings), *body]):
         heading = _cell_or_empty(headings, index)
         column = _values([_cell_or_empty(row.cells, index) for row in body])
+        if sheet and not (switch_of_heading(heading) or is_start_heading(heading)):
+            column = as_dates(column)
         is_row_numbers = index == 0 and all(map(str.isdecimal, column))
         if heading or (any(column) and not is_row_numbers):
             names.append(" ".join(heading.split()) or f"column_{index + 1}")
             columns.append(column)
     _refuse_two_columns_of_lights([heading for heading in headings if heading])
-    lines = (row.line for row in body)
-    cells_by_row = map(list, zip(*columns, strict=True))
-    return NightTable(path, headings=_distinct(names), rows=list(map(Row, lines, cells_by_row)))
+    # A row that repeats another says nothing new.
+    unrepeated: dict[tuple[str, ...], Row] = {}
+    for row, cells in zip(body, zip(*columns, strict=True), strict=False):
+        unrepeated.setdefault(cells, Row(row.line, list(cells)))
+    return NightTable(path, _distinct(names), list(unrepeated.values()), sheet)
 
 
 def _filled_columns(rows: Sequence[Row]) -> list[int]:

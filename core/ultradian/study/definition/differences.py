@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ultradian.phrases import listed
 from ultradian.settings.model import Settings
 from ultradian.study.definition.entries import as_written, input_options, table_values
-from ultradian.study.definition.model import SETTINGS_OF_AN_INPUT, Definition
+from ultradian.study.definition.model import NAMING_KEYS, SETTINGS_OF_AN_INPUT, Definition
 from ultradian.study.folder import OutputFolder
 
 PATTERN_KEYS = ("only", "skip")
@@ -19,7 +19,7 @@ class Difference(NamedTuple):
     key: str
     old: str
     new: str
-    # The key belongs to the inputs with these paths. A key of the whole study has none.
+    # The key belongs to the inputs or tables with these paths. A key of the whole study has none.
     inputs: tuple[str, ...] = ()
     # The old value was someone's choice and no default, and it is gone now.
     is_loss: bool = False
@@ -43,11 +43,29 @@ def _of_study(before: Definition, after: Definition, folder: OutputFolder) -> It
     for key, old in before.settings.all_values().items():
         if old != (new := new_values[key]):
             yield Difference(key, as_typed(old), as_typed(new), is_loss=old != defaults[key])
-    if before.nights_table != after.nights_table:
-        paths = (table_values(study, folder).get("path", "none") for study in (before, after))
-        yield Difference("table", next(paths), next(paths))
-    if before.group_by != after.group_by:
-        yield Difference("group_by", before.group_by or "none", after.group_by or "none")
+    yield from _of_tables(before, after, folder)
+    for key in NAMING_KEYS:
+        if (old := getattr(before, key)) != (new := getattr(after, key)):
+            yield Difference(key, old or "none", new or "none")
+
+
+def _of_tables(before: Definition, after: Definition, folder: OutputFolder) -> Iterator[Difference]:
+    old, new = (
+        {as_written(table.path, folder): table_values(table, folder) for table in study.tables}
+        for study in (before, after)
+    )
+    if list(old) != list(new):
+        yield Difference("table", as_typed(list(old)), as_typed(list(new)))
+    # A table that takes the place of the only one may lack its list of columns.
+    replaced = next(iter(old.values())) if len(old) == 1 and not old.keys() & new.keys() else {}
+    for path, now in new.items():
+        was = old.get(path, replaced)
+        for key in ("sheet", "match", "rivals", "columns"):
+            if was.get(key) != now.get(key):
+                absent = "all" if key == "columns" else "none"
+                values = (as_typed(own.get(key, absent)) for own in (was, now))
+                is_loss = key == "columns" and key not in now
+                yield Difference(key, next(values), next(values), (path,), is_loss)
 
 
 def _of_inputs(before: Definition, after: Definition, folder: OutputFolder) -> Iterator[Difference]:

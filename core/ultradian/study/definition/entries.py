@@ -5,8 +5,9 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from ultradian.options import plain_values
+from ultradian.read.night_table.choosing import TableEntry
 from ultradian.rules.methods import METHODS
-from ultradian.study.definition.model import Definition, Input
+from ultradian.study.definition.model import NAMING_KEYS, Definition, Input
 from ultradian.study.folder import OutputFolder
 
 Values = dict[str, Any]
@@ -15,7 +16,7 @@ Values = dict[str, Any]
 def general_values(study: Definition) -> Values:
     """Return the lines above the first heading. The method is always among them."""
     values = {"method": study.settings.method} | _without_defaults(study.settings)
-    return values | ({"group_by": study.group_by} if study.group_by else {})
+    return values | {key: name for key in NAMING_KEYS if (name := getattr(study, key))}
 
 
 def rule_values(study: Definition, method: str) -> Values:
@@ -27,8 +28,15 @@ def _without_defaults(settings: object, defaults: object = None) -> Values:
     return {key: value for key, value in plain_values(settings).items() if value != usual[key]}
 
 
-def table_values(study: Definition, folder: OutputFolder) -> Values:
-    return {"path": as_written(study.nights_table, folder)} if study.nights_table else {}
+def table_values(table: TableEntry, folder: OutputFolder) -> Values:
+    values = {
+        "path": as_written(table.path, folder),
+        "sheet": table.sheet,
+        "match": table.match,
+        "rivals": list(table.rivals) or None,
+        "columns": None if table.columns is None else list(table.columns),
+    }
+    return {key: value for key, value in values.items() if value is not None}
 
 
 def input_options(given: Input, folder: OutputFolder) -> Values:

@@ -1,4 +1,4 @@
-"""Describe what a study is made of: its inputs, its table of nights, its groups and settings."""
+"""Describe what a study is made of: its inputs, its tables of nights, its groups and settings."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -9,12 +9,15 @@ from typing import Any
 
 from ultradian.read.epochs.parts import EACH
 from ultradian.read.find.selection import EVERYTHING, Selection
+from ultradian.read.night_table.choosing import TableEntry
 from ultradian.settings.model import READING_GROUPS, Settings, names_in
 from ultradian.study.fingerprint import Fingerprint
 
 # Each input may have its own values of these. `split` is among them, since the epochs that it
 # can list belong to one night.
 SETTINGS_OF_AN_INPUT = (*names_in(*READING_GROUPS), "split")
+# These keys name a column or a group of the tables of nights. "none" stands for None.
+NAMING_KEYS = ("group_by", "person")
 # An input is known by its path, and by how many inputs before it have that path too.
 InputKey = tuple[Path, int]
 
@@ -40,8 +43,10 @@ class Definition:
 
     inputs: tuple[Input, ...] = ()
     settings: Settings = field(default_factory=Settings)
-    nights_table: Path | None = None
+    tables: tuple[TableEntry, ...] = ()
     group_by: str | None = None
+    # This column of a table says whose each night is.
+    person: str | None = None
 
     @cached_property
     def _inputs_by_path(self) -> dict[Path, list[Input]]:

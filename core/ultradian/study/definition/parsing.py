@@ -11,16 +11,19 @@ from ultradian.errors import UsageError
 from ultradian.options import options_of, plain_values
 from ultradian.phrases import listed, quoted
 from ultradian.read.find.selection import Selection
+from ultradian.read.night_table.choosing import TableEntry
+from ultradian.read.night_table.template import headings_in
 from ultradian.rules.methods import METHODS
 from ultradian.settings.file import STUDY_KEYS, pairs_of, refuse_other_versions
 from ultradian.settings.model import Settings
-from ultradian.study.definition.model import SETTINGS_OF_AN_INPUT, Definition, Input
+from ultradian.study.definition.model import NAMING_KEYS, SETTINGS_OF_AN_INPUT, Definition, Input
 from ultradian.study.definition.sections import INPUT, TABLE, line_of
 
 # This turns a path as it is written in the file into an absolute one.
 Locate = Callable[[str], Path]
 Entry = Mapping[str, Any]
 _KEYS_OF_AN_INPUT = ("path", "hypnogram", "only", "skip", "pattern_prefix", *SETTINGS_OF_AN_INPUT)
+_KEYS_OF_A_TABLE = ["path", "match", "sheet", "columns", "rivals"]
 # Python gives each byte of a file name that is not Unicode as a surrogate, which TOML cannot hold.
 # The file has a character for private use in its place.
 SURROGATE_STAND_INS = {0xDC00 + byte: 0x10FE00 + byte for byte in range(0x80, 0x100)}
@@ -34,13 +37,22 @@ def parse_definition(text: str, locate: Locate) -> Definition:
     inputs: list[Input] = []
     for number, entry in enumerate(_entries(text, document, INPUT)):
         inputs += _inputs(text, entry, number, locate)
-    with _at_line(text, "group_by"):
-        group_by = _text("group_by", document.get("group_by", "none"))
+    names = {}
+    for key in NAMING_KEYS:
+        with _at_line(text, key):
+            if (name := _text(key, document.get(key, "none"))) != "none":
+                names[key] = name
+    tables: list[TableEntry] = []
+    for number, entry in enumerate(_entries(text, document, TABLE)):
+        tables.append(_table(text, entry, number, locate))
+        with _at_line(text, "path", TABLE, number):
+            if any(table.path == tables[-1].path for table in tables[:-1]):
+                raise UsageError("this table is listed twice. Remove one of its entries.")
     return Definition(
         inputs=tuple(inputs),
         settings=_settings(text, document),
-        nights_table=_nights_table(text, _entries(text, document, TABLE), locate),
-        group_by=None if group_by == "none" else group_by,
+        tables=tuple(tables),
+        **names,
     )
 
 
@@ -80,9 +92,10 @@ def _settings(text: str, document: Entry) -> Settings:
                     f"{quoted(heading)} is no heading. Use [[{INPUT}]], [[{TABLE}]] or a method "
                     f"in single brackets: {listed(METHODS)}."
                 )
-    for key in document.keys() & {"path", "hypnogram", "only", "skip"}:
+    for key in document.keys() & {"hypnogram", "only", "skip", *_KEYS_OF_A_TABLE}:
         with _at_line(text, key):
-            raise UsageError(f"{key} belongs under an [[{INPUT}]]. Move it down to one.")
+            owner = f"a [[{TABLE}]]" if key in _KEYS_OF_A_TABLE[1:] else f"an [[{INPUT}]]"
+            raise UsageError(f"{key} belongs under {owner}. Move it down to one.")
     settings = Settings()
     # The method comes first, since it decides what the plain name of a rule means.
     for name, value in sorted(pairs_of(document), key=lambda pair: pair[0] != "method"):
@@ -100,17 +113,20 @@ def _is_heading(value: object) -> bool:
     return isinstance(value[0] if isinstance(value, list) and value else value, dict)
 
 
-def _nights_table(text: str, entries: list[Entry], locate: Locate) -> Path | None:
-    if not entries:
-        return None
-    with _at_line(text, "path", TABLE, len(entries) - 1):
-        if len(entries) > 1:
-            raise UsageError("a study has one table of nights. Join the tables, or remove one.")
-    for key in entries[0].keys() - {"path"}:
-        with _at_line(text, key, TABLE):
-            raise _misplaced(key, TABLE, ["path"])
-    with _at_line(text, "path", TABLE):
-        return locate(_text("path", entries[0].get("path")))
+def _table(text: str, entry: Entry, number: int, locate: Locate) -> TableEntry:
+    values: dict[str, Any] = {}
+    for key, value in {**entry, "path": entry.get("path")}.items():
+        with _at_line(text, key, TABLE, number):
+            if key not in _KEYS_OF_A_TABLE:
+                raise _misplaced(key, TABLE, _KEYS_OF_A_TABLE)
+            if key in ("columns", "rivals"):
+                items = value if isinstance(value, list) else [value]
+                values[key] = tuple(_text(key, item) for item in items)
+            else:
+                values[key] = _text(key, value)
+            if key == "match":
+                headings_in(value)
+    return TableEntry(**values | {"path": locate(values["path"])})
 
 
 def _inputs(text: str, entry: Entry, number: int, locate: Locate) -> list[Input]:
@@ -143,7 +159,7 @@ def _value_of_input(key: str, value: Any) -> object:
 
 
 def _misplaced(key: str, heading: str, allowed: list[str]) -> UsageError:
-    of_study = {*options_of(Settings), *Settings().all_values(), "group_by"}
+    of_study = {*options_of(Settings), *Settings().all_values(), *NAMING_KEYS}
     if key in {name.rpartition(".")[2] for name in of_study}:
         return UsageError(
             f"{key} is given for the whole study, not under [[{heading}]]. Move it up, above the "

@@ -33,6 +33,9 @@ _OPENINGS = {
 }
 _HELP = {
     "group_by": "The column of the table of nights that has the groups",
+    "person": "The column of the table of nights that says whose a night is",
+    "match": "A row belongs to each night whose path holds this, filled with its cells",
+    "rivals": "These would give other rows. Delete this line if match is right",
     "hypnogram": "The file with the stages of this recording",
     "only": "Only files whose path matches one of these are read",
     "skip": "Files whose path matches one of these are left out",
@@ -60,17 +63,14 @@ def definition_text(study: Definition, folder: OutputFolder, present: str | None
 
 def _new_text(study: Definition, folder: OutputFolder) -> str:
     sections = [Section("", _INTRODUCTION, _lines("", entries.general_values(study)))]
-    sections += (
-        _section(name, values) for name, values in _single_sections(study, folder).items() if values
-    )
+    sections += (_section(name, values) for name, values in _rules(study).items() if values)
+    sections += (_section(TABLE, entries.table_values(table, folder)) for table in study.tables)
     sections += (_section(INPUT, values) for values in entries.input_values(study.inputs, folder))
     return text_of(sections)
 
 
-def _single_sections(study: Definition, folder: OutputFolder) -> dict[str, Values]:
-    """Return the values under each heading that a file has at most once."""
-    rules = {method: entries.rule_values(study, method) for method in METHODS}
-    return rules | {TABLE: entries.table_values(study, folder)}
+def _rules(study: Definition) -> dict[str, Values]:
+    return {method: entries.rule_values(study, method) for method in METHODS}
 
 
 def _section(name: str, values: Values) -> Section:
@@ -104,9 +104,11 @@ def _edited(
     sections: list[Section], before: Definition, after: Definition, folder: OutputFolder
 ) -> Iterator[Section]:
     """Yield the sections with only those lines changed whose values change, then any new ones."""
-    old = _single_sections(before, folder) | {"": entries.general_values(before)}
-    new = _single_sections(after, folder) | {"": entries.general_values(after)}
+    old = _rules(before) | {"": entries.general_values(before)}
+    new = _rules(after) | {"": entries.general_values(after)}
     unwritten = dict(after.inputs_by_key)
+    old_tables = [entries.table_values(table, folder) for table in before.tables]
+    new_tables = [entries.table_values(table, folder) for table in after.tables]
     times_seen: Counter[object] = Counter()
     for section in sections:
         if section.name == INPUT:
@@ -116,9 +118,15 @@ def _edited(
                 times_seen[given.path] += 1
             was = _entry([before.inputs_by_key[key] for key in keys], folder)
             yield _changed(section, was, _entry(_take_alike(unwritten, keys, folder), folder))
+        elif section.name == TABLE:
+            was = old_tables.pop(0)
+            # A table that is removed takes its comments along, and leaves the others theirs.
+            is_removed = len(new_tables) <= len(old_tables) and new_tables[:1] != [was]
+            yield _changed(section, was, {} if is_removed else new_tables.pop(0))
         else:
             yield _changed(section, old.get(section.name, {}), new.pop(section.name, {}))
     yield from (_section(name, values) for name, values in new.items() if values != old[name])
+    yield from (_section(TABLE, values) for values in new_tables)
     for values in entries.input_values(unwritten.values(), folder):
         yield _section(INPUT, values)
 

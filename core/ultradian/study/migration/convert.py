@@ -131,7 +131,7 @@ def _definition_files(
     notices = []
     if definition.inputs and not has_old_inputs:
         notices.append(about_study.definition_rebuilt())
-    if definition.nights_table is None and not has_old_inputs and _took_lights_from_a_table(folder):
+    if not definition.tables and not has_old_inputs and _took_lights_from_a_table(folder):
         notices.append(about_table.table_forgotten())
     path = definition_path(folder)
     if path.is_file() and not folder.holds(path, files[path]):

@@ -17,6 +17,7 @@ from ultradian.options import plain_values
 from ultradian.read.find.pairing import Pairing
 from ultradian.read.find.selection import EVERYTHING, Selection
 from ultradian.read.find.walk import BIDS_SIDE_FOLDERS
+from ultradian.read.night_table.choosing import TableEntry
 from ultradian.settings.model import Settings
 from ultradian.study.definition.amending import with_prefixes, with_run, without_split_epochs
 from ultradian.study.definition.model import Definition, Input
@@ -59,8 +60,8 @@ def converted_definition(folder: OutputFolder, nights: Register) -> Definition:
     else:
         study = _from_summaries(folder, nights)
     listed = read_json(folder.bookkeeping / "night_table.json")
-    table = folder.find(*listed["table"]) if listed.get("table") else None
-    return replace(study, nights_table=table, group_by=listed.get("group_by"))
+    tables = (TableEntry(folder.find(*listed["table"])),) if listed.get("table") else ()
+    return replace(study, tables=tables, group_by=listed.get("group_by"))
 
 
 def _from_old_study(folder: OutputFolder, old: _OldStudy) -> Definition:

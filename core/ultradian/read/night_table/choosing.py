@@ -1,0 +1,164 @@
+"""Settle which sheet and which template a table has, and say what came of it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from ultradian.notices import night_table as about_table
+from ultradian.notices.notice import Notice
+from ultradian.read.night_table.headings import is_session_heading, only_mentions_lights
+from ultradian.read.night_table.paths import NightPaths
+from ultradian.read.night_table.search import Proposal, Trust, proposals
+from ultradian.read.night_table.sessions import MOST_TRIED
+from ultradian.read.night_table.table import NightTable
+from ultradian.read.night_table.template import Matches, headings_in, match, namesakes
+
+# The terminal shows only the first notice of unmatched rows, and the report has them all.
+_ROWS_A_NOTICE = 8
+
+
+@dataclass(frozen=True)
+class TableEntry:
+    """A `TableEntry` is what the study's file says of one table of nights."""
+
+    path: Path
+    match: str | None = None
+    sheet: str | None = None
+    # Only these columns are carried into the results. None stands for all.
+    columns: tuple[str, ...] | None = None
+    # An earlier release chose the column of `match` without asking, though these fit too.
+    rivals: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A `Choice` has the entry with all that is now settled, and the questions that are not."""
+
+    entry: TableEntry
+    table: NightTable
+    matches: Matches | None = None
+    questions: list[Notice] = field(default_factory=list)
+
+
+def choose(
+    entry: TableEntry,
+    sheets: list[NightTable],
+    nights: NightPaths,
+    earlier: Mapping[str, set[str]],
+) -> Choice:
+    """`earlier` has the cells that each night got from a release which stored no template."""
+    if entry.match:
+        needed = headings_in(entry.match)
+        fitting = [one for one in sheets if None not in map(one.find, needed)] or sheets[:1]
+        given = [match(table, entry.match, nights) for table in fitting]
+        found = [[Proposal(one, one, Trust.DECLARED)] for one in given]
+    else:
+        found = list(filter(None, (proposals(table, nights) for table in sheets)))
+        if kept := _as_earlier([one for own in found for one in own], earlier):
+            own = next(own for own in found if kept in own)
+            others = tuple(one.matches.template for one in _rivals(kept, own))
+            return _settled(replace(entry, rivals=others), kept.matches, nights)
+    if not found:
+        return Choice(entry, sheets[0], questions=[about_table.no_template(sheets[0].title)])
+    most = max(len(own[0].matches.fits) for own in found)
+    best, *tied = [own for own in found if len(own[0].matches.fits) == most]
+    first = best[0].matches
+    if tied:
+        names = [own[0].matches.table.sheet for own in (best, *tied)]
+        question = about_table.sheets_tie(entry.path.name, [one.name for one in names if one], most)
+        return Choice(entry, first.table, questions=[question])
+    rivals = _rivals(best[0], best)
+    if entry.match or (best[0].trust and first.fits and not rivals):
+        return _settled(entry, first, nights)
+    # A session that no path has leaves nothing matched, and the template without it is the offer.
+    offers = [one.matches if one.matches.row_of else one.of_ids for one in (best[0], *rivals)]
+    # What fits one row alone and has nothing else to speak for it, fits by chance.
+    if not best[0].trust and len(first.table.rows) > 1:
+        offers = [one for one in offers if len(set(one.row_of.values())) > 1]
+    if not offers:
+        return Choice(entry, first.table, questions=[about_table.no_template(first.table.title)])
+    asking = about_table.template_unsure(first.table.title)
+    return Choice(entry, first.table, questions=[asking, *_offers(offers)])
+
+
+def _as_earlier(found: list[Proposal], earlier: Mapping[str, set[str]]) -> Proposal | None:
+    """Return the best proposal by the column of IDs that the nights' earlier rows came from."""
+
+    def agreement(one: Proposal) -> int:
+        rows = one.of_ids.table.rows
+        return sum(
+            max(len(earlier.get(night, set()).intersection(rows[row].cells)) for row in own)
+            for night, own in one.of_ids.fits.items()
+        )
+
+    best = max(found, key=agreement, default=None) if earlier else None
+    return best if best and agreement(best) and best.matches.row_of else None
+
+
+def _rivals(best: Proposal, found: list[Proposal]) -> list[Proposal]:
+    rivals: list[Proposal] = []
+    for one in found:
+        is_new = all(one.matches.differs_from(other.matches) for other in rivals)
+        if one is not best and is_new and one.rivals(best):
+            rivals.append(one)
+    return rivals[: MOST_TRIED - 1]
+
+
+def _settled(entry: TableEntry, matches: Matches, nights: NightPaths) -> Choice:
+    table = matches.table
+    questions = []
+    if entry.rivals and matches.template not in entry.rivals:
+        usable = (one for one in entry.rivals if None not in map(table.find, headings_in(one)))
+        offers = [matches, *(match(table, one, nights) for one in usable)]
+        questions = [about_table.template_kept(table.title, matches.template), *_offers(offers)]
+    if matches.row_of:
+        entry = replace(entry, match=matches.template, sheet=table.sheet and table.sheet.name)
+    elif not matches.fits:
+        questions.append(about_table.template_fits_nothing(table.title, matches.template))
+    return Choice(entry, table, matches, questions)
+
+
+def _offers(offers: list[Matches]) -> Iterator[Notice]:
+    """Word each offer, with a night on which it differs from the others as its example."""
+    for one in offers:
+        agreeing = {
+            night: sum(other.row_of.get(night) == row for other in offers)
+            for night, row in sorted(one.row_of.items())
+        }
+        if agreeing:
+            example = _example(one, min(agreeing, key=agreeing.__getitem__))
+            yield about_table.template_offered(
+                one.table.path.name, one.template, len(agreeing), example
+            )
+
+
+def _example(matches: Matches, night: str) -> about_table.Example:
+    row = matches.row_of[night]
+    headings = (matches.table.headings[column] for column in matches.columns)
+    return night, matches.table.rows[row].line, list(zip(headings, matches.key(row), strict=True))
+
+
+def notices_about(matches: Matches, nights: NightPaths) -> Iterator[Notice]:
+    table = matches.table
+    matched = sorted(matches.row_of)
+    shown = dict.fromkeys(matched[at] for at in (0, len(matched) // 2, -1)) if matched else ()
+    used = {row for rows in matches.fits.values() for row in rows}
+    rows = [
+        (" ".join(matches.key(at)).strip(), row.line)
+        for at, row in enumerate(table.rows)
+        if at not in used
+    ]
+    examples = [_example(matches, night) for night in shown]
+    alone = sorted(nights.keys() - matched)
+    yield about_table.table_used(table.title, matches.template, examples, alone, len(rows))
+    for first in range(0, len(rows), _ROWS_A_NOTICE):
+        yield about_table.rows_without_night(table.path.name, rows[first : first + _ROWS_A_NOTICE])
+    for heading in filter(only_mentions_lights, table.headings):
+        yield about_table.heading_not_lights(table.path.name, heading)
+    if alike := namesakes(matches, nights):
+        yield about_table.row_of_namesakes(table.path.name, alike)
+    for column, heading in enumerate(table.headings):
+        sharing = (own for row, own in matches.shared.items() if table.rows[row].cells[column])
+        is_left_out = is_session_heading(heading) and column not in matches.columns
+        if is_left_out and (alike := next(sharing, [])):
+            yield about_table.session_not_in_template(table.path.name, heading, alike)
