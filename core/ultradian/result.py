@@ -14,6 +14,8 @@ from ultradian.cohort.tables import columns_around
 from ultradian.errors import UsageError
 from ultradian.notices.notice import Notice
 from ultradian.phrases import listed
+from ultradian.rows.cycles import CYCLE_COLUMNS, cycle_rows
+from ultradian.rows.periods import period_rows
 from ultradian.rules.detection import Candidate
 from ultradian.rules.estimates import Estimate
 from ultradian.rules.methods import METHODS_WITH_CYCLES
@@ -21,9 +23,7 @@ from ultradian.rules.periods import Period
 from ultradian.saving import Origin, save_night
 from ultradian.spectrum.spectrogram import Spectrogram
 from ultradian.write.annotations import period_annotations
-from ultradian.write.cycles import CYCLE_COLUMNS, cycle_rows
 from ultradian.write.listing import listing_rows
-from ultradian.write.periods import period_rows
 
 if TYPE_CHECKING:
     import mne

@@ -15,12 +15,12 @@ from ultradian.cohort.figures.night_rows import figure_row
 from ultradian.cohort.figures.nights import draw_nights
 from ultradian.cohort.figures.summary import draw_summary
 from ultradian.cohort.nights import CohortNight, load_cohort
+from ultradian.rows.nights import NightRow
+from ultradian.rows.periods import PeriodRow
 from ultradian.study.folder import OutputFolder
 from ultradian.study.records import Record
-from ultradian.study.rows import NightRow
 from ultradian.write.figures.drawing import COLOURS
 from ultradian.write.figures.saving import saved_figure
-from ultradian.write.periods import PeriodRow
 
 PERIOD = PeriodRow(**analyse(expand(PLAIN)).period_table()[0])
 

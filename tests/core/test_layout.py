@@ -20,6 +20,7 @@ LAYERS = (
         "read.assembly",
         "spectrum",
         "analysis",
+        "rows",
         "write",
         "study",
         "cohort",

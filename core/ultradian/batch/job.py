@@ -13,6 +13,8 @@ from ultradian.notices import periods as about_periods
 from ultradian.notices.notice import Notice
 from ultradian.read.assembly import read_night
 from ultradian.read.find.files import NightFiles
+from ultradian.rows.nights import failed_row, night_row
+from ultradian.rows.power import channel_power, decile_swa
 from ultradian.settings.model import Settings
 from ultradian.spectrum.measure import measure
 from ultradian.study.folder import OutputFolder
@@ -30,8 +32,6 @@ from ultradian.study.records import (
     stray_path,
 )
 from ultradian.study.reviews import load_review
-from ultradian.study.rows import failed_row, night_row
-from ultradian.write.band_power import channel_power, decile_swa
 from ultradian.write.outputs import Outputs, outputs_of
 
 

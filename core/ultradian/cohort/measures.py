@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from ultradian.write.cycles import CycleRow
-from ultradian.write.periods import PeriodRow
+from ultradian.rows.cycles import CycleRow
+from ultradian.rows.periods import PeriodRow
 
 Measure = Literal["cycle_min", "cycle_without_wake_min", "nremp_min", "remp_min", "swa_pct_night"]
 

@@ -10,6 +10,8 @@ from ultradian.cohort.measures import Measure, Value, values_of
 from ultradian.read.find.walk import natural_order
 from ultradian.read.night_table.lookup import ListedNights
 from ultradian.read.night_table.people import people_by_file
+from ultradian.rows.cycles import CycleRow, cycle_rows
+from ultradian.rows.nights import NightRow, failed_row
 from ultradian.rules.methods import METHODS_WITH_CYCLES
 from ultradian.study.definition.history import last_version, load_history
 from ultradian.study.definition.model import Definition
@@ -20,8 +22,6 @@ from ultradian.study.listed_nights import load_listed_nights
 from ultradian.study.records import Record, has_left_traces, load_records, stray_path
 from ultradian.study.register import KnownNight, Register, load_register
 from ultradian.study.reviews import all_reviews
-from ultradian.study.rows import NightRow, failed_row
-from ultradian.write.cycles import CycleRow, cycle_rows
 
 _RESULTS_LOST = (
     "its stored results are damaged or lost, and it has no files to be analysed from. Put its "

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from ultradian.cohort.measures import counts
 from ultradian.cohort.nights import CohortNight
+from ultradian.rows.periods import PeriodRow
 from ultradian.rules.base import Kind
-from ultradian.write.periods import PeriodRow
 
 
 class Slot(NamedTuple):

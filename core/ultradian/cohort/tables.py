@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from ultradian.cohort.nights import Cohort, CohortNight
+from ultradian.rows.cycles import CYCLE_COLUMNS
+from ultradian.rows.nights import NIGHT_COLUMNS
+from ultradian.rows.periods import PERIOD_COLUMNS, PeriodRow
 from ultradian.settings.model import BANDS
-from ultradian.study.rows import NIGHT_COLUMNS
-from ultradian.write.cycles import CYCLE_COLUMNS
-from ultradian.write.periods import PERIOD_COLUMNS, PeriodRow
 from ultradian.write.tsv import cell, joined, line, table
 
 _FLAG_COLUMNS = ("state", "signal_doubtful")

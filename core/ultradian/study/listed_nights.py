@@ -12,14 +12,14 @@ from ultradian.read.night_table.choosing import TableEntry, choose, notices_abou
 from ultradian.read.night_table.lookup import ListedNights, Lookup
 from ultradian.read.night_table.paths import NightPath, NightPaths, without_type
 from ultradian.read.night_table.table import read_named_table, read_night_tables
+from ultradian.rows.nights import NIGHT_COLUMNS
+from ultradian.rows.periods import PERIOD_COLUMNS
 from ultradian.study.definition.model import Definition
 from ultradian.study.fingerprint import Fingerprint
 from ultradian.study.folder import OutputFolder
 from ultradian.study.register import Register
 from ultradian.study.renaming import present_path, renamed_nights
-from ultradian.study.rows import NIGHT_COLUMNS
 from ultradian.study.stored import as_json, load_json
-from ultradian.write.periods import PERIOD_COLUMNS
 
 FORMAT_VERSION = 1
 

@@ -13,15 +13,15 @@ from ultradian.hypnogram import Hypnogram
 from ultradian.notices.notice import Notice
 from ultradian.read.find.files import NightFiles
 from ultradian.read.night_table.listed_lights import ListedLights
+from ultradian.rows.nights import NightRow
+from ultradian.rows.periods import PeriodRow
+from ultradian.rows.power import ChannelPower, DecileSwa
 from ultradian.settings.model import READING_GROUPS, Settings, names_in
 from ultradian.study.folder import OutputFolder
 from ultradian.study.night_files import Written, file_stamp, remove_files
 from ultradian.study.provenance import Provenance
-from ultradian.study.rows import NightRow
 from ultradian.study.stored import as_json, load_json
 from ultradian.version import __version__
-from ultradian.write.band_power import ChannelPower, DecileSwa
-from ultradian.write.periods import PeriodRow
 
 FORMAT_VERSION = 3
 _HASHED_BYTES = 2**21

@@ -1,45 +1,17 @@
-"""Break the band power of a night's periods down by channel and by decile."""
+"""Write a night's table of band power."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-
-import numpy as np
 
 from ultradian.analysis.analysis import Analysis
-from ultradian.hypnogram import Hypnogram
-from ultradian.rules.periods import Period, deciles
+from ultradian.rows.power import power_rows_by_decile
 from ultradian.settings.model import BANDS
-from ultradian.spectrum.bands import BandPower, power_rows
-from ultradian.write.tsv import joined, line, six_digits
+from ultradian.spectrum.bands import BandPower
+from ultradian.write.tsv import joined, line
 
 _COLUMNS = (
     *("period", "kind", "cycle", "decile", "channel", "band"),
     *("epochs", "power_uv2", "power_rel", "number_in_kind"),
 )
-
-
-@dataclass(frozen=True)
-class ChannelPower:
-    """A `ChannelPower` holds one channel's power in one period, in the order of `BANDS`."""
-
-    period: int
-    channel: str
-    averaged: bool
-    epochs: int
-    power_uv2: tuple[float | None, ...]
-    power_rel: tuple[float | None, ...]
-
-
-@dataclass(frozen=True)
-class DecileSwa:
-    """A `DecileSwa` holds the SWA in a tenth of a period, as the mean of the night's channels."""
-
-    period: int
-    decile: int
-    midpoint_min: float | None
-    epochs: int
-    swa_uv2: float | None
-    swa_pct_night: float | None
 
 
 def band_power_table(analysis: Analysis, bands: BandPower) -> str:
@@ -50,7 +22,7 @@ def band_power_table(analysis: Analysis, bands: BandPower) -> str:
 def _band_power_lines(analysis: Analysis, bands: BandPower) -> Iterator[str]:
     night = analysis.night
     for period in analysis.periods:
-        for decile, rows in _power_rows_by_decile(period, night.hypnogram).items():
+        for decile, rows in power_rows_by_decile(period, night.hypnogram).items():
             mean = bands.by_channel(rows)
             absolute = mean.absolute.T.tolist()
             relative = mean.relative.T.tolist()
@@ -60,47 +32,3 @@ def _band_power_lines(analysis: Analysis, bands: BandPower) -> Iterator[str]:
                 for band, uv2, share in zip(BANDS, absolute[column], relative[column], strict=True):
                     values = f"{mean.epochs[column]}\t{uv2:.6g}\t{share:.6g}".replace("nan", "NA")
                     yield f"{place}\t{band}\t{values}\t{period.number_in_kind}\n"
-
-
-def channel_power(analysis: Analysis, bands: BandPower) -> Iterator[ChannelPower]:
-    """Yield each channel's power in each period, from the epochs in which that channel is sound."""
-    night = analysis.night
-    averaged = analysis.quality.averaged if analysis.quality else ()
-    for period in analysis.periods:
-        mean = bands.by_channel(power_rows(period, night.hypnogram))
-        for column, channel in enumerate(night.channels):
-            yield ChannelPower(
-                period=period.number,
-                channel=channel.label,
-                averaged=channel.label in averaged,
-                epochs=int(mean.epochs[column]),
-                power_uv2=tuple(map(six_digits, mean.absolute[:, column].tolist())),
-                power_rel=tuple(map(six_digits, mean.relative[:, column].tolist())),
-            )
-
-
-def decile_swa(analysis: Analysis, bands: BandPower) -> Iterator[DecileSwa]:
-    swa_by_epoch = bands.slow_waves()
-    for period in analysis.periods:
-        decile_by_epoch = deciles(period)
-        for decile, rows in _power_rows_by_decile(period, analysis.night.hypnogram).items():
-            values = swa_by_epoch[rows]
-            sound = values[np.isfinite(values)]
-            swa = float(sound.mean()) if len(sound) else np.nan
-            start = period.first_epoch - 1 + decile_by_epoch.index(decile)
-            middle = start + decile_by_epoch.count(decile) / 2
-            yield DecileSwa(
-                period=period.number,
-                decile=decile,
-                midpoint_min=analysis.minutes_since_sleep_onset(middle),
-                epochs=len(sound),
-                swa_uv2=six_digits(swa),
-                swa_pct_night=six_digits(analysis.percent_of_night_swa(swa)),
-            )
-
-
-def _power_rows_by_decile(period: Period, hypnogram: Hypnogram) -> dict[int, np.ndarray]:
-    decile_by_epoch = deciles(period)
-    rows = power_rows(period, hypnogram)
-    decile_of_row = np.array(decile_by_epoch)[rows - (period.first_epoch - 1)]
-    return {decile: rows[decile_of_row == decile] for decile in sorted(set(decile_by_epoch))}

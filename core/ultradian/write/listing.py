@@ -13,8 +13,9 @@ import numpy as np
 from ultradian.analysis.analysis import Analysis
 from ultradian.clock import format_time
 from ultradian.read.night import Night
+from ultradian.rows.periods import six_digits
 from ultradian.rules.periods import deciles, rows_of
-from ultradian.write.tsv import cell, line, six_digits
+from ultradian.write.tsv import cell, line
 
 _COLUMNS = (
     *("epoch", "onset_sec", "clock", "stage"),

@@ -10,6 +10,7 @@ import numpy as np
 from ultradian.analysis.analysis import Analysis
 from ultradian.analysis.statistics import Statistics, night_statistics
 from ultradian.notices.notice import Notice
+from ultradian.rows.periods import PERIOD_COLUMNS, PeriodRow, period_rows
 from ultradian.rules.methods import METHODS
 from ultradian.spectrum.artefacts import Artefacts
 from ultradian.spectrum.spectrogram import Spectrogram
@@ -18,7 +19,6 @@ from ultradian.write.comparison import comparison_table
 from ultradian.write.exports import sleepcycles, snooz, ssave
 from ultradian.write.exports.common import export_warnings
 from ultradian.write.listing import listing
-from ultradian.write.periods import PERIOD_COLUMNS, PeriodRow, period_rows
 from ultradian.write.summary import summary
 from ultradian.write.tsv import table
 

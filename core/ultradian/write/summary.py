@@ -5,8 +5,8 @@ import json
 from ultradian.analysis.analysis import Analysis
 from ultradian.analysis.statistics import Statistics
 from ultradian.notices.notice import Notice
+from ultradian.rows.lights import lights_row
 from ultradian.version import __version__
-from ultradian.write.lights import lights_row
 
 FORMAT_VERSION = 1
 

@@ -39,11 +39,6 @@ def cell(value: object) -> str:
     return str(value)
 
 
-def six_digits(value: float) -> float | None:
-    """Round a power to the digits that float32 spectra support. Return None if it is not finite."""
-    return float(f"{value:.6g}") if math.isfinite(value) else None
-
-
 def joined(values: Iterable[object]) -> str:
     return "\t".join(map(cell, values))
 

@@ -13,15 +13,15 @@ from ultradian.errors import describe
 from ultradian.read.assembly import read_night
 from ultradian.read.find.files import NightFiles
 from ultradian.read.formats.registry import recording_format
+from ultradian.rows.cycles import cycle_rows
+from ultradian.rows.nights import NightRow, failed_row, night_row
+from ultradian.rows.periods import PeriodRow, period_rows
 from ultradian.settings.model import Settings
 from ultradian.spectrum.measure import Progress, measure
 from ultradian.study.folder import OutputFolder
 from ultradian.study.night_files import file_stamp
 from ultradian.study.records import Scored, keys_of, load_record
 from ultradian.study.reviews import load_review, review_path
-from ultradian.study.rows import NightRow, failed_row, night_row
-from ultradian.write.cycles import cycle_rows
-from ultradian.write.periods import PeriodRow, period_rows
 
 STRAY = "no_night"
 

@@ -15,8 +15,8 @@ from ultradian.cohort.figures.page import Place, add_axes, add_text
 from ultradian.cohort.nights import CohortNight
 from ultradian.phrases import counted, printable
 from ultradian.read.find.walk import natural_order
+from ultradian.rows.periods import is_split_between
 from ultradian.write.figures.drawing import COLOURS, DPI, SMALL_POINTS, shortened, width_of
-from ultradian.write.periods import is_split_between
 
 # These are in inches. A row needs the height of a line of small text to get its night's name.
 _TALLEST_ROW = 0.2

@@ -11,8 +11,8 @@ from ultradian.cohort.methods.prose import Citations, by_nights, plain, series, 
 from ultradian.cohort.methods.references import RULES_BY_METHOD
 from ultradian.cohort.nights import Cohort, CohortNight
 from ultradian.phrases import counted, listed
+from ultradian.rows.periods import is_split_between
 from ultradian.study.definition.differences import as_typed
-from ultradian.write.periods import is_split_between
 
 _LIGHTS_SOURCES = {
     "reviewer": "set by a reviewer",

@@ -29,6 +29,8 @@ from ultradian.notices.notice import Notice
 from ultradian.read.find.discover import discover
 from ultradian.read.find.walk import COHORT_TABLE
 from ultradian.read.formats.registry import recording_format
+from ultradian.rows.nights import NightRow
+from ultradian.rows.periods import PeriodRow
 from ultradian.study import snooz_cohort
 from ultradian.study.definition.history import (
     definition_path,
@@ -59,11 +61,9 @@ from ultradian.study.register import (
     register_path,
 )
 from ultradian.study.reviews import ReviewFile, review_path, review_text, reviewed_names
-from ultradian.study.rows import NightRow
 from ultradian.study.stored import as_json
 from ultradian.write.exports.snooz import HEADER, Timed, event_row
 from ultradian.write.outputs import EXPORT_ENDINGS
-from ultradian.write.periods import PeriodRow
 
 # This returns the files of the run's nights. Few conversions need them, and the search is slow.
 Candidates = Callable[[], Sequence[Path]]

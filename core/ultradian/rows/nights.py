@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, fields, replace
 from ultradian.analysis.analysis import Analysis
 from ultradian.analysis.review import Review
 from ultradian.analysis.statistics import STATISTICS, Statistics
-from ultradian.write.cycles import cycle_rows
-from ultradian.write.lights import LightsRow, lights_row
-from ultradian.write.periods import PeriodRow
+from ultradian.rows.cycles import cycle_rows
+from ultradian.rows.lights import LightsRow, lights_row
+from ultradian.rows.periods import PeriodRow
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from itertools import pairwise
 
-from ultradian.write.periods import PeriodRow, is_split_between
+from ultradian.rows.periods import PeriodRow, is_split_between
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Build the periods table of a night."""
 
+import math
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -10,7 +11,6 @@ from ultradian.rules.candidates import is_over_long
 from ultradian.rules.periods import Period, rows_of
 from ultradian.settings.model import BANDS
 from ultradian.spectrum.bands import BandPower, power_rows
-from ultradian.write.tsv import six_digits
 
 
 @dataclass(frozen=True)
@@ -114,3 +114,8 @@ def _power_cells(period: Period, bands: BandPower, analysis: Analysis) -> dict[s
         cells[f"{band}_uv2"] = six_digits(absolute)
         cells[f"{band}_rel"] = six_digits(relative)
     return cells
+
+
+def six_digits(value: float) -> float | None:
+    """Round a power to the digits that float32 spectra support. Return None if it is not finite."""
+    return float(f"{value:.6g}") if math.isfinite(value) else None
