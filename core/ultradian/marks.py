@@ -36,6 +36,8 @@ class Marks:
     # A later mark overrules an earlier one.
     stretches: tuple[Mark, ...] = ()
     channels_left_out: tuple[str, ...] = ()
+    # The reviewer has found the signal sound despite these doubts. `Quality.doubt_keys` names them.
+    doubts_settled: tuple[str, ...] = ()
 
     @property
     def are_empty(self) -> bool:

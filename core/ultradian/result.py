@@ -15,7 +15,7 @@ from ultradian.errors import UsageError
 from ultradian.notices.notice import Notice
 from ultradian.phrases import listed
 from ultradian.rows.cycles import CYCLE_COLUMNS, cycle_rows
-from ultradian.rows.periods import period_rows
+from ultradian.rows.periods import period_columns, period_rows
 from ultradian.rules.detection import Candidate
 from ultradian.rules.estimates import Estimate
 from ultradian.rules.methods import METHODS_WITH_CYCLES
@@ -230,7 +230,9 @@ class Result:
         >>> [(row["kind"], row["n3_min"], row["midpoint_min"]) for row in night.period_table()]
         [('NREMP', 20.0, 30.0), ('REMP', 0.0, 67.5)]
         """
-        return [dict(vars(row)) for row in period_rows(self._analysis)]
+        columns = period_columns(self._analysis.settings.own_bands)
+        rows = (row.cells() for row in period_rows(self._analysis))
+        return [{column: row.get(column) for column in columns} for row in rows]
 
     def cycle_table(self) -> list[dict[str, Any]]:
         """Return a row for each sleep cycle, ready for `pandas.DataFrame`.

@@ -16,13 +16,13 @@ from ultradian.cohort.figures.nights import draw_nights
 from ultradian.cohort.figures.summary import draw_summary
 from ultradian.cohort.nights import CohortNight, load_cohort
 from ultradian.rows.nights import NightRow
-from ultradian.rows.periods import PeriodRow
+from ultradian.rows.periods import period_rows
 from ultradian.study.folder import OutputFolder
 from ultradian.study.records import Record
 from ultradian.write.figures.drawing import COLOURS
 from ultradian.write.figures.saving import saved_figure
 
-PERIOD = PeriodRow(**analyse(expand(PLAIN)).period_table()[0])
+PERIOD = period_rows(analyse(expand(PLAIN))._analysis)[0]
 
 
 def texts(figure):
@@ -37,7 +37,7 @@ def night(number, hours=7.0, swa=None, doubtful=False, name=None):
     def period(place, kind, first, last, from_split):
         place = {"period": place, "kind": kind, "first_epoch": first, "last_epoch": last}
         times = {"onset_sec": 30 * (first - 1), "duration_min": (last - first + 1) / 2}
-        return replace(PERIOD, **place, **times, from_split=from_split, swa_uv2=swa)
+        return replace(PERIOD, **place, **times, from_split=from_split, power_uv2={"swa": swa})
 
     end = round(120 * hours)
     periods = (
@@ -129,9 +129,11 @@ def grouped_study(tmp_path, out, groups, *options):
 
 
 def test_the_study_figure_has_each_groups_median(tmp_path, out):
-    figure = draw_summary(grouped_study(tmp_path, out, ["_a", "_a", "_a", "$b$"]))
+    figure = draw_summary(
+        grouped_study(tmp_path, out, ["_a", "_a", "_a", "$b$", "$b$", "$b$", "c", "c"])
+    )
     medians = [point.get_xydata()[0] for point in parts(figure.axes[0], "median")]
-    assert [(round(x), y) for x, y in medians] == [(1, 65), (2, 40), (1, 55), (2, 40)]
+    assert [(round(x), y) for x, y in medians] == [(1, 70), (2, 40), (1, 55), (2, 40)]
     assert {"arm: _a", "arm: $b$", "Cycle length (min)", "REM period length (min)"} <= texts(figure)
 
 
@@ -169,8 +171,11 @@ def test_the_course_of_swa_keeps_a_night_that_skipped_rem_in_step(tmp_path, out)
         split = "141" if name == "b" else "none"
         assert batch(path, "-o", out, "--method=sleepcycles", f"--split={split}") == 0
     figure = draw_summary(cohort_in(out))
-    (line,) = parts(figure.axes[1], "median")
-    hours, swa = line.get_xydata().T
+    # Two nights have no median, so each is drawn by itself.
+    assert np.isnan(parts(figure.axes[1], "median")[0].get_ydata()).all()
+    (hours, swa), (_, skipping) = (line.get_xydata().T for line in parts(figure.axes[1], "night"))
+    assert np.isnan(skipping).tolist() == [False] * 10 + [True] * 10 + [False] * 20
+    assert skipping[20:] == pytest.approx(swa[20:], rel=0.03)
     night_mean = (4 * 140 + 180) / 320
     expected = np.repeat([4, 0.25, 1, 0.25], 10) * 100 / night_mean
     assert swa == pytest.approx(expected, rel=0.03)

@@ -65,10 +65,11 @@ def test_a_cycle_is_its_nrem_and_rem_period(tmp_path, out):
     assert batch(night, "-o", out, "--method=sleepcycles", "--split=195") == 0
     assert (out / "cohort_cycles.tsv").read_text().replace("\t", " ").splitlines() == [
         "night cycle onset_min duration_min without_wake_min nremp_min remp_min unscored_min "
-        "complete has_rem split_by over_long state signal_doubtful",
-        "n 1 0 92 90 92 0 0 TRUE FALSE given FALSE needs_review NA",
-        "n 2 92 83 83 68 15 0 TRUE TRUE given FALSE needs_review NA",
-        "n 3 175 55 55 40 15 0 FALSE TRUE NA FALSE needs_review NA",
+        "complete has_rem split_by over_long w_min n1_min n2_min n3_min r_min state "
+        "signal_doubtful",
+        "n 1 0 92 90 92 0 0 TRUE FALSE given FALSE 2 2 58 30 0 needs_review NA",
+        "n 2 92 83 83 68 15 0 TRUE TRUE given FALSE 0 4 34 30 15 needs_review NA",
+        "n 3 175 55 55 40 15 0 FALSE TRUE NA FALSE 0 0 40 0 15 needs_review NA",
     ]
     (row,) = rows(out / "cohort_nights.tsv")
     assert (row["cycle_mean_min"], row["complete_cycle_mean_min"]) == ("76.6667", "87.5")

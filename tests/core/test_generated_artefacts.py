@@ -233,3 +233,34 @@ def test_the_files_say_which_epochs_and_channels_are_left_out(out):
     facts = summary(out, "n")
     assert (facts["channels_averaged"], facts["signal_doubtful"]) == (["C3"], False)
     assert facts["artefact_pct"] == near(100 / 259)
+
+
+def on_the_forehead(signal, stages=STAGES):
+    return analyse_rebuilt({"EEG Fpz-Cz": signal.ravel()}, list(stages))
+
+
+def test_eye_movements_are_no_doubt_on_the_forehead_unless_they_go_on_in_n2():
+    in_rem = lead(range(240, 270), slow=11)
+    assert doubts(night(in_rem)) == ["shared_artefact_remains"]
+    assert doubts(on_the_forehead(in_rem)) == []
+    # A tenth of the 132 epochs of N2 is 13.2. Three times their power is 12 times that of R.
+    for count, expected in ((13, []), (14, ["shared_artefact_remains"])):
+        signal = in_rem.copy()
+        signal[150 : 150 + count] = lead(slow=3)[150 : 150 + count]
+        assert doubts(on_the_forehead(signal)) == expected
+
+
+def test_a_lead_on_the_forehead_follows_the_stages_by_n2_and_n3_alone():
+    rolling = lead(np.isin(STAGES, ["R", "N1"]), slow=30)
+    assert doubts(on_the_forehead(lead(STAGES == "N3", slow=1 / 25))) == ["unlike_sleep"]
+    stages = np.where(np.isin(STAGES, ["R"]), "N1", STAGES)
+    assert "unlike_sleep" in doubts(night(rolling, stages=stages))
+    assert "unlike_sleep" not in doubts(on_the_forehead(rolling, stages))
+
+
+@pytest.mark.parametrize(("spread", "is_doubtful"), [(1.9, True), (2.1, False)])
+def test_without_n3_a_lead_on_the_forehead_is_doubted_only_if_it_is_steady(spread, is_doubtful):
+    power = np.array([SLOW_UV2[stage] for stage in STAGES])
+    signal = lead(slow=200 / power * np.where(np.arange(len(STAGES)) % 2, spread, 1))
+    result = on_the_forehead(signal, np.where(STAGES == "N3", "N2", STAGES))
+    assert doubts(result) == ["unlike_sleep"] * is_doubtful

@@ -56,7 +56,7 @@ def test_each_threshold_follows_its_own_setting(tmp_path, out):
         "lead_out_minutes=25": "over 25 min of sleep",
         "doubtful_pct=35": "keep 65% of the sleep epochs",
         "bandpass_hz=0.3,28": "filtered from 0.3 to 28 Hz",
-        "notch_hz=50": "a notch at 50 Hz",
+        "notch_hz=25": "a notch at 25 Hz",
         "max_amplitude_uv=400": "beyond ±400 µV",
         "flat_seconds=7": "flat for 7 s",
     }

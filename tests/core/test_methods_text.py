@@ -8,7 +8,9 @@ from reviewing import review_of, split
 from support import LONG, OTHER, PLAIN, batch, noise, sine, write_edf, write_stages
 from ultradian import __version__
 from ultradian.cohort.methods.references import REFERENCES
+from ultradian.cohort.methods.settings import PHRASES, SIGNAL_PHRASES
 from ultradian.rules.methods import METHODS
+from ultradian.settings.model import default_values, names_in
 
 
 def text_in(out):
@@ -55,7 +57,7 @@ def test_it_accounts_for_every_night_split_and_setting(tmp_path, out):
     assert batch(out, "--nights", tmp_path / "t.csv", *excluded) == 1
     assert not missing_from(
         out,
-        "differed from their defaults: `split` = estimated; `min_rem_minutes` = 4.",
+        "Unlike by default, the least length of a REM period after the first was 4 min.",
         r"Of 7 nights, 2 were excluded (\*apnoea\*: 2), 1 could not be analysed and 1 had no sleep",
         "The results rest on 3 nights.",
         "Lights-off was unknown in 2 nights and taken from a table of nights in 1 night.",
@@ -73,7 +75,8 @@ def test_it_gives_the_channels_the_thresholds_and_the_share_left_out(tmp_path, o
     assert batch(night, "-o", out, "--set", "swa_hz=0.75,4.5", "artefact_slow_factor=5") == 0
     assert not missing_from(
         out,
-        "the power from 0.75 to 4.5 Hz, taken from the mean of EEG C3-A2 and C4:M1.",
+        "(SWA) was the power from 0.75 to 4.5 Hz.",
+        "taken from the mean of EEG C3-A2 and C4:M1.",
         "at 0.5 to 4 Hz was over 5 times, or at 20 to 30 Hz over 4 times",
         f"the loss of {100 / 259:.1f}% of the sleep epochs",
         "1 night was left out of the summary of SWA for doubtful signal.",
@@ -95,20 +98,21 @@ def test_nights_analysed_in_different_ways_are_not_passed_off_as_alike(tmp_path,
     assert not missing_from(
         out,
         "HYPNO command (Luna 1.7.0) in 1 night and the Minimum Criteria preset",
-        "`rem_end_minutes` = 10 in 1 night.",
+        "a REM period ended after 10 min without REM sleep in 1 night.",
         "- The cohort tables mix nights analysed with different settings or versions",
         "- The summary counts 1 unsplit over-long NREM period (b).",
     )
 
 
 @pytest.mark.parametrize(
-    ("count", "words"), [(3, "= 2 in 1 night, 3 in 1"), (4, ", with 4 different values")]
+    ("count", "words"),
+    [(3, "epoch 2 in 1 night; lights-off was set to epoch 3"), (4, "one of 4 values in 4 nights")],
 )
 def test_a_setting_that_each_night_has_for_itself_is_summed_up(tmp_path, out, count, words):
     for number in range(count):
         night = write_stages(tmp_path / f"n{number}.txt", f"W*9 N2*{60 + number} R*20")
         assert batch(night, "-o", out, f"--lights-off={number + 2}") == 0
-    assert f"`lights_off`{' ' * words.startswith('=')}{words}" in text_in(out)
+    assert f"lights-off was set to {words}" in text_in(out)
 
 
 def test_a_study_that_is_only_partly_written_says_so(tmp_path, out, capsys):
@@ -156,3 +160,64 @@ def test_nights_that_a_pattern_takes_out_do_not_vanish_unmentioned(tmp_path, out
     assert "- --only or --skip leaves 1 file out of the study: b.txt." in text_in(out)
     assert r'read only if their path did not match "b\*". That left out 1 file.' in text_in(out)
     assert "No night was excluded" not in text_in(out)
+
+
+def test_every_setting_is_worded_or_has_a_sentence_of_its_own():
+    in_other_sentences = """method split channels reference average epoch_seconds main_sleep filter
+    notch_hz bandpass_hz max_amplitude_uv flat_seconds reject_annotations count_rejected_stages
+    exclude_artefacts artefact_annotations artefact_slow_hz artefact_fast_hz artefact_epochs
+    artefact_slow_factor artefact_fast_factor k_complex_uv2 dead_uv loose_fast_pct
+    lead_change_factor lead_out_minutes doubtful_pct time_half_bandwidth swa_hz theta_hz alpha_hz
+    sigma_hz beta_hz total_hz bands spectrum_bin_hz max_nrem_minutes"""
+    without_bearing = {"db_limits", "short_part_minutes", *names_in("Outputs")}
+    names = {name for method in METHODS for name in default_values(method)}
+    assert names - without_bearing == {*in_other_sentences.split(), *PHRASES, *SIGNAL_PHRASES}
+
+
+def test_the_paragraph_has_no_code_names(tmp_path, out):
+    night = write_edf(tmp_path / "n.edf", {"C3": noise(280)}, PLAIN)
+    changes = ("sleep_onset=N2", "drop_incomplete=true", "frequency_range_hz=0,40", "flat_uv=2")
+    options = ("--method=sleepcycles", "--filter", "--coding=ucddb", "--lights-on=23:59")
+    assert batch(night, "-o", out, *options, "--set", *changes) == 0
+    paragraph = text_in(out).partition("## Paragraph")[2].partition("## References")[0]
+    assert not re.search(r"[`_*]|\btrue\b|ucddb|\b0 incomplete", paragraph)
+    assert not missing_from(
+        out,
+        "stage numbers were read as 0 = W, 1 = R, 2 = N1",
+        "lights-on was set to 23:59:00",
+        "the spectra were limited to 0 to 40 Hz",
+        "an incomplete last period was removed",
+        "Where periods were pooled",
+    )
+    assert "No period was incomplete" not in paragraph
+
+
+@pytest.mark.parametrize(
+    ("rates", "phrases"),
+    [
+        ([100], ["The sampling rate was 100 Hz. The signal was filtered from 0.05 to 30 Hz. "]),
+        ([128], ["filtered from 0.05 to 30 Hz, with a notch at 60 Hz."]),
+        ([50], ["filtered with a high-pass at 0.05 Hz. ", "tested only up to 25 Hz."]),
+        ([100, 128], ["In 1 night, the signal was filtered from 0.05 to 30 Hz, with a notch"]),
+    ],
+)
+def test_only_the_filters_that_the_sampling_rate_allowed_are_claimed(tmp_path, out, rates, phrases):
+    for rate in rates:
+        write_edf(tmp_path / f"in/{rate}.edf", {"C3": noise(40, rate)}, "N2*30 R*10", rate=rate)
+    assert batch(tmp_path / "in", "-o", out, "--filter") == 0
+    assert not missing_from(out, *phrases)
+
+
+@pytest.mark.parametrize(
+    ("labels", "options", "words"),
+    [
+        (["C3"], [], "The reference is unknown"),
+        (["C3", "C4-M1"], [], "The reference of some channels is unknown"),
+        (["C3", "M2"], ["--reference=contralateral"], "referenced to the opposite mastoid."),
+        (["C3-M2"], [], None),
+    ],
+)
+def test_it_says_what_is_known_of_the_reference(tmp_path, out, labels, options, words):
+    signals = {label: noise(40, microvolts=10 * n) for n, label in enumerate(labels, 1)}
+    assert batch(write_edf(tmp_path / "n.edf", signals, "N2*30 R*10"), "-o", out, *options) == 0
+    assert words in text_in(out) if words else " reference" not in text_in(out)

@@ -19,11 +19,13 @@ REVIEW = ("state", "method", "splits", "note", "time_in_bed_min", "total_sleep_t
 RELEASES = pytest.mark.parametrize("release", [first, second], ids=["0.1.0", "0.2.0"])
 
 
-def unpack(release, root):
-    release.write_inputs(root / "study")
-    for name, text in json.loads(
-        Path(release.__file__).with_name("folder.json").read_text()
-    ).items():
+def in_old_columns(table, old):
+    return [{column: row[column] for column in old[0]} for row in table]
+
+
+def unpack(release, root, kept="folder.json"):
+    (release.write_inputs if kept == "folder.json" else release.write_recordings)(root / "study")
+    for name, text in json.loads(Path(release.__file__).with_name(kept).read_text()).items():
         (root / name).parent.mkdir(parents=True, exist_ok=True)
         (root / name).write_text(text.replace("{ROOT}", root.as_posix()))
     return root / "results"
@@ -150,7 +152,7 @@ def test_a_folder_of_the_third_release_opens_whole(tmp_path, capsys, way):
     after = [rows(old / f"cohort_{name}.tsv") for name in names]
     for row in (*before[0], *after[0]):
         del row["file"], row["error"]
-    assert after == before
+    assert list(map(in_old_columns, after, before)) == before
     assert "Changed" not in capsys.readouterr().out
     study = "../project/study" if way == "moved alone" else "../study"
     assert tomllib.loads((old / "ultradian.toml").read_text()) == {
@@ -196,3 +198,32 @@ def test_nights_of_the_first_release_are_found_again_after_a_run_that_missed_the
     moved = (tmp_path / "study").rename(tmp_path / "wave1")
     assert batch(old) == batch(old, "--add", moved) == 0
     assert cohort_of(old, *REVIEW) == expected
+
+
+def test_the_power_of_the_third_release_stays_when_its_recordings_are_gone(tmp_path):
+    old = unpack(third, tmp_path, "with_signal.json")
+    names = ("periods", "band_power")
+    before = [rows(old / f"cohort_{name}.tsv") for name in names]
+    (tmp_path / "study/P2.edf").unlink()
+    assert batch(old, "--band=gamma=20,28") == 0
+    periods, power = (rows(old / f"cohort_{name}.tsv") for name in names)
+    for row in (*periods, *power, *before[0], *before[1]):
+        del row["state"]
+    assert in_old_columns(periods, before[0]) == before[0]
+    assert [row for row in power if row["band"] != "gamma"] == before[1]
+    assert {(row["night"], row["gamma_uv2"] == "NA") for row in periods} == {
+        ("P1", False),
+        ("P2", True),
+    }
+    assert {row["night"] for row in rows(old / "cohort_spectra.tsv")} == {"P1"}
+    assert "as far as its sampling rate allowed" in (old / "cohort_methods.md").read_text("utf-8")
+
+
+def test_a_study_of_the_third_release_keeps_its_column_of_ids_and_is_asked_about_a_rival(tmp_path):
+    old = unpack(third, tmp_path, "with_signal.json")
+    assert batch(old) == batch(old) == 0
+    assert cohort_of(old, "arm") == {"P1": "off", "P2": "on"}
+    assert "--match 'P{psg\\_id}'" in (old / "cohort_methods.md").read_text("utf-8")
+    assert batch(old, "--match=P{psg_id}") == 0
+    assert cohort_of(old, "arm") == {"P1": "on", "P2": "off"}
+    assert "--match" not in (old / "cohort_methods.md").read_text("utf-8")

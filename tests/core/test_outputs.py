@@ -41,7 +41,10 @@ def test_the_files_and_columns_of_a_night(night, out):
     assert sorted(outputs(out)) == [
         *(f"cohort_{name}.tsv" for name in ("band_power", "cycles")),
         "cohort_methods.md",
-        *(f"cohort_{name}.tsv" for name in ("nights", "periods", "summary", "swa_deciles")),
+        *(
+            f"cohort_{name}.tsv"
+            for name in ("nights", "periods", "spectra", "summary", "swa_deciles")
+        ),
         "decisions/nights.index",
         *(f"n_{e}" for e in endings),
         "ultradian.toml",

@@ -68,13 +68,15 @@ COLUMNS = {
         complete_cycle_mean_min""",
     "cohort_periods": f"night {PERIOD} state signal_doubtful",
     "cohort_cycles": """night cycle onset_min duration_min without_wake_min nremp_min remp_min
-        unscored_min complete has_rem split_by over_long state signal_doubtful""",
+        unscored_min complete has_rem split_by over_long w_min n1_min n2_min n3_min r_min state
+        signal_doubtful""",
+    "cohort_spectra": f"{PLACE} epochs low_hz high_hz power_uv2 state signal_doubtful",
     "cohort_band_power": f"""{PLACE} channel averaged epochs band power_uv2 power_rel state
         signal_doubtful""",
     "cohort_swa_deciles": f"""{PLACE} decile midpoint_min epochs swa_uv2 swa_pct_night state
         signal_doubtful""",
     "cohort_summary": """measure group_by group number median q1 q3 nights people values over_long
-        awaiting_review""",
+        awaiting_review cut_short without_rem""",
     "run_report": "category kind subject message",
 }
 SUMMARY = """format_version program_version night inputs read_as epochs epoch_seconds channels
@@ -92,7 +94,7 @@ SETTINGS = """method split channels reference average coding map stage_column pi
     artefact_epochs artefact_slow_factor artefact_fast_factor k_complex_uv2 clipped_pct dead_uv
     lead_epochs loose_fast_pct lead_change_factor lead_out_minutes doubtful_pct frequency_range_hz
     time_half_bandwidth db_limits swa_hz theta_hz alpha_hz sigma_hz beta_hz total_hz spectrogram
-    figure figure_format export compare compare_methods"""
+    bands spectrum_bin_hz figure figure_format export compare compare_methods"""
 RETIRED_SETTINGS = {"loose_uv": 250, "lead_drift_factor": 4, "lead_mismatch_factor": 25}
 SPLIT_RULES = """split_rule max_nrem_minutes arousal_wake_minutes arousal_n1_minutes
     arousal_margin_minutes lightening_minutes short_part_minutes"""

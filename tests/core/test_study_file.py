@@ -280,7 +280,7 @@ def test_the_file_and_the_decisions_give_the_same_tables(out):
     assert batch(out) == 0
     assert list(cohort_of(out)) == ["a", "again", "all/p", "all/q", "b", "c", "more/b", "r", "twin"]
     assert batch(deposit()) == 0
-    assert len(study_files("out")) == 7
+    assert len(study_files("out")) == 8
     assert study_files("again") == study_files("out")
     assert str(out.parent) not in FILE.read_text() + Path("out/decisions/nights.index").read_text()
 

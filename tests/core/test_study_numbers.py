@@ -146,8 +146,8 @@ def test_the_study_figure_draws_each_groups_quartiles_median_and_nights(grouped)
     bars = [list(line.get_ydata()) for line in at_first_cycle if line.get_marker() == "None"]
     medians = [line.get_ydata()[0] for line in at_first_cycle if line.get_gid() == "median"]
     assert dots == [[35, 50, 68, 150], [56, 137]]
-    assert bars == [[46.25, 88.5], [76.25, 116.75]]
-    assert medians == [59, 96.5]
+    assert bars == [[46.25, 88.5]]
+    assert medians == [59]
     assert texts(cycles) == ["n", "4", "4", "n", "2", "2"]
     assert list(cycles.get_xticks()) == [1, 2]
     assert cycles.get_ylim()[0] == 0 < 150 < cycles.get_ylim()[1]
@@ -196,7 +196,7 @@ def test_the_figures_show_eight_periods_six_lengths_and_four_of_swa(tmp_path, pe
     assert of_all_nights.axes[1].get_xlabel() == title
     assert texts(of_all_nights.axes[1]) == ["n", "2", *"1" * 7]
     assert texts(of_the_study.axes[0]) == ["n", "2", *"1" * 5]
-    assert texts(of_the_study.axes[1]) == [*(f"NREMP {n}" for n in (1, 2, 3, 4)), "n", *"1" * 4]
+    assert texts(of_the_study.axes[1]) == [*(f"NREMP {n}" for n in (1, 2, 3, 4)), "n", *"1" * 8]
 
 
 def test_the_course_of_swa_has_the_median_and_quartiles_of_each_decile(recorded):
@@ -230,7 +230,7 @@ def test_each_period_of_the_course_has_its_median_length_and_rem_follows_its_nre
     assert course.get_xlim() == pytest.approx((0, lengths.sum()))
     assert course.get_ylim()[0] == 0
     assert [list(other.get_ydata()) for other in course.lines if other is not line] == [[100, 100]]
-    assert texts(course) == ["NREMP 1", "NREMP 2", "n", "4", "4"]
+    assert texts(course) == ["NREMP 1", "NREMP 2", "n", "4", "3", "4", "4"]
 
 
 def test_swa_is_without_the_doubtful_night_and_lengths_are_with_it(recorded):

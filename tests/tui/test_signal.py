@@ -204,3 +204,12 @@ async def test_no_screen_shows_an_identifier(spoilt, out):
             seen += app.text
     assert "Sleep efficiency         60.1 %" in seen
     assert [name for name in names if "_" in name and name in seen] == []
+
+
+async def test_k_says_that_a_doubtful_signal_is_sound(tmp_path, out):
+    write_edf(tmp_path / "in/n.edf", {"C3": noise(280)}, PLAIN)
+    async with running([tmp_path / "in"], out) as app:
+        await app.until(lambda: "Do not trust" in app.text)
+        await app.press("K")
+        assert "The signal counts as sound" in app.text
+    assert summary(out, "n")["signal_doubtful"] is False

@@ -128,11 +128,15 @@ def parse_arguments(words: list[str]) -> argparse.Namespace:
     ):
         add(name, action=_InOrder, dest="tables", default=[], metavar=value, help=meaning)
     add("--group-by", metavar="COLUMN", help="the column to compare by; or none")
+    add(
+        "--baseline", metavar="GROUP", help="give SWA as %% of each person's in this group; or none"
+    )
     add("--person", metavar="COLUMN", help="the column that says whose a night is; or none")
 
     add = parser.add_argument_group("signal").add_argument
     add("--channels", metavar="C3,C4", help="labels, electrodes or C3-M2 (default: the usual EEG)")
     add("--reference", metavar="HOW", help="contralateral, linked or a label (default: as stored)")
+    add("--band", action="append", default=[], metavar="NAME=LOW,HIGH", help="add a band, in Hz")
     add("--filter", action="store_const", const=True, help="notch, band-pass, reject bad epochs")
 
     add = parser.add_argument_group("outputs").add_argument
@@ -196,6 +200,7 @@ def _changes_from(arguments: argparse.Namespace) -> list[tuple[str, object]]:
         if not is_pair:
             raise UsageError(f"--set takes KEY=VALUE, not {quoted(pair)}. See --print-settings.")
         changes.append((key.strip(), value))
+    changes += (("band", band) for band in arguments.band)
     flags = {key: value for key, value in vars(arguments).items() if key in options_of(Settings)}
     return changes + [(key, value) for key, value in flags.items() if value is not None]
 
@@ -247,4 +252,5 @@ def request_from(arguments: argparse.Namespace, command: str) -> Request:
         tables=_table_options(arguments.tables),
         group_by=arguments.group_by,
         person=arguments.person,
+        baseline=arguments.baseline,
     )

@@ -77,6 +77,8 @@ _SETTINGS = {
     "lead_out_minutes": "Drop a lead out for (min)",
     "doubtful_pct": "Most sleep lost (%)",
     "db_limits": "Colour limits (dB)",
+    "bands": "Further bands (Hz)",
+    "spectrum_bin_hz": "Bins of the spectra table (Hz)",
     "total_hz": "Total power (Hz)",
     "compare": "Table that compares methods",
     "compare_methods": "Methods to compare",

@@ -20,10 +20,12 @@ from ultradian.notices import periods as about_periods
 from ultradian.notices import signal as about_signal
 from ultradian.notices.notice import Notice
 from ultradian.read.night import Night
+from ultradian.rules.candidates import is_over_long
 from ultradian.rules.detection import Detection
 from ultradian.rules.estimates import Proposal, propose
-from ultradian.rules.periods import Period, choose_splits, split_periods, split_warnings
-from ultradian.settings.model import BANDS, Settings
+from ultradian.rules.periods import Period, choose_splits, rows_of, split_periods, split_warnings
+from ultradian.settings.model import Settings
+from ultradian.settings.parsers import BANDS
 from ultradian.spectrum.artefacts import Artefacts
 from ultradian.spectrum.bands import BandPower
 from ultradian.spectrum.quality import Quality
@@ -109,6 +111,13 @@ class Analysis:
     @cached_property
     def periods(self) -> tuple[Period, ...]:
         return split_periods(self.detection, self.splits)
+
+    def is_over_long(self, period: Period) -> bool:
+        """Say whether a period is over-long as it stands, after any splits."""
+        rows = rows_of(period)
+        detection = self.detection
+        is_long = is_over_long(detection.hypnogram, rows.start, rows.stop, detection.rules)
+        return period.kind == "NREMP" and is_long
 
     @cached_property
     def _screened(self) -> Screened | None:

@@ -15,6 +15,7 @@ from ultradian.read.assembly import read_night
 from ultradian.read.find.files import NightFiles
 from ultradian.rows.nights import failed_row, night_row
 from ultradian.rows.power import channel_power, decile_swa
+from ultradian.rows.spectra import period_spectra
 from ultradian.settings.model import Settings
 from ultradian.spectrum.measure import measure
 from ultradian.study.folder import OutputFolder
@@ -153,6 +154,7 @@ def _record(analysis: Analysis, outputs: Outputs, warnings: Sequence[Notice]) ->
         provenance=provenance_of(analysis),
         channel_power=tuple(channel_power(analysis, bands)) if bands else (),
         decile_swa=tuple(decile_swa(analysis, bands)) if bands else (),
+        spectra=period_spectra(analysis),
     )
 
 

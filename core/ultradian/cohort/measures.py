@@ -2,12 +2,21 @@
 
 import math
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from itertools import zip_longest
+from typing import Literal, NamedTuple, get_args
 
-from ultradian.rows.cycles import CycleRow
-from ultradian.rows.periods import PeriodRow
+from ultradian.rows.cycles import CycleRow, has_real_cycles
+from ultradian.rows.periods import PeriodRow, six_digits
 
-Measure = Literal["cycle_min", "cycle_without_wake_min", "nremp_min", "remp_min", "swa_pct_night"]
+Measure = Literal[
+    "cycle_min",
+    "cycle_without_wake_min",
+    "nremp_min",
+    "remp_min",
+    "swa_pct_night",
+    "swa_uv2",
+    "swa_pct_baseline",
+]
 
 
 class Value(NamedTuple):
@@ -16,6 +25,8 @@ class Value(NamedTuple):
     number: int
     value: float
     over_long: bool
+    # No REM period ends this cycle or NREM period.
+    without_rem: bool
 
 
 class Quartiles(NamedTuple):
@@ -33,31 +44,48 @@ def counts(row: PeriodRow | CycleRow) -> bool:
 
 
 def values_of(
-    periods: Sequence[PeriodRow], cycles: Sequence[CycleRow], signal_doubtful: bool | None
+    periods: Sequence[PeriodRow],
+    cycles: Sequence[CycleRow],
+    signal_doubtful: bool | None,
+    to_baseline: float | None = None,
+    is_counted: bool = True,
 ) -> dict[Measure, list[Value]]:
-    """Return the values that one night adds to the summary."""
-    cycles = list(filter(counts, cycles))
-    nrem = [period for period in periods if period.kind == "NREMP" and counts(period)]
-    rem = [period for period in periods if period.kind == "REMP" and counts(period)]
-    return {
-        "cycle_min": [_cycle_value(cycle, cycle.duration_min) for cycle in cycles],
-        "cycle_without_wake_min": [_cycle_value(cycle, cycle.without_wake_min) for cycle in cycles],
-        "nremp_min": [_period_value(period, period.duration_min) for period in nrem],
-        "remp_min": [_period_value(period, period.duration_min) for period in rem],
-        "swa_pct_night": [
-            _period_value(period, period.swa_pct_night)
-            for period in nrem
-            if period.swa_pct_night is not None and not signal_doubtful
-        ],
-    }
+    """Return the values that one night adds to the summary, or else those that were cut short.
+
+    `to_baseline` turns a percentage of the night's mean into one of its baseline.
+    """
+    values: dict[Measure, list[Value]] = {measure: [] for measure in get_args(Measure)}
+
+    def add(measure: Measure, row: Value, value: float | None) -> None:
+        if value is not None:
+            values[measure].append(Value(row.number, value, row.over_long, row.without_rem))
+
+    for cycle in cycles if has_real_cycles(periods) else ():
+        if counts(cycle) == is_counted:
+            length = Value(
+                cycle.cycle, cycle.duration_min, bool(cycle.over_long), not cycle.has_rem
+            )
+            values["cycle_min"].append(length)
+            add("cycle_without_wake_min", length, cycle.without_wake_min)
+    for period, following in zip_longest(periods, periods[1:]):
+        if counts(period) != is_counted:
+            continue
+        has_rem = following and (following.kind, following.cycle) == ("REMP", period.cycle)
+        length = Value(
+            period.number_in_kind, period.duration_min, bool(period.over_long), not has_rem
+        )
+        values["nremp_min" if period.kind == "NREMP" else "remp_min"].append(length)
+        if period.kind == "NREMP" and not signal_doubtful:
+            add("swa_pct_night", length, period.swa_pct_night)
+            add("swa_uv2", length, period.swa_uv2)
+            add("swa_pct_baseline", length, percent_of_baseline(period.swa_pct_night, to_baseline))
+    return values
 
 
-def _cycle_value(cycle: CycleRow, value: float) -> Value:
-    return Value(cycle.cycle, value, bool(cycle.over_long))
-
-
-def _period_value(period: PeriodRow, value: float) -> Value:
-    return Value(period.number_in_kind, value, bool(period.over_long))
+def percent_of_baseline(swa_pct_night: float | None, to_baseline: float | None) -> float | None:
+    if swa_pct_night is None or to_baseline is None:
+        return None
+    return six_digits(swa_pct_night * to_baseline)
 
 
 def quartiles(values: Sequence[float]) -> Quartiles:

@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from ultradian.analysis.analysis import AWAITING_REVIEW
 from ultradian.analysis.review import Review
+from ultradian.cohort.baseline import Baseline, baselines, night_swa
 from ultradian.cohort.measures import Measure, Value, values_of
 from ultradian.read.find.walk import natural_order
 from ultradian.read.night_table.lookup import ListedNights
@@ -13,6 +15,7 @@ from ultradian.read.night_table.people import people_by_file
 from ultradian.rows.cycles import CycleRow, cycle_rows
 from ultradian.rows.nights import NightRow, failed_row
 from ultradian.rules.methods import METHODS_WITH_CYCLES
+from ultradian.settings.model import default_values
 from ultradian.study.definition.history import last_version, load_history
 from ultradian.study.definition.model import Definition
 from ultradian.study.folder import OutputFolder
@@ -37,6 +40,7 @@ class CohortNight:
     table_cells: Mapping[str, str | None]
     group: str | None = None
     person: str | None = None
+    baseline: Baseline = Baseline()
 
     @property
     def row(self) -> NightRow:
@@ -61,7 +65,39 @@ class CohortNight:
     @cached_property
     def values(self) -> dict[Measure, list[Value]]:
         """Return the values that the night adds to the study's summary."""
-        return values_of(self.record.periods, self.cycles, self.row.signal_doubtful)
+        return self._values(is_counted=True)
+
+    @cached_property
+    def cut_short(self) -> dict[Measure, list[Value]]:
+        """Return the values that the summary leaves out as incomplete."""
+        return self._values(is_counted=False)
+
+    def _values(self, is_counted: bool) -> dict[Measure, list[Value]]:
+        periods = self.record.periods
+        return values_of(
+            periods, self.cycles, self.row.signal_doubtful, self.to_baseline, is_counted
+        )
+
+    @cached_property
+    def to_baseline(self) -> float | None:
+        """Return what turns a percentage of the night's mean into one of its baseline."""
+        baseline = self.baseline.swa_uv2
+        own = night_swa(self.record) if baseline else None
+        return own / baseline if own and baseline else None
+
+    @cached_property
+    def settings(self) -> Mapping[str, Any]:
+        """Return the value of every setting. Those that were not recorded have their defaults."""
+        provenance = self.record.provenance
+        changed = provenance.changed_settings if provenance else {}
+        return {**default_values(self.row.method or "ssave"), **changed}
+
+    @property
+    def drops_incomplete(self) -> bool:
+        """Say whether the rules have removed incomplete periods, which then cannot be counted."""
+        provenance = self.record.provenance
+        changed = provenance.changed_settings if provenance else {}
+        return any(name.startswith(("drop_incomplete", "keep_incomplete")) for name in changed)
 
 
 @dataclass(frozen=True)
@@ -123,6 +159,11 @@ class Cohort:
         column = self.definition.group_by
         return column if column in self.listed.columns else None
 
+    @property
+    def baseline(self) -> str | None:
+        """Return the baseline group, unless no night is in it."""
+        return self.definition.baseline if self.definition.baseline in self.groups else None
+
     @cached_property
     def groups(self) -> dict[str, list[CohortNight]]:
         """Return the scored nights of each group. A night without a value is in none."""
@@ -169,11 +210,8 @@ def load_cohort(folder: OutputFolder, failures: Mapping[str, str]) -> Cohort:
     people = listed.people or people_by_file(
         {name: files.main.path for name, files in selected.items() if files.part is None}
     )
-    nights = [
-        _cohort_night(record, listed, people, definition.group_by)
-        for record in records
-        if record.row.night in selected
-    ]
+    in_study = [record for record in records if record.row.night in selected]
+    nights = _cohort_nights(in_study, listed, people, definition)
     unwritten = [
         name
         for name in sorted(register.keys() - {record.row.night for record in records})
@@ -234,14 +272,16 @@ def _brought_up_to_date(
     return replace(record, row=row, periods=record.periods if is_counted else ())
 
 
-def _cohort_night(
-    record: Record, listed: ListedNights, people: Mapping[str, str], group_by: str | None
-) -> CohortNight:
-    name = record.row.night
-    cells = listed.cells_of(name)
-    return CohortNight(
-        record,
-        table_cells=cells,
-        group=cells.get(group_by or ""),
-        person=people.get(name),
-    )
+def _cohort_nights(
+    records: list[Record], listed: ListedNights, people: Mapping[str, str], study: Definition
+) -> list[CohortNight]:
+    cells = {record.row.night: listed.cells_of(record.row.night) for record in records}
+    groups = {name: own.get(study.group_by or "") for name, own in cells.items()}
+    in_baseline = {name for name, group in groups.items() if group == study.baseline}
+    found = baselines(records, people, in_baseline) if study.baseline else {}
+    return [
+        CohortNight(
+            record, cells[name], groups[name], people.get(name), found.get(name, Baseline())
+        )
+        for name, record in zip(cells, records, strict=True)
+    ]

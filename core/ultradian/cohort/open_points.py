@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from ultradian.cohort.baseline import montage_of
 from ultradian.cohort.inputs import inputs_with_results, short_names
 from ultradian.cohort.measures import counts
 from ultradian.cohort.nights import Cohort, CohortNight
@@ -13,7 +14,7 @@ from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
 from ultradian.options import plain_values
 from ultradian.phrases import counted
-from ultradian.read.signal.electrodes import plain_label
+from ultradian.rows.cycles import has_real_cycles
 from ultradian.rules.methods import METHODS_WITH_CYCLES
 from ultradian.settings.model import READING_GROUPS, names_in
 from ultradian.study.definition.differences import as_typed
@@ -40,6 +41,7 @@ def open_points(cohort: Cohort) -> list[OpenPoint]:
         *_about_the_review(cohort),
         *_about_likeness_of_analysis(cohort),
         *_about_groups(cohort),
+        *_about_the_baseline(cohort),
     ]
 
 
@@ -78,6 +80,8 @@ def _about_the_review(cohort: Cohort) -> Iterator[OpenPoint]:
         periods = sum(over_long.values())
         caption = f"Includes {counted(periods, 'unsplit over-long NREM period')}."
         yield OpenPoint(about_cohort.summary_has_over_long(periods, list(over_long)), caption)
+    if without_rem := [night.name for night in nights_without_cycles(nights)]:
+        yield OpenPoint(about_cohort.nights_without_rem(without_rem))
     if waiting := [night.name for night in cohort.counted if night.awaits_review]:
         caption = _nights("Awaiting review", waiting)
         yield OpenPoint(about_cohort.nights_await_review(waiting), caption)
@@ -133,12 +137,16 @@ def over_long_in_summary(nights: Sequence[CohortNight]) -> dict[str, int]:
     return {name: count for name, count in found.items() if count}
 
 
+def nights_without_cycles(nights: Sequence[CohortNight]) -> list[CohortNight]:
+    """Return the nights whose cycles the summary passes over, since they have no REM period."""
+    return [night for night in nights if night.cycles and not has_real_cycles(night.record.periods)]
+
+
 def nights_by_montage(nights: Sequence[CohortNight]) -> dict[tuple[str, ...], list[CohortNight]]:
     """Return the nights that have each set of averaged channels, the commonest set first."""
     found: dict[tuple[str, ...], list[CohortNight]] = {}
     for night in nights:
-        if labels := night.row.channels_averaged:
-            montage = tuple(sorted(set(map(plain_label, labels.split(",")))))
+        if montage := montage_of(night.record):
             found.setdefault(montage, []).append(night)
     return dict(sorted(found.items(), key=lambda item: -len(item[1])))
 
@@ -170,6 +178,20 @@ def _about_groups(cohort: Cohort) -> Iterator[OpenPoint]:
         yield OpenPoint(about_cohort.too_many_groups(column, len(cohort.groups), MOST_GROUPS_DRAWN))
 
 
+def _about_the_baseline(cohort: Cohort) -> Iterator[OpenPoint]:
+    group = cohort.definition.baseline
+    if group and not cohort.baseline:
+        yield OpenPoint(about_cohort.baseline_gone(group), "The baseline group is gone.")
+    elif group and not any(night.to_baseline or night.baseline.problem for night in cohort.scored):
+        yield OpenPoint(about_cohort.baseline_without_signal())
+    elif group:
+        without = [night for night in cohort.scored if night.baseline.problem]
+        for problem in sorted({str(night.baseline.problem) for night in without}):
+            names = [night.name for night in without if night.baseline.problem == problem]
+            notice = about_cohort.nights_without_baseline(problem, names)
+            yield OpenPoint(notice, _nights("Without a baseline", without))
+
+
 def _doubts_about_groups(cohort: Cohort) -> Iterator[Notice]:
     """Point out what may be meant, but may as well be a slip in the table of nights."""
     spellings: dict[str | float, list[str]] = defaultdict(list)
@@ -179,7 +201,9 @@ def _doubts_about_groups(cohort: Cohort) -> Iterator[Notice]:
         groups_by_person.update({night.person for night in nights if night.person})
     if alike := [name for names in spellings.values() if len(names) > 1 for name in names]:
         yield about_cohort.groups_spelled_alike(alike)
-    if in_several := sorted(person for person, count in groups_by_person.items() if count > 1):
+    in_several = sorted(person for person, count in groups_by_person.items() if count > 1)
+    # A baseline says that the same people are meant.
+    if in_several and not cohort.definition.baseline:
         yield about_cohort.people_in_several_groups(in_several)
 
 

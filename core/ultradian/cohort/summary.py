@@ -1,6 +1,6 @@
 """Build cohort_summary.tsv: medians and quartiles by measure, group and number."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import get_args
 
@@ -10,7 +10,7 @@ from ultradian.write.tsv import Row, table
 
 _COLUMNS = (
     *("measure", "group_by", "group", "number", "median", "q1", "q3"),
-    *("nights", "people", "values", "over_long", "awaiting_review"),
+    *("nights", "people", "values", "over_long", "awaiting_review", "cut_short", "without_rem"),
 )
 Observation = tuple[CohortNight, Value]
 
@@ -19,9 +19,15 @@ def summary_table(cohort: Cohort) -> str:
     rows = []
     for measure in get_args(Measure):
         for group_cells, nights in _groups(cohort):
+            cut = cut_short(nights, measure)
             for number, observations in _with_total(by_number(nights, measure)):
                 row = {"measure": measure, **group_cells, "number": number}
-                rows.append({**row, **_statistics(observations, cohort)})
+                row |= _statistics(observations, cohort)
+                if cut is not None:
+                    row["cut_short"] = cut[number] if isinstance(number, int) else cut.total()
+                if measure != "remp_min":
+                    row["without_rem"] = sum(value.without_rem for _, value in observations)
+                rows.append(row)
     return table(_COLUMNS, rows)
 
 
@@ -32,6 +38,16 @@ def by_number(nights: Iterable[CohortNight], measure: Measure) -> dict[int, list
         for value in night.values[measure]:
             observations[value.number].append((night, value))
     return dict(sorted(observations.items()))
+
+
+def cut_short(nights: Sequence[CohortNight], measure: Measure) -> Counter[int] | None:
+    """Count the incomplete values of each number, or return None if the rules do not tell."""
+    firsts = (night.record.periods[0] for night in nights if night.record.periods)
+    if any(period.complete is None for period in firsts) or any(
+        one.drops_incomplete for one in nights
+    ):
+        return None
+    return Counter(value.number for night in nights for value in night.cut_short[measure])
 
 
 def _groups(cohort: Cohort) -> Iterator[tuple[Row, Sequence[CohortNight]]]:

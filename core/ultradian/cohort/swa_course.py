@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ultradian.cohort.measures import counts
+from ultradian.cohort.measures import Measure, counts, percent_of_baseline
 from ultradian.cohort.nights import CohortNight
 from ultradian.rows.periods import PeriodRow
 from ultradian.rules.base import Kind
@@ -35,12 +35,17 @@ def periods_by_slot(night: CohortNight) -> Iterator[tuple[Slot, PeriodRow]]:
         previous = period
 
 
-def swa_course(nights: Iterable[CohortNight]) -> dict[Slot, dict[int, list[float]]]:
-    """Return the nights' normalised SWA by slot, and within that by decile."""
-    course: dict[Slot, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
+def swa_course(
+    nights: Iterable[CohortNight], measure: Measure
+) -> dict[tuple[Slot, int], dict[str, float]]:
+    """Return for each slot and decile the SWA of each night, by the night's name."""
+    course: dict[tuple[Slot, int], dict[str, float]] = defaultdict(dict)
     for night in nights:
         slots = {period.period: slot for slot, period in periods_by_slot(night)}
         for decile in night.record.decile_swa:
-            if decile.period in slots and decile.swa_pct_night is not None:
-                course[slots[decile.period]][decile.decile].append(decile.swa_pct_night)
+            swa = decile.swa_uv2 if measure == "swa_uv2" else decile.swa_pct_night
+            if measure == "swa_pct_baseline":
+                swa = percent_of_baseline(swa, night.to_baseline)
+            if decile.period in slots and swa is not None:
+                course[slots[decile.period], decile.decile][night.name] = swa
     return course

@@ -1,18 +1,22 @@
 """Build the cohort tables that have rows for each night."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import pairwise
 
+from ultradian.cohort.measures import percent_of_baseline
 from ultradian.cohort.nights import Cohort, CohortNight
 from ultradian.rows.cycles import CYCLE_COLUMNS
 from ultradian.rows.nights import NIGHT_COLUMNS
-from ultradian.rows.periods import PERIOD_COLUMNS, PeriodRow
-from ultradian.settings.model import BANDS
+from ultradian.rows.periods import PeriodRow, period_columns
+from ultradian.rows.power import DecileSwa
 from ultradian.write.tsv import cell, joined, line, table
 
 _FLAG_COLUMNS = ("state", "signal_doubtful")
 _PLACE_COLUMNS = ("period", "kind", "cycle", "number_in_kind", "complete", "over_long")
 _BAND_POWER_COLUMNS = ("channel", "averaged", "epochs", "band", "power_uv2", "power_rel")
 _DECILE_COLUMNS = ("decile", "midpoint_min", "epochs", "swa_uv2", "swa_pct_night")
+_SPECTRUM_COLUMNS = ("epochs", "low_hz", "high_hz", "power_uv2")
+_BASELINE_COLUMNS = ("swa_pct_baseline", "no_baseline_reason")
 
 
 def columns_around(own_columns: Sequence[str], table_columns: Iterable[str]) -> list[str]:
@@ -30,10 +34,15 @@ def nights_table(cohort: Cohort) -> str:
 
 
 def periods_table(cohort: Cohort) -> str:
-    def rows(night: CohortNight) -> Iterator[str]:
-        return (joined(vars(period).values()) for period in night.record.periods)
+    firsts = (night.record.periods[0] for night in cohort.scored if night.record.periods)
+    stored = (band for period in firsts for band in period.power_uv2)
+    columns = period_columns([*cohort.definition.settings.own_bands, *stored])
 
-    return _table(cohort, PERIOD_COLUMNS, rows)
+    def rows(night: CohortNight) -> Iterator[str]:
+        for period in night.record.periods:
+            yield joined(map(period.cells().get, columns)) + _baseline_cells(cohort, night, period)
+
+    return _table(cohort, (*columns, *_baseline_columns(cohort)), rows)
 
 
 def cycles_table(cohort: Cohort) -> str:
@@ -48,7 +57,8 @@ def band_power_table(cohort: Cohort) -> str:
         places = _places(night.record.periods)
         for power in night.record.channel_power:
             channel = joined((power.channel, power.averaged, power.epochs))
-            for band, uv2, share in zip(BANDS, power.power_uv2, power.power_rel, strict=True):
+            for band, uv2 in power.power_uv2.items():
+                share = power.power_rel.get(band)
                 yield f"{places[power.period]}\t{channel}\t{band}\t{cell(uv2)}\t{cell(share)}"
 
     return _table(cohort, (*_PLACE_COLUMNS, *_BAND_POWER_COLUMNS), rows)
@@ -59,9 +69,34 @@ def deciles_table(cohort: Cohort) -> str:
         places = _places(night.record.periods)
         for decile in night.record.decile_swa:
             cells = joined(getattr(decile, column) for column in _DECILE_COLUMNS)
-            yield f"{places[decile.period]}\t{cells}"
+            yield f"{places[decile.period]}\t{cells}{_baseline_cells(cohort, night, decile)}"
 
-    return _table(cohort, (*_PLACE_COLUMNS, *_DECILE_COLUMNS), rows)
+    return _table(cohort, (*_PLACE_COLUMNS, *_DECILE_COLUMNS, *_baseline_columns(cohort)), rows)
+
+
+def spectra_table(cohort: Cohort) -> str:
+    def rows(night: CohortNight) -> Iterator[str]:
+        places = _places(night.record.periods)
+        spectra = night.record.spectra
+        bins = list(map(joined, pairwise(spectra.edges_hz)))
+        for spectrum in spectra.periods:
+            place = f"{places[spectrum.period]}\t{spectrum.epochs}"
+            for edges, power in zip(bins, spectrum.power_uv2, strict=True):
+                yield f"{place}\t{edges}\t{cell(power)}"
+
+    return _table(cohort, (*_PLACE_COLUMNS, *_SPECTRUM_COLUMNS), rows)
+
+
+def _baseline_columns(cohort: Cohort) -> tuple[str, ...]:
+    return _BASELINE_COLUMNS if cohort.definition.baseline else ()
+
+
+def _baseline_cells(cohort: Cohort, night: CohortNight, row: PeriodRow | DecileSwa) -> str:
+    """Return the cells of `_baseline_columns`, each with a tab in front."""
+    if not cohort.definition.baseline:
+        return ""
+    percent = percent_of_baseline(row.swa_pct_night, night.to_baseline)
+    return f"\t{cell(percent)}\t{cell(night.baseline.problem)}"
 
 
 def _places(periods: Sequence[PeriodRow]) -> dict[int, str]:

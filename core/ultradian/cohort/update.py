@@ -21,9 +21,11 @@ from ultradian.study.snooz_cohort import update_snooz_cohort
 
 _PERIODS = "cohort_periods.tsv"
 _SUMMARY = "cohort_summary.tsv"
+_SPECTRA = "cohort_spectra.tsv"
 _METHODS = "cohort_methods.md"
 _NIGHTS_FIGURE = "cohort_figure"
 _SUMMARY_FIGURE = "cohort_summary"
+_SPECTRA_FIGURE = "cohort_spectra"
 
 
 def write_cohort(
@@ -79,12 +81,15 @@ def _texts_for_a_paper(cohort: Cohort) -> dict[str, str]:
     if any(night.record.channel_power for night in cohort.scored):
         texts["cohort_band_power.tsv"] = tables.band_power_table(cohort)
         texts["cohort_swa_deciles.tsv"] = tables.deciles_table(cohort)
+    if any(night.record.spectra.periods for night in cohort.scored):
+        texts[_SPECTRA] = tables.spectra_table(cohort)
     return texts
 
 
 def _figures(folder: OutputFolder, cohort: Cohort, file_type: str) -> dict[Path, bytes]:
     # Importing matplotlib takes half a second, which a run without these figures is spared.
     from ultradian.cohort.figures.nights import draw_nights
+    from ultradian.cohort.figures.spectra import draw_spectra, has_spectra_to_compare
     from ultradian.cohort.figures.summary import draw_summary
     from ultradian.write.figures.saving import saved_figure
 
@@ -92,6 +97,8 @@ def _figures(folder: OutputFolder, cohort: Cohort, file_type: str) -> dict[Path,
         _NIGHTS_FIGURE: lambda: draw_nights(cohort.scored),
         _SUMMARY_FIGURE: lambda: draw_summary(cohort),
     }
+    if has_spectra_to_compare(cohort):
+        drawings[_SPECTRA_FIGURE] = lambda: draw_spectra(cohort)
     return {
         folder.path / f"{name}.{file_type}": saved_figure(draw, file_type)
         for name, draw in drawings.items()
@@ -102,7 +109,7 @@ def _remove_outdated_figures(folder: OutputFolder, new_tables: Mapping[str, str]
     """Remove the figures if a table is about to change, since they would contradict it."""
     figures = [
         folder.path / f"{name}.{file_type}"
-        for name in (_NIGHTS_FIGURE, _SUMMARY_FIGURE)
+        for name in (_NIGHTS_FIGURE, _SUMMARY_FIGURE, _SPECTRA_FIGURE)
         for file_type in FIGURE_FORMATS
     ]
     present = list(filter(Path.exists, figures))

@@ -50,6 +50,11 @@ def artefact_in_all_leads(minutes: float) -> str:
     return f"All leads have lasting artefact in {minutes:g} min of sleep, which band power omits."
 
 
+@kind()
+def doubts_settled() -> str:
+    return "The tests doubted this signal, but a reviewer has found it sound."
+
+
 # With the following notices, the numbers may be wrong.
 
 

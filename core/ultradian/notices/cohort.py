@@ -62,8 +62,53 @@ def groups_spelled_alike(groups: Sequence[str]) -> str:
 def people_in_several_groups(people: Sequence[str]) -> str:
     return (
         f"Nights in different groups count as one person's where they share an ID: "
-        f"{listed(people, _MOST_NAMED)}. If each group numbers its own people, give every person "
-        "a unique ID in a column subject of the table of nights."
+        f"{listed(people, _MOST_NAMED)}. To give SWA as a percentage of each person's own in one "
+        "group, give --baseline GROUP. If instead each group numbers its own people, give every "
+        "person a unique ID in a column subject of the table of nights."
+    )
+
+
+BASELINE_PROBLEMS = {
+    "person_unknown": "the person was not known",
+    "baseline_missing": "the person had no baseline night",
+    "baseline_without_swa": "the baseline night had no SWA",
+    "baseline_doubtful": "the baseline night had doubtful signal",
+    "other_channels": "the baseline night had other channels",
+}
+_BASELINE_REMEDIES = {
+    "person_unknown": " Name the column of people with --person.",
+    "baseline_doubtful": " If it is sound, say so with K in the app.",
+    "other_channels": " Give --channels that both nights have, and that are sound in both.",
+}
+
+
+@kind(needs_action=True, values_matter=True)
+def nights_without_baseline(problem: str, nights: Sequence[str]) -> str:
+    return (
+        f"swa_pct_baseline is NA for {counted(len(nights), 'night')}, as "
+        f"{BASELINE_PROBLEMS[problem]}: {listed(nights, _MOST_LISTED)}."
+        f"{_BASELINE_REMEDIES.get(problem, '')}"
+    )
+
+
+@kind(needs_action=True)
+def baseline_gone(group: str) -> str:
+    return (
+        f"The baseline is {quoted(group)}, but no night is in that group now. Give --baseline "
+        "another group, or none."
+    )
+
+
+@kind()
+def baseline_without_signal() -> str:
+    return "No night has SWA, so the baseline has no effect."
+
+
+@kind()
+def nights_without_rem(nights: Sequence[str]) -> str:
+    return (
+        f"The summary has no cycles of {counted(len(nights), 'night')} without a REM period: "
+        f"{listed(nights, _MOST_LISTED)}. They count only if a reviewer splits such a night."
     )
 
 

@@ -213,6 +213,19 @@ def band_out_of_range(band: str) -> str:
     return f"{band}_hz is not within frequency_range_hz, so its power is NA."
 
 
+@kind(values_matter=True)
+def band_without_bins(band: str) -> str:
+    return f"The band {band} is too narrow to hold a frequency bin, so its power is NA. Widen it."
+
+
+@kind(needs_action=True, values_matter=True)
+def band_filtered_out(band: str) -> str:
+    return (
+        f"--filter removes part of the band {band}, so its power is NA. Widen the pass band with "
+        "--set bandpass_hz=LOW,HIGH."
+    )
+
+
 @kind(needs_action=True)
 def stale_marks() -> str:
     return (

@@ -290,7 +290,7 @@ def mixed_channels(nights_by_montage: Sequence[tuple[str, Sequence[str]]]) -> st
 def doubtful_signal(names: Sequence[str]) -> str:
     return (
         f"DOUBTFUL SIGNAL in {counted(len(names), 'night')}: {listed(names, 10)}. Look at them in "
-        "the app before you use their band power."
+        "the app before you use their band power. There, K says that one is sound."
     )
 
 

@@ -22,6 +22,11 @@ class CycleRow:
     has_rem: bool
     split_by: str | None
     over_long: bool | None
+    w_min: float
+    n1_min: float
+    n2_min: float
+    n3_min: float
+    r_min: float
 
 
 CYCLE_COLUMNS = tuple(column.name for column in fields(CycleRow))
@@ -36,10 +41,20 @@ def cycle_rows(periods: Sequence[PeriodRow], sleep_onset_sec: float | None) -> l
     ended_by_split = {
         first.cycle for first, second in pairwise(periods) if is_split_between(first, second)
     }
+    if not has_real_cycles(periods):
+        ended_by_split = set()
     return [
         _cycle_row(cycle, members, cycle in ended_by_split, sleep_onset_sec)
         for cycle, members in by_cycle.items()
     ]
+
+
+def has_real_cycles(periods: Sequence[PeriodRow]) -> bool:
+    """Say whether a night has a REM period, or else a split whose place a person has chosen.
+
+    An automatic split stands for a skipped REM period, and nothing shows that this night had any.
+    """
+    return any(row.kind == "REMP" or row.split_by in ("reviewer", "given") for row in periods)
 
 
 def _cycle_row(
@@ -69,6 +84,11 @@ def _cycle_row(
         has_rem=has_rem,
         split_by=first.split_by,
         over_long=first.over_long,
+        w_min=_minutes(wake_minutes),
+        n1_min=_minutes(sum(period.n1_min for period in periods)),
+        n2_min=_minutes(sum(period.n2_min for period in periods)),
+        n3_min=_minutes(sum(period.n3_min for period in periods)),
+        r_min=_minutes(sum(period.r_min for period in periods)),
     )
 
 

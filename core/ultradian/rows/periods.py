@@ -1,21 +1,28 @@
 """Build the periods table of a night."""
 
 import math
-from dataclasses import dataclass, fields
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
 from typing import Any
+
+import numpy as np
 
 from ultradian.analysis.analysis import Analysis
 from ultradian.hypnogram import STAGE_KEYS
 from ultradian.rules.base import Kind
-from ultradian.rules.candidates import is_over_long
 from ultradian.rules.periods import Period, rows_of
-from ultradian.settings.model import BANDS
+from ultradian.settings.parsers import BANDS
 from ultradian.spectrum.bands import BandPower, power_rows
+
+ByBand = dict[str, float | None]
 
 
 @dataclass(frozen=True)
 class PeriodRow:
-    """A `PeriodRow` is a row of a periods table. Its fields are the columns, in their order."""
+    """A `PeriodRow` is a row of a periods table. Its fields are the columns, in their order.
+
+    The fields `power_uv2` and `power_rel` each stand for a column per band.
+    """
 
     period: int
     kind: Kind
@@ -32,16 +39,8 @@ class PeriodRow:
     r_min: float
     unscored_min: float
     from_split: bool
-    swa_uv2: float | None = None
-    theta_uv2: float | None = None
-    alpha_uv2: float | None = None
-    sigma_uv2: float | None = None
-    beta_uv2: float | None = None
-    swa_rel: float | None = None
-    theta_rel: float | None = None
-    alpha_rel: float | None = None
-    sigma_rel: float | None = None
-    beta_rel: float | None = None
+    power_uv2: ByBand = field(default_factory=dict)
+    power_rel: ByBand = field(default_factory=dict)
     power_epochs: int | None = None
     number_in_kind: int = 1
     split_by: str | None = None
@@ -51,8 +50,26 @@ class PeriodRow:
     midpoint_min: float | None = None
     over_long: bool | None = None
 
+    @property
+    def swa_uv2(self) -> float | None:
+        return self.power_uv2.get("swa")
 
-PERIOD_COLUMNS = tuple(column.name for column in fields(PeriodRow))
+    def cells(self) -> dict[str, Any]:
+        """Return the cells by their column. A night without signal has none for the bands."""
+        absolute = {f"{band}_uv2": value for band, value in self.power_uv2.items()}
+        return vars(self) | absolute | {f"{band}_rel": one for band, one in self.power_rel.items()}
+
+
+_GROUPS = {f"power_{unit}": [f"{band}_{unit}" for band in BANDS] for unit in ("uv2", "rel")}
+PERIOD_COLUMNS = tuple(
+    column for member in fields(PeriodRow) for column in _GROUPS.get(member.name, [member.name])
+)
+
+
+def period_columns(bands: Iterable[str]) -> tuple[str, ...]:
+    """Return the columns of a periods table with these bands. The user's own come last."""
+    own = [band for band in dict.fromkeys(bands) if band not in BANDS]
+    return (*PERIOD_COLUMNS, *(f"{band}_{unit}" for band in own for unit in ("uv2", "rel")))
 
 
 def period_rows(analysis: Analysis) -> tuple[PeriodRow, ...]:
@@ -76,8 +93,6 @@ def _period_row(period: Period, analysis: Analysis) -> PeriodRow:
         for stage, key in STAGE_KEYS.items()
     }
     power = _power_cells(period, analysis.bands, analysis) if analysis.bands else {}
-    detection = analysis.detection
-    is_long = is_over_long(detection.hypnogram, rows.start, rows.stop, detection.rules)
     return PeriodRow(
         period=period.number,
         kind=period.kind,
@@ -91,7 +106,7 @@ def _period_row(period: Period, analysis: Analysis) -> PeriodRow:
         number_in_kind=period.number_in_kind,
         split_by=analysis.split_by if period.from_split else None,
         midpoint_min=analysis.minutes_since_sleep_onset((rows.start + rows.stop) / 2),
-        over_long=period.kind == "NREMP" and is_long,
+        over_long=analysis.is_over_long(period),
         **stage_minutes,
         **power,
     )
@@ -103,17 +118,19 @@ def _power_cells(period: Period, bands: BandPower, analysis: Analysis) -> dict[s
     mean = bands.mean(rows)
     swa = float(mean.absolute[BANDS.index("swa")])
     left_out = len(rows) - len(bands.usable_rows(rows))
-    cells = {
+    return {
+        "power_uv2": by_band(bands, mean.absolute),
+        "power_rel": by_band(bands, mean.relative),
         "power_epochs": int(mean.epochs),
         "left_out_pct": round(100 * left_out / len(rows), 4) if len(rows) else None,
         "swa_pct_night": six_digits(analysis.percent_of_night_swa(swa)),
         # Epochs with artefact count with the period's mean, so that artefact costs no energy.
         "swe_uv2_min": six_digits(swa * hypnogram.minutes(len(rows))),
     }
-    for band, absolute, relative in zip(BANDS, mean.absolute, mean.relative, strict=True):
-        cells[f"{band}_uv2"] = six_digits(absolute)
-        cells[f"{band}_rel"] = six_digits(relative)
-    return cells
+
+
+def by_band(bands: BandPower, values: np.ndarray) -> ByBand:
+    return dict(zip(bands.names, map(six_digits, values.tolist()), strict=True))
 
 
 def six_digits(value: float) -> float | None:

@@ -7,21 +7,21 @@ import numpy as np
 
 from ultradian.analysis.analysis import Analysis
 from ultradian.hypnogram import Hypnogram
-from ultradian.rows.periods import six_digits
+from ultradian.rows.periods import ByBand, by_band, six_digits
 from ultradian.rules.periods import Period, deciles
 from ultradian.spectrum.bands import BandPower, power_rows
 
 
 @dataclass(frozen=True)
 class ChannelPower:
-    """A `ChannelPower` holds one channel's power in one period, in the order of `BANDS`."""
+    """A `ChannelPower` holds one channel's power in one period, by the band's name."""
 
     period: int
     channel: str
     averaged: bool
     epochs: int
-    power_uv2: tuple[float | None, ...]
-    power_rel: tuple[float | None, ...]
+    power_uv2: ByBand
+    power_rel: ByBand
 
 
 @dataclass(frozen=True)
@@ -48,8 +48,8 @@ def channel_power(analysis: Analysis, bands: BandPower) -> Iterator[ChannelPower
                 channel=channel.label,
                 averaged=channel.label in averaged,
                 epochs=int(mean.epochs[column]),
-                power_uv2=tuple(map(six_digits, mean.absolute[:, column].tolist())),
-                power_rel=tuple(map(six_digits, mean.relative[:, column].tolist())),
+                power_uv2=by_band(bands, mean.absolute[:, column]),
+                power_rel=by_band(bands, mean.relative[:, column]),
             )
 
 

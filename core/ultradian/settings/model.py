@@ -1,5 +1,6 @@
 """Declare every setting once, for --set, the TOML file, the settings screen and the summary."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
@@ -27,10 +28,16 @@ from ultradian.phrases import quoted
 from ultradian.rules.base import Rules
 from ultradian.rules.methods import METHODS
 from ultradian.rules.periods import Split
-from ultradian.settings.parsers import parse_label_map, parse_lights, parse_methods, parse_split
+from ultradian.settings.parsers import (
+    BANDS,
+    parse_bands,
+    parse_label_map,
+    parse_lights,
+    parse_methods,
+    parse_split,
+)
 from ultradian.settings.rule_names import find_rule
 
-BANDS = ("swa", "theta", "alpha", "sigma", "beta")
 # The settings of these groups may differ from night to night.
 READING_GROUPS = ("Channels", "Stages", "Epochs")
 FIGURE_FORMATS = ("png", "jpg", "jpeg", "svg", "pdf")
@@ -222,6 +229,12 @@ class Settings:
     total_hz: tuple[float, float] = _band(
         (0.5, 30.0), "The whole that relative power is a share of"
     )
+    bands: tuple[str, ...] = option(
+        (), parse_bands, "Further bands, each as NAME=LOW,HIGH", "Bands"
+    )
+    spectrum_bin_hz: float = option(
+        0.5, number(0.05, 100), "The width of a bin in cohort_spectra.tsv", "Bands"
+    )
 
     spectrogram: bool = option(True, boolean, "Compute the spectrogram and band powers", "Outputs")
     figure: bool = option(True, boolean, "Save the figure", "Outputs")
@@ -265,9 +278,21 @@ class Settings:
         pairs = (pair.rpartition("=") for pair in self.map)
         return {label: stage_of(stage) or "?" for label, _, stage in pairs}
 
-    def band(self, name: str) -> tuple[float, float]:
-        limits: tuple[float, float] = getattr(self, f"{name}_hz")
-        return limits
+    @cached_property
+    def own_bands(self) -> dict[str, tuple[float, float]]:
+        """Return the limits of each band that the user has added."""
+        parts = (re.split("[=,]", band) for band in self.bands)
+        return {name: (float(low), float(high)) for name, low, high in parts}
+
+    @property
+    def all_bands(self) -> dict[str, tuple[float, float]]:
+        return {name: getattr(self, f"{name}_hz") for name in BANDS} | self.own_bands
+
+    @property
+    def kept_hz(self) -> tuple[float, float]:
+        """Return the range of the spectrogram, which widens to take in the user's bands."""
+        lows, highs = zip(self.frequency_range_hz, *self.own_bands.values(), strict=True)
+        return min(lows), max(highs)
 
     def in_groups(self, *groups: str) -> dict[str, Any]:
         values = plain_values(self)
@@ -305,7 +330,7 @@ class Settings:
         """Return these settings with the changes, which are validated. A later change wins.
 
         A rule's plain name means the rule of the method that is in force after all the changes.
-        `METHOD.name` means the rule of that method.
+        `METHOD.name` means the rule of that method. `band` adds to the bands that there are.
         """
         pairs = list(changes.items() if isinstance(changes, Mapping) else changes)
         if not pairs:
@@ -315,9 +340,12 @@ class Settings:
             key: _parse(Settings, key, value) for key, value in pairs if key in general
         }
         updated = replace(self, **general_changes)
+        for value in (value for key, value in pairs if key == "band"):
+            added = _parse(Settings, "bands", value)
+            updated = replace(updated, bands=parse_bands([*updated.bands, *added]))
         rules = dict(self.rules_by_method)
         for key, value in pairs:
-            if key not in general and key not in RETIRED:
+            if key not in general and key not in (*RETIRED, "band"):
                 method, name = find_rule(key, updated.method, list(general))
                 parsed = _parse(type(rules[method]), name, value)
                 rules[method] = replace(rules[method], **{name: parsed})

@@ -3,14 +3,17 @@
 Each parser raises a ValueError that says what the setting takes.
 """
 
+import re
 from collections.abc import Mapping
 
 from ultradian.clock import DAY, format_time, parse_time
 from ultradian.labels import code_of, stage_of
-from ultradian.options import one_of, several, text
+from ultradian.options import interval, one_of, several, text
 from ultradian.phrases import listed
 from ultradian.rules.methods import METHODS
 from ultradian.rules.periods import SPLIT_POLICIES, Split
+
+BANDS = ("swa", "theta", "alpha", "sigma", "beta")
 
 
 def parse_split(value: object) -> Split:
@@ -61,3 +64,30 @@ def parse_methods(value: object) -> tuple[str, ...]:
     if not methods:
         raise ValueError(f"one or more of {listed(METHODS)}")
     return tuple(methods)
+
+
+def parse_bands(value: object) -> tuple[str, ...]:
+    """Return a NAME=LOW,HIGH for each band, from a mapping or from text of that form."""
+    if isinstance(value, Mapping):
+        pairs = [(str(name), limits) for name, limits in value.items()]
+    else:
+        joined = ",".join(map(text, value)) if isinstance(value, list | tuple) else text(value)
+        items = re.split(r",(?=[^,]*=)", joined) if joined not in ("", "none") else []
+        pairs = [(item.partition("=")[0].strip(), item.partition("=")[2]) for item in items]
+    bands = {}
+    for name, limits in pairs:
+        if name.lower() in (*BANDS, "total"):
+            raise ValueError(f"new names. To change {name}, set {name.lower()}_hz")
+        if name in ("power", "baseline_swa"):
+            raise ValueError(f"another name than {name}, which the tables use")
+        try:
+            low, high = interval(0, 1000)(limits)
+        except ValueError:
+            name = ""
+        if not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,29}", name):
+            raise ValueError(
+                "NAME=LOW,HIGH, such as gamma=30,45: a name of letters, digits and _, and two "
+                "rising frequencies in Hz"
+            )
+        bands[name] = f"{name}={low:.10g},{high:.10g}"
+    return tuple(bands.values())

@@ -1,5 +1,6 @@
 """Compute band power by epoch, and its mean over the epochs of a period."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -9,7 +10,8 @@ from ultradian.hypnogram import Hypnogram
 from ultradian.notices import signal as about_signal
 from ultradian.notices.notice import Notice
 from ultradian.rules.periods import Period
-from ultradian.settings.model import BANDS, Settings
+from ultradian.settings.model import Settings
+from ultradian.settings.parsers import BANDS
 from ultradian.spectrum.artefacts import Artefacts
 from ultradian.spectrum.spectrogram import Measurement
 
@@ -33,8 +35,9 @@ class BandPower:
     """A `BandPower` holds a night's power by epoch, band and channel, and takes means of it."""
 
     # The array is (epoch, band, channel) in µV², and NaN where an epoch is left out. The bands are
-    # those of BANDS, and then the total.
+    # those of `names`, and then the total.
     by_epoch: np.ndarray
+    names: tuple[str, ...]
     averaged: list[int]
     warnings: tuple[Notice, ...]
     # This flags the epochs in which every averaged channel is sound. Without it, each channel adds
@@ -70,14 +73,18 @@ class BandPower:
         epochs = np.isfinite(values).any(axis=1).sum(axis=0)
         return MeanPower(means[:-1], _ratio(means[:-1], means[-1]), epochs)
 
+    def rows_of_mean(self, rows: np.ndarray) -> np.ndarray:
+        """Return the epochs that the mean over these epochs rests on."""
+        lost = 0 if self.outage is None else self.outage[rows].sum()
+        # SWA rises and falls within a period, so what is left of it would not stand for the whole.
+        return rows[:0] if lost > self.most_outage_share * len(rows) else self.usable_rows(rows)
+
     def mean(self, rows: np.ndarray) -> MeanPower:
         """Return the mean over these epochs and the averaged channels.
 
         Relative power uses only the values for which both the band and the total are known.
         """
-        lost = 0 if self.outage is None else self.outage[rows].sum()
-        # SWA rises and falls within a period, so what is left of it would not stand for the whole.
-        rows = rows[:0] if lost > self.most_outage_share * len(rows) else self.usable_rows(rows)
+        rows = self.rows_of_mean(rows)
         values = self.by_epoch[rows][:, :, self.averaged]
         bands = values[:, :-1]
         total = values[:, -1:]
@@ -99,24 +106,39 @@ def band_power(measurement: Measurement, epoch_seconds: float, settings: Setting
     """Sum the spectrogram over each band. A band outside its frequencies is NaN, with a warning."""
     power = measurement.spectrogram.power
     frequencies = measurement.spectrogram.frequencies
-    by_epoch = np.full((len(power), len(BANDS) + 1, power.shape[2]), np.nan)
-    lowest, highest = settings.frequency_range_hz
+    bands = settings.all_bands
+    by_epoch = np.full((len(power), len(bands) + 1, power.shape[2]), np.nan)
+    lowest, highest = settings.kept_hz
+    pass_from, pass_to = settings.bandpass_hz
     warnings = []
-    for index, name in enumerate((*BANDS, "total")):
-        low, high = settings.band(name)
-        start, stop = np.searchsorted(frequencies, (low - 1e-9, high - 1e-9))
+    for index, (name, (low, high)) in enumerate((bands | {"total": settings.total_hz}).items()):
+        start, stop = bins_at(frequencies, (low, high))
         if low < lowest or high > highest or start == stop:
-            warnings.append(about_signal.band_out_of_range(name))
+            about = (
+                about_signal.band_without_bins
+                if name in settings.own_bands
+                else about_signal.band_out_of_range
+            )
+            warnings.append(about(name))
+            continue
+        if name in settings.own_bands and settings.filter and (low < pass_from or high > pass_to):
+            warnings.append(about_signal.band_filtered_out(name))
             continue
         # A product with ones is several times quicker than a sum over the middle axis.
         summed = np.ones(stop - start, np.float32) @ power[:, start:stop]
         by_epoch[:, index] = summed * 1e12 / epoch_seconds
     return BandPower(
         by_epoch=by_epoch,
+        names=tuple(bands),
         averaged=list(range(power.shape[2])),
         warnings=tuple(warnings),
         most_outage_share=settings.doubtful_pct / 100,
     )
+
+
+def bins_at(frequencies: np.ndarray, edges_hz: Sequence[float]) -> np.ndarray:
+    """Return for each edge the first bin that lies at or above it."""
+    return np.searchsorted(frequencies, np.array(edges_hz) - 1e-9)
 
 
 def power_rows(period: Period, hypnogram: Hypnogram) -> np.ndarray:

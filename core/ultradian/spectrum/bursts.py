@@ -14,8 +14,8 @@ from ultradian.spectrum.running import running_median
 
 # A burst of eight epochs is itself the median of a window of 15. So each epoch is also tested in a
 # wider window. That test has a higher threshold, since real slow waves rise and fall within it.
-_WIDE_WINDOW_FACTOR = 4
-_WIDE_THRESHOLD_FACTOR = 2
+WIDE_WINDOW_FACTOR = 4
+WIDE_THRESHOLD_FACTOR = 2
 # A burst of fewer epochs than this hardly moves a median of 15.
 _LONG_BURST_EPOCHS = 3
 
@@ -68,6 +68,6 @@ def _usual_power(power: np.ndarray, groups: list[np.ndarray], window: int) -> np
     """
     near, wide = (
         np.fmax.reduce([running_median(power, group, size) for group in groups])
-        for size in (window, _WIDE_WINDOW_FACTOR * window)
+        for size in (window, WIDE_WINDOW_FACTOR * window)
     )
-    return np.asarray(np.minimum(near, _WIDE_THRESHOLD_FACTOR * wide))
+    return np.asarray(np.minimum(near, WIDE_THRESHOLD_FACTOR * wide))

@@ -9,6 +9,7 @@ from ultradian.notices import band_power as about_power
 from ultradian.notices.notice import Notice
 from ultradian.read.night import Night
 from ultradian.read.signal.channels import is_scalp_eeg
+from ultradian.read.signal.electrodes import is_near_the_eyes
 from ultradian.settings.model import Settings
 from ultradian.spectrum.artefacts import MARKED_CAUSES, Artefacts, Signs
 from ultradian.spectrum.channel_set import ChannelSet
@@ -17,11 +18,11 @@ from ultradian.spectrum.running import quantile, running_median
 
 # At most this share of R and N1 may have far more slow power than quiet sleep. One clinic night
 # with hours of shared artefact has 26%, and the others have under 5%.
-_MOST_FAR_ABOVE_QUIET = 0.1
+MOST_FAR_ABOVE_QUIET = 0.1
 # With this share of its samples cut off, the deepest period has lost about a tenth of its SWA.
-_MOST_CLIPPED_SHARE = 0.03
+MOST_CLIPPED_SHARE = 0.03
 # In real nights, the ratio of two sound leads changes by a factor of up to 3.6.
-_MOST_RATIO_CHANGE = 4
+MOST_RATIO_CHANGE = 4
 # Among more leads than this, one that drifts has little weight in the mean.
 _MOST_LEADS_COMPARED = 8
 
@@ -46,19 +47,26 @@ def doubts_about(
                 yield about_power.much_artefact(label, float(share))
     if signs:
         in_mean = chosen.counted & artefacts.sound_in_all
-        light_sleep = in_mean & night.hypnogram.flags(["R", "N1"])
-        yield from _shared_artefact(signs, light_sleep, chosen.columns, settings)
+        yield from _shared_artefact(night, signs, in_mean, chosen.columns, settings)
         deep_sleep = in_mean & night.hypnogram.flags(["N2", "N3"])
         yield from _drifting_leads(night, signs, deep_sleep, chosen.columns, settings)
         yield from _heavy_clipping(signs, deep_sleep, chosen.columns)
 
 
 def _shared_artefact(
-    signs: Signs, light_sleep: np.ndarray, columns: list[int], settings: Settings
+    night: Night, signs: Signs, in_mean: np.ndarray, columns: list[int], settings: Settings
 ) -> Iterator[Notice]:
-    """Yield a doubt if all leads are far above their quiet level in much of R and N1."""
-    raised = signs.far_above_quiet[light_sleep][:, columns].all(axis=1)
-    if raised.sum() >= settings.lead_epochs and raised.mean() > _MOST_FAR_ABOVE_QUIET:
+    """Yield a doubt if all leads are far above their quiet level in much of R and N1.
+
+    On the forehead, eye movements do that too. They end in N2, but an artefact does not.
+    """
+    in_all_leads = np.asarray(signs.far_above_quiet[:, columns].all(axis=1))
+    in_n2 = in_all_leads[in_mean & night.hypnogram.flags(["N2"])]
+    may_be_eyes = all(is_near_the_eyes(night.channels[column].label) for column in columns)
+    if may_be_eyes and in_n2.sum() <= MOST_FAR_ABOVE_QUIET * len(in_n2):
+        return
+    raised = in_all_leads[in_mean & night.hypnogram.flags(["R", "N1"])]
+    if raised.sum() >= settings.lead_epochs and raised.mean() > MOST_FAR_ABOVE_QUIET:
         yield about_power.shared_artefact_remains(float(raised.mean()))
 
 
@@ -85,7 +93,7 @@ def _drifting_leads(
         row = int(np.nanargmax(abs(drift)))
         risen, fallen = (one, other) if drift[row] > 0 else (other, one)
         changes.append((float(np.exp(abs(drift[row]))), row, columns[risen], columns[fallen]))
-    if changes and max(changes)[0] > _MOST_RATIO_CHANGE:
+    if changes and max(changes)[0] > MOST_RATIO_CHANGE:
         change, row, risen, fallen = max(changes)
         yield about_power.leads_drift_apart(
             night.channels[risen].label, night.channels[fallen].label, change, row + 1
@@ -100,5 +108,5 @@ def _heavy_clipping(signs: Signs, deep_sleep: np.ndarray, columns: list[int]) ->
     power = signs.slow_power[deep_sleep][:, columns]
     total = np.nansum(power)
     clipped = np.nansum(signs.clipped_share[deep_sleep][:, columns] * power)
-    if clipped > _MOST_CLIPPED_SHARE * total:
+    if clipped > MOST_CLIPPED_SHARE * total:
         yield about_power.heavy_clipping(float(clipped / total))

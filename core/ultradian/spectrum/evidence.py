@@ -7,6 +7,7 @@ import numpy as np
 
 from ultradian.hypnogram import SLEEP, Stage
 from ultradian.read.night import Night
+from ultradian.read.signal.electrodes import is_near_the_eyes
 from ultradian.settings.model import Settings
 from ultradian.spectrum.waveform import flat_and_clipped
 
@@ -27,6 +28,8 @@ class Evidence:
     # This is the share of the samples that are clipped, or 0 unless the epoch counts as clipped.
     clipped_share: np.ndarray
     stages: np.ndarray
+    # This flags each channel whose slow power in R and N1 may be that of eye movements.
+    near_the_eyes: list[bool]
 
     def staged(self, *stages: Stage) -> np.ndarray:
         """Flag the epochs that are in one of these stages."""
@@ -93,4 +96,5 @@ class EvidenceCollector:
             flat=any_flat,
             clipped_share=self._clipped,
             stages=stages,
+            near_the_eyes=[is_near_the_eyes(channel.label) for channel in self._night.channels],
         )

@@ -1,38 +1,55 @@
 """Apply MNE's zero-phase FIR filters a stretch at a time, with no seams between stretches."""
 
+from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
+
+# The widths of the notch and of its transitions are those of mne.filter.notch_filter.
+_NOTCH_TRANSITION_HZ = 0.5
+
+
+class Filters(NamedTuple):
+    """`Filters` holds the frequencies that a channel is filtered at, in Hz."""
+
+    high_pass: float | None
+    low_pass: float | None
+    notch: float | None
+
+
+def applicable(rate: float, bandpass: Sequence[float], notch: float | None) -> Filters:
+    """Leave out any cut-off that is too high for the sampling rate."""
+    low, high = (edge if edge < 0.99 * rate / 2 else None for edge in bandpass)
+    has_notch = notch is not None and notch + _half_width(notch) < rate / 2
+    return Filters(low, high, notch if has_notch else None)
+
+
+def _half_width(notch: float) -> float:
+    return notch / 400 + _NOTCH_TRANSITION_HZ
 
 
 @lru_cache(maxsize=16)
 def kernel(rate: float, bandpass: tuple[float, float], notch: float | None) -> np.ndarray:
-    """Return the taps of one filter that is both the band-pass and the notch.
-
-    A cut-off that is too high for the sampling rate is left out.
-    """
+    """Return the taps of one filter that is both the band-pass and the notch."""
     from mne.filter import create_filter
 
-    low, high = (edge if edge < 0.99 * rate / 2 else None for edge in bandpass)
+    low, high, notch = applicable(rate, bandpass, notch)
     taps = np.ones(1)
     if low is not None:
         taps = create_filter(None, rate, low, high, verbose="error")
     if notch is None:
         return taps
-    # The widths of the notch and of its transitions are those of mne.filter.notch_filter.
-    half_width = notch / 400 + 0.5
-    if half_width + notch < rate / 2:
-        notch_taps = create_filter(
-            None,
-            rate,
-            notch + half_width,
-            notch - half_width,
-            l_trans_bandwidth=0.5,
-            h_trans_bandwidth=0.5,
-            verbose="error",
-        )
-        taps = np.convolve(taps, notch_taps)
-    return taps
+    notch_taps = create_filter(
+        None,
+        rate,
+        notch + _half_width(notch),
+        notch - _half_width(notch),
+        l_trans_bandwidth=_NOTCH_TRANSITION_HZ,
+        h_trans_bandwidth=_NOTCH_TRANSITION_HZ,
+        verbose="error",
+    )
+    return np.convolve(taps, notch_taps)
 
 
 def filtered(samples: np.ndarray, taps: np.ndarray, before: int, after: int) -> np.ndarray:

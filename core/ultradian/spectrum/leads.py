@@ -21,6 +21,9 @@ _DEPTH: dict[Stage, int] = {"N2": 1, "N3": 2}
 _FOLLOWS_STAGES = 0.2
 # A correlation needs this many epochs outside the commonest depth.
 _FEWEST_TO_CORRELATE = 15
+# K-complexes come and go, so the 90th percentile of slow power in N2 is over this many times the
+# 10th. On the forehead it is about 3 or more in real nights, and under 1.5 for steady noise.
+_LEAST_SPREAD_IN_N2 = 2
 
 
 class LevelFaults(NamedTuple):
@@ -108,7 +111,20 @@ def follows_stages(evidence: Evidence, column: int, among: np.ndarray) -> bool |
     without_rem = among & ~evidence.staged("R")
     found = [_correlation(evidence, column, rows) for rows in (among, without_rem)]
     known = [correlation for correlation in found if correlation is not None]
-    return max(known) >= _FOLLOWS_STAGES if known else None
+    follows = max(known) >= _FOLLOWS_STAGES if known else None
+    if follows is False and evidence.near_the_eyes[column]:
+        return _follows_deep_sleep(evidence, column, among)
+    return follows
+
+
+def _follows_deep_sleep(evidence: Evidence, column: int, among: np.ndarray) -> bool | None:
+    """Judge a lead on the forehead by N2 and N3 alone, since the eyes roll in N1 too."""
+    correlation = _correlation(evidence, column, among & evidence.staged("N2", "N3"))
+    if correlation is not None:
+        return correlation >= _FOLLOWS_STAGES
+    # With too little N3 to tell, a steady signal can still be told from EEG.
+    in_n2 = evidence.slow[among & evidence.staged("N2"), column]
+    return None if quantile(in_n2, 0.9) > _LEAST_SPREAD_IN_N2 * quantile(in_n2, 0.1) else False
 
 
 def _correlation(evidence: Evidence, column: int, among: np.ndarray) -> float | None:

@@ -71,7 +71,7 @@ class _Pass:
         self.recording = night.recording
         self.settings = settings
         self.epoch_seconds = night.hypnogram.epoch_seconds
-        low, high = (hz * self.epoch_seconds for hz in settings.frequency_range_hz)
+        low, high = (hz * self.epoch_seconds for hz in settings.kept_hz)
         self.bins = range(math.ceil(low - 1e-6), math.floor(high + 1e-6) + 1)
         shape = (len(night.hypnogram), len(self.bins), len(night.channels))
         self._check_size(shape)

@@ -1,10 +1,11 @@
 """Sum up what a night's band power rests on, and whether its numbers may be wrong."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ultradian.marks import Marks
 from ultradian.notices import band_power as about_power
 from ultradian.notices.notice import Notice
 from ultradian.read.night import Night
@@ -30,10 +31,24 @@ class Quality:
     # A warning leaves the numbers right, whereas a doubt says that they may be wrong.
     warnings: tuple[Notice, ...]
     doubts: tuple[Notice, ...]
+    # The tests had doubts, and a reviewer has said that the signal is sound.
+    is_settled: bool = False
 
     @property
     def is_doubtful(self) -> bool:
         return bool(self.doubts)
+
+    @property
+    def doubt_keys(self) -> tuple[str, ...]:
+        """Name each doubt with the channels of the mean, since a verdict holds for no others."""
+        return tuple(f"{doubt.kind}: {', '.join(self.averaged)}" for doubt in self.doubts)
+
+    def after(self, marks: Marks) -> "Quality":
+        """Drop the doubts, if the reviewer has settled them all."""
+        if not self.doubts or not set(self.doubt_keys) <= set(marks.doubts_settled):
+            return self
+        warnings = (about_power.doubts_settled(), *self.warnings)
+        return replace(self, warnings=warnings, doubts=(), is_settled=True)
 
 
 def assess(night: Night, artefacts: Artefacts, chosen: ChannelSet, settings: Settings) -> Quality:

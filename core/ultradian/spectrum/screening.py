@@ -42,5 +42,5 @@ class Unscreened:
         marked = with_marks(self.artefacts, marks, self.night)
         chosen = choose_channel_set(marked, self.night.hypnogram, self.in_bed, self.settings)
         artefacts = replace(marked, averaged=chosen.columns)
-        quality = assess(self.night, artefacts, chosen, self.settings)
+        quality = assess(self.night, artefacts, chosen, self.settings).after(marks)
         return Screened(artefacts, self.bands.without(artefacts, chosen.outage), quality)

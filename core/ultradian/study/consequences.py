@@ -114,6 +114,7 @@ def _dropped(study: Study, after: Definition, request: Request) -> list[Differen
         kept = {given.path for given in after.inputs}
         before = replace(before, inputs=tuple(one for one in before.inputs if one.path in kept))
     typed = {"hypnogram", *(key.rpartition(".")[2] for key, _ in request.changes)}
+    typed |= {"bands"} if "band" in typed else set()
     return [
         one
         for one in differences(before, after, study.history.base)

@@ -1,17 +1,18 @@
 """Draft a run from the nights that were found: name them, and work out what changes."""
 
 import os
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from ultradian.errors import UsageError
 from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
 from ultradian.read.find.discover import Discovery
 from ultradian.read.find.files import NightFiles
-from ultradian.read.night_table.lookup import ListedNights, Lookup, group_column
+from ultradian.read.night_table.lookup import ListedNights, Lookup
 from ultradian.settings.model import Settings
 from ultradian.study.answers import check_answers, store_answers
 from ultradian.study.changes import EDITED, Change, log_entry
@@ -20,6 +21,7 @@ from ultradian.study.definition.differences import Difference, differences
 from ultradian.study.definition.model import Definition
 from ultradian.study.definition.moves import in_use_by
 from ultradian.study.fingerprint import Fingerprint, take_fingerprint
+from ultradian.study.groups import baseline_group, group_column
 from ultradian.study.identity import resolve_nights
 from ultradian.study.left_out import LeftOut, follow_into_left_out, left_out_now, store_left_out
 from ultradian.study.listed_nights import load_listed_nights, look_up, store_listed_nights
@@ -113,7 +115,8 @@ def draft_of(
     listed_before = load_listed_nights(study.folder)
     lookup, tables = look_up(nights, definition, study.last_definition, listed_before)
     definition = in_use_by(definition, [night.files for night in nights.values()])
-    definition = _with_checked_groups(definition, study, request, lookup.listed.columns)
+    for key, as_listed in (("group_by", group_column), ("baseline", baseline_group)):
+        definition = _with_checked_name(definition, key, as_listed, study, request, lookup.listed)
     in_use = {str(study.folder.path), *lookup.listed.digests}
     strays = [(path, reason) for path, reason in found.strays if str(path) not in in_use]
     left_out = left_out_now(study.folder, definition, nights, Discovery(strays=strays))
@@ -186,19 +189,27 @@ def _mark_deselected(
     return marked
 
 
-def _with_checked_groups(
-    definition: Definition, study: Study, request: Request, columns: Sequence[str]
+def _with_checked_name(
+    definition: Definition,
+    key: str,
+    as_listed: Callable[[Definition, ListedNights], str],
+    study: Study,
+    request: Request,
+    listed: ListedNights,
 ) -> Definition:
-    """Refuse a new column of groups that no table has. One that a table has lost is warned of."""
+    """Refuse a new column or group that no table has. One that a table has lost is warned of."""
+    name = getattr(definition, key)
+    is_typed = getattr(request, key) is not None
     last = study.history.last
-    is_known = last is not None and definition.group_by == last.definition.group_by
-    if definition.group_by is None or (is_known and request.group_by is None):
+    is_known = last is not None and name == getattr(last.definition, key)
+    if name is None or (is_known and not is_typed):
         return definition
     try:
-        return replace(definition, group_by=group_column(definition.group_by, columns))
+        spelled: dict[str, Any] = {key: as_listed(definition, listed)}
+        return replace(definition, **spelled)
     except UsageError as error:
-        if request.group_by is not None:
+        if is_typed:
             raise
         if request.restores is not None or request.variant_of:
             return definition
-        raise study.history.slip(str(error), "group_by") from None
+        raise study.history.slip(str(error), key) from None

@@ -18,15 +18,22 @@ class Provenance:
     # These count the epochs between the lights that --filter tested, and those that it rejected.
     tested_epochs: int
     rejected_epochs: int
+    # Releases before 0.7.0 did not record the following. The rates are those of the channels.
+    rates_hz: tuple[float, ...] = ()
+    doubts_settled: bool = False
 
 
 def provenance_of(analysis: Analysis) -> Provenance:
     is_filtered = analysis.settings.filter and bool(analysis.night.channels)
     tested = analysis.lights.epochs if is_filtered else range(0)
+    marks = analysis.marks
     return Provenance(
         version=__version__,
         changed_settings=analysis.settings.changed_from_defaults,
-        has_marks=analysis.artefacts is not None and not analysis.marks.are_empty,
+        has_marks=analysis.artefacts is not None
+        and bool(marks.stretches or marks.channels_left_out),
         tested_epochs=len(tested),
         rejected_epochs=sum(analysis.measured.rejected[tested.start : tested.stop]),
+        rates_hz=tuple(sorted({float(channel.rate) for channel in analysis.night.channels})),
+        doubts_settled=bool(analysis.quality and analysis.quality.is_settled),
     )

@@ -16,14 +16,16 @@ from ultradian.read.night_table.listed_lights import ListedLights
 from ultradian.rows.nights import NightRow
 from ultradian.rows.periods import PeriodRow
 from ultradian.rows.power import ChannelPower, DecileSwa
+from ultradian.rows.spectra import Spectra
 from ultradian.settings.model import READING_GROUPS, Settings, names_in
 from ultradian.study.folder import OutputFolder
+from ultradian.study.migration.power_by_name import with_power_by_name
 from ultradian.study.night_files import Written, file_stamp, remove_files
 from ultradian.study.provenance import Provenance
 from ultradian.study.stored import as_json, load_json
 from ultradian.version import __version__
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _HASHED_BYTES = 2**21
 
 
@@ -79,10 +81,13 @@ class Record:
     provenance: Provenance | None = None
     channel_power: tuple[ChannelPower, ...] = ()
     decile_swa: tuple[DecileSwa, ...] = ()
+    # Releases before 0.7.0 did not record these.
+    spectra: Spectra = Spectra()
 
     def without_results(self, row: NightRow) -> "Record":
         """Return the record of a night that has failed, whose earlier files are still there."""
-        return replace(self, row=row, periods=(), scored=Scored(), channel_power=(), decile_swa=())
+        emptied = replace(self, channel_power=(), decile_swa=(), spectra=Spectra())
+        return replace(emptied, row=row, periods=(), scored=Scored())
 
     def is_current(self, folder: OutputFolder, keys: Keys) -> bool:
         if self.keys != keys or self.row.state == "failed":
@@ -152,7 +157,8 @@ def load_records(folder: OutputFolder, names: Iterable[str]) -> dict[str, Record
 def load_record(folder: OutputFolder, name: str) -> Record | None:
     """Return the night's record. If that is missing or damaged, the night is simply done again."""
     try:
-        return load_json(folder, record_path(folder, name), Record, FORMAT_VERSION, remedy="")
+        path = record_path(folder, name)
+        return load_json(folder, path, Record, FORMAT_VERSION, "", upgrade=with_power_by_name)
     except (DamagedFileError, FileAccessError):
         return None
 

@@ -34,6 +34,7 @@ class Request:
     tables: TableOptions = field(default_factory=TableOptions)
     group_by: str | None = None
     person: str | None = None
+    baseline: str | None = None
     # The settings start from `defaults`, and not from the study's. That is the released meaning of
     # a batch command that names its inputs, and it is how every study begins.
     resets: bool = False
@@ -60,6 +61,8 @@ class Request:
     def with_table_and_groups(self, study: Definition) -> Definition:
         named = {key: name for key in NAMING_KEYS if (name := getattr(self, key)) is not None}
         names: dict[str, Any] = {key: None if one == "none" else one for key, one in named.items()}
+        if self.group_by == "none":
+            names.setdefault("baseline", None)
         return replace(study, tables=self.tables.applied_to(study.tables), **names)
 
     def with_paths_added(self, study: Definition) -> Definition:

@@ -1,6 +1,7 @@
 """Store dataclasses as versioned JSON, whose layout follows from their fields, and load them."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -24,15 +25,22 @@ def _plain_number(number: Any) -> object:
 
 
 def load_json(
-    folder: OutputFolder, path: Path, kind: type[T], version: int, remedy: str
+    folder: OutputFolder,
+    path: Path,
+    kind: type[T],
+    version: int,
+    remedy: str,
+    upgrade: Callable[[Any], Any] | None = None,
 ) -> T | None:
     """Load a dataclass of this kind from a file, or return None if there is no such file.
 
-    `remedy` ends the error for a damaged file, and says what to do about it.
+    `remedy` ends the error for a damaged file, and says what to do about it. `upgrade` turns the
+    document of an earlier version into today's.
     """
     with errors_naming(path):
         try:
             document = json.loads(folder.read(path))
+            document = upgrade(document) if upgrade else document
             if document["format_version"] > version:
                 raise UltradianError("it is from a newer ultradian. Upgrade to use it.")
             if document["format_version"] == version:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from ultradian.analysis.analysis import Analysis
 from ultradian.rows.power import power_rows_by_decile
-from ultradian.settings.model import BANDS
 from ultradian.spectrum.bands import BandPower
 from ultradian.write.tsv import joined, line
 
@@ -29,6 +28,8 @@ def _band_power_lines(analysis: Analysis, bands: BandPower) -> Iterator[str]:
             for column, channel in enumerate(night.channels):
                 # A night has thousands of these lines, so the cells that repeat are worded once.
                 place = joined((period.number, period.kind, period.cycle, decile, channel.label))
-                for band, uv2, share in zip(BANDS, absolute[column], relative[column], strict=True):
+                for band, uv2, share in zip(
+                    bands.names, absolute[column], relative[column], strict=True
+                ):
                     values = f"{mean.epochs[column]}\t{uv2:.6g}\t{share:.6g}".replace("nan", "NA")
                     yield f"{place}\t{band}\t{values}\t{period.number_in_kind}\n"

@@ -10,7 +10,7 @@ import numpy as np
 from ultradian.analysis.analysis import Analysis
 from ultradian.analysis.statistics import Statistics, night_statistics
 from ultradian.notices.notice import Notice
-from ultradian.rows.periods import PERIOD_COLUMNS, PeriodRow, period_rows
+from ultradian.rows.periods import PeriodRow, period_columns, period_rows
 from ultradian.rules.methods import METHODS
 from ultradian.spectrum.artefacts import Artefacts
 from ultradian.spectrum.spectrogram import Spectrogram
@@ -61,7 +61,7 @@ def outputs_of(analysis: Analysis) -> Outputs:
     warnings = analysis.warnings + export_warnings(analysis)
     files: dict[str, NightContent] = {
         "_listing.tsv": listing(analysis),
-        "_periods.tsv": table(PERIOD_COLUMNS, map(vars, periods)),
+        "_periods.tsv": table(period_columns(settings.own_bands), map(PeriodRow.cells, periods)),
     }
     picture_endings = [f"_figure.{settings.figure_format}"]
     if measurement and analysis.artefacts:

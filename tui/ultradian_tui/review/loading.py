@@ -46,7 +46,7 @@ def load_key(files: NightFiles, settings: Settings) -> str:
         for name, value in settings.in_groups(*_LOADED_WITH).items()
         if name not in _APPLIED_LATER
     }
-    return digest((files, stamps, values, settings.spectrogram))
+    return digest((files, stamps, values, settings.spectrogram, settings.kept_hz))
 
 
 def load(

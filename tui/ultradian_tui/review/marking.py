@@ -1,5 +1,6 @@
 """Find the artefacts to show, and record what the reviewer says about the signal."""
 
+from dataclasses import replace
 from functools import lru_cache, partial
 
 import numpy as np
@@ -81,3 +82,18 @@ def toggle_channel(review: ReviewState, label: str) -> str:
     change = partial(Marks.with_channel, label=label, left_out=not was_out)
     review.change_marks(f"{'return' if was_out else 'leaving out'} of {label}", change)
     return f"{label} {'counts again' if was_out else 'is left out of band power'} for this night."
+
+
+def toggle_sound(review: ReviewState) -> str:
+    """Say that a doubtful signal is sound or take that back, and return a remark."""
+    quality = review.require_ready()[0].quality
+    if quality and quality.is_settled:
+        review.change_marks("doubt about the signal", partial(replace, doubts_settled=()))
+        return "The signal is doubtful again."
+    if not (quality and quality.is_doubtful):
+        raise Refused("This night has no doubtful signal.")
+    if not quality.averaged:
+        raise Refused("No epoch is left to be sound. X clears an artefact.")
+    settle = partial(replace, doubts_settled=quality.doubt_keys)
+    review.change_marks("verdict on the signal", settle)
+    return "The signal counts as sound, so its SWA is in the summary. K takes that back."

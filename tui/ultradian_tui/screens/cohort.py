@@ -46,6 +46,7 @@ class CohortScreen(Screen[int]):
         self.table = CohortTable(roster, groups)
         self.key_bar = KeyBar(*_HINTS)
         self._has_cycles = has_cycles
+        self._swa_chart = MedianChart("swa_pct_night")
         self._overviews: list[Overview | None] = []
 
     def compose(self) -> ComposeResult:
@@ -54,7 +55,7 @@ class CohortScreen(Screen[int]):
         yield Drawn(self._legend, id="legend")
         with Horizontal(id="charts"):
             yield MedianChart("cycle_min" if self._has_cycles else "nremp_min")
-            yield MedianChart("swa_pct_night")
+            yield self._swa_chart
             yield MedianChart("remp_min", id="remp")
         yield self.key_bar
 
@@ -95,6 +96,8 @@ class CohortScreen(Screen[int]):
                 letter: [one for one in known if self.groups.group_of(one.row.night) == name]
                 for name, letter in self.groups.letters.items()
             }
+        # A share of each night's own mean would hide what the groups differ in.
+        self._swa_chart.measure = "swa_uv2" if self.groups.column else "swa_pct_night"
         for chart in self.query(MedianChart):
             chart.medians = {
                 marker: _medians(members, chart.measure) for marker, members in by_marker.items()

@@ -26,7 +26,7 @@ from ultradian_tui.review import questions
 from ultradian_tui.review.cursor import typed_position
 from ultradian_tui.review.groups import Groups
 from ultradian_tui.review.lights import set_lights_at_cursor, toggle_main_sleep
-from ultradian_tui.review.marking import mark, toggle_channel
+from ultradian_tui.review.marking import mark, toggle_channel, toggle_sound
 from ultradian_tui.review.moves import Moves
 from ultradian_tui.review.signal_window import SignalWindow
 from ultradian_tui.review.state import Refused
@@ -286,6 +286,9 @@ class ReviewScreen(Screen[None]):
 
     def action_mark(self, is_artefact: bool) -> None:
         self.say(mark(self.review, is_artefact), GOOD)
+
+    def action_sound(self) -> None:
+        self.say(toggle_sound(self.review), GOOD)
 
     def action_leave_out(self) -> None:
         def use(label: str) -> None:

@@ -82,6 +82,7 @@ KEYS = {
         Binding("X", "mark(False)"),
         Binding("b", "move('anchor')", "Begin a stretch to mark; it ends at the cursor"),
         Binding("C", "leave_out", "Leave a channel out for the night, or take it back"),
+        Binding("K", "sound", "Say that a doubtful signal is sound, or take that back"),
         Binding("z", "relative", "Spectrogram relative to the night's sleep, or absolute"),
         Binding("v", "spectrum", "Show or hide the spectrum at the cursor"),
     ],

@@ -13,6 +13,7 @@ _TITLES: dict[Measure, str] = {
     "nremp_min": "NREMP length, min",
     "remp_min": "REMP length, min",
     "swa_pct_night": "SWA by NREMP, % of night's mean",
+    "swa_uv2": "SWA by NREMP, µV²",
 }
 # With fewer rows than this for the plot, the medians are only written.
 _LEAST_PLOT_HEIGHT = 5

@@ -49,7 +49,7 @@ class SpectrogramStack:
         if settings.db_limits and not self.is_relative:
             limits = settings.db_limits
         lanes = signal_lanes.spectrogram_lanes(bands, limits, columns, ramp)
-        ticks = signal_lanes.frequency_ticks(*settings.frequency_range_hz, len(lanes))
+        ticks = signal_lanes.frequency_ticks(*settings.kept_hz, len(lanes))
         bars = signal_lanes.bar_lanes(analysis.bands.slow_waves(view.channel), columns, bar_rows)
         legend = signal_lanes.legend(limits, ramp, self.is_relative)
         labelled = [(ticks.get(row, ""), lane) for row, lane in enumerate(lanes)]

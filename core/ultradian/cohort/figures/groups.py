@@ -1,10 +1,13 @@
 """Give each group of a study its look. Markers and dashes keep them apart in greyscale."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ultradian.cohort.measures import Measure
 from ultradian.cohort.nights import Cohort, CohortNight
 from ultradian.cohort.open_points import MOST_GROUPS_DRAWN
+from ultradian.cohort.summary import by_number, cut_short
 
 # People who are colour-blind can tell these apart. They are from Okabe and Ito's palette.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#000000", "#e69f00")
@@ -13,6 +16,8 @@ _LINE_STYLES = ("-", "--", "-.", ":", "-", "--")
 # The first row of counts stands this many inches below the axis, and each further one a step lower.
 FIRST_COUNT_ROW = 0.28
 COUNT_ROW_STEP = 0.12
+# With this share missing, the median may lie as far down as the true 38th percentile.
+MANY_CUT_SHORT = 0.25
 
 
 class Group(NamedTuple):
@@ -46,3 +51,17 @@ def groups_to_draw(cohort: Cohort) -> list[Group]:
         Group(f"{cohort.group_by}: {name}", nights, place)
         for place, (name, nights) in enumerate(cohort.groups.items())
     ]
+
+
+def swa_measure(cohort: Cohort) -> Measure:
+    """Return the scale of SWA. A share of each night's mean would hide how groups differ."""
+    if cohort.baseline and any(night.values["swa_pct_baseline"] for night in cohort.scored):
+        return "swa_pct_baseline"
+    return "swa_uv2" if len(groups_to_draw(cohort)) > 1 else "swa_pct_night"
+
+
+def often_cut_short(group: Group, measure: Measure) -> set[int]:
+    """Return the numbers of which so many were cut short that the rest may not be typical."""
+    counted = by_number(group.nights, measure)
+    cut = cut_short(group.nights, measure) or Counter()
+    return {n for n in cut if cut[n] >= MANY_CUT_SHORT * (cut[n] + len(counted.get(n, ())))}

@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 
 from ultradian.cohort.figures.night_rows import draw_rows, figure_row, grid_for
 from ultradian.cohort.figures.page import (
+    FEWEST_FOR_A_MEDIAN,
     MOST_DOTS,
     Place,
     add_axes,
@@ -99,14 +100,14 @@ def _values(nights: Sequence[CohortNight], kind: str, column: str) -> ValuesByNi
 def _draw_spread(axes: Axes, by_night: ValuesByNight, title: str, kind: str) -> None:
     most = max(map(len, by_night))
     numbers = range(1, min(max(most, 1), _MOST_PERIODS) + 1)
-    counts: dict[float, int] = {}
+    counts: dict[float, str] = {}
     for number in numbers:
         present = (values[number - 1] for values in by_night if len(values) >= number)
         values = [value for value in present if value is not None]
-        counts[number] = len(values)
-        if values:
+        counts[number] = str(len(values))
+        if len(values) >= FEWEST_FOR_A_MEDIAN:
             _draw_box(axes, number, values, kind)
-        if len(by_night) <= MOST_DOTS:
+        if len(by_night) <= MOST_DOTS or len(values) < FEWEST_FOR_A_MEDIAN:
             axes.plot([number + 0.34] * len(values), values, "k.", markersize=2)
     name = f"{kind.removesuffix('P')} period"
     if most > _MOST_PERIODS:

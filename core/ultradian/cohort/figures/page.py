@@ -11,6 +11,8 @@ from ultradian.write.figures.drawing import DPI, SMALL_POINTS, WIDTH
 
 # Up to this many nights are also drawn as dots. More would hide each other.
 MOST_DOTS = 30
+# A median of fewer nights than this says nothing of a group, so the nights are drawn instead.
+FEWEST_FOR_A_MEDIAN = 3
 
 
 class Place(NamedTuple):
@@ -44,7 +46,7 @@ def add_text(figure: Figure, left: float, top: float, text: str, **style: Any) -
     figure.text(*point(figure, left, top), text, va="center", **style)
 
 
-def add_counts(axes: Axes, counts: Mapping[float, int], inches_below: float, colour: str) -> None:
+def add_counts(axes: Axes, counts: Mapping[float, str], inches_below: float, colour: str) -> None:
     """Write a row of the numbers of nights under an axis. `counts` has them by their x."""
     figure = axes.get_figure(root=True)
     assert figure is not None
@@ -52,6 +54,4 @@ def add_counts(axes: Axes, counts: Mapping[float, int], inches_below: float, col
     style: dict[str, Any] = {"va": "center", "size": SMALL_POINTS, "color": colour}
     axes.text(-0.02, 0, "n", ha="right", transform=axes.transAxes + below, **style)
     for x, count in counts.items():
-        axes.text(
-            x, 0, str(count), ha="center", transform=axes.get_xaxis_transform() + below, **style
-        )
+        axes.text(x, 0, count, ha="center", transform=axes.get_xaxis_transform() + below, **style)

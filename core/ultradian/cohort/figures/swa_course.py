@@ -1,22 +1,28 @@
-"""Draw the time course of normalised SWA through the first cycles."""
+"""Draw the time course of SWA through the first cycles."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ultradian.cohort.figures.groups import Group
+from ultradian.cohort.figures.curves import count_of, draw_curve
+from ultradian.cohort.figures.groups import Group, often_cut_short
 from ultradian.cohort.figures.page import add_counts
-from ultradian.cohort.measures import Quartiles, quartiles
+from ultradian.cohort.measures import Measure, quartiles
 from ultradian.cohort.swa_course import Slot, periods_by_slot, swa_course
 from ultradian.write.figures.drawing import COLOURS, SMALL_POINTS
 
 # Most nights have four cycles. Later ones would rest on the few people who sleep longest.
 _MOST_CYCLES = 4
 _DECILES = range(1, 11)
+_TITLES: dict[Measure, str] = {
+    "swa_pct_night": "SWA (% of night's mean)",
+    "swa_uv2": "SWA (µV²)",
+    "swa_pct_baseline": "SWA (% of baseline night's mean)",
+}
 
 
 class Span(NamedTuple):
@@ -44,7 +50,9 @@ def slot_spans(groups: Sequence[Group]) -> dict[Slot, Span]:
     return spans
 
 
-def draw_swa_course(axes: Axes, groups: Sequence[Group], spans: dict[Slot, Span]) -> None:
+def draw_swa_course(
+    axes: Axes, groups: Sequence[Group], spans: dict[Slot, Span], measure: Measure
+) -> None:
     for slot, span in spans.items():
         if slot.kind == "REMP":
             axes.axvspan(span.at(0), span.at(1), color=COLOURS["REMP shade"], linewidth=0, zorder=0)
@@ -52,28 +60,24 @@ def draw_swa_course(axes: Axes, groups: Sequence[Group], spans: dict[Slot, Span]
             label = f"NREMP {slot.number}"
             above = axes.get_xaxis_transform()
             axes.text(span.at(0.5), 1.02, label, transform=above, ha="center", size=SMALL_POINTS)
-    axes.axhline(100, color=COLOURS["grey"], linewidth=0.5, zorder=0.5)
+    if measure != "swa_uv2":
+        axes.axhline(100, color=COLOURS["grey"], linewidth=0.5, zorder=0.5)
     for group in groups:
-        _draw_group(axes, group, spans)
-    axes.set(xlim=(0, max(span.at(1) for span in spans.values())), ylabel="SWA (% of night's mean)")
+        _draw_group(axes, group, spans, measure)
+    axes.set(xlim=(0, max(span.at(1) for span in spans.values())), ylabel=_TITLES[measure])
     axes.set_ylim(bottom=0)
     axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
 
 
-def _draw_group(axes: Axes, group: Group, spans: dict[Slot, Span]) -> None:
-    course = swa_course(group.nights)
-    hours = []
-    spreads = []
-    for slot, span in spans.items():
-        for decile in _DECILES:
-            values = course[slot][decile]
-            hours.append(span.at((decile - 0.5) / len(_DECILES)))
-            spreads.append(quartiles(values) if values else Quartiles(math.nan, math.nan, math.nan))
-    q1, median, q3 = zip(*spreads, strict=True)
-    axes.fill_between(hours, q1, q3, color=group.colour, alpha=0.2, linewidth=0)
-    axes.plot(hours, median, color=group.colour, ls=group.line_style, linewidth=1.1, gid="median")
-    slots = [slot for night in group.nights for slot, _ in periods_by_slot(night)]
+def _draw_group(axes: Axes, group: Group, spans: dict[Slot, Span], measure: Measure) -> None:
+    course = swa_course(group.nights, measure)
+    places = list(product(spans, _DECILES))
+    hours = [spans[slot].at((decile - 0.5) / len(_DECILES)) for slot, decile in places]
+    draw_curve(axes, group, hours, [course[place] for place in places])
+    marked = {Slot(number, "NREMP") for number in often_cut_short(group, measure)}
     counts = {
-        span.at(0.5): slots.count(slot) for slot, span in spans.items() if slot.kind == "NREMP"
+        span.at(0.5): count_of([course[slot, decile] for decile in _DECILES])
+        + "*" * (slot in marked)
+        for slot, span in spans.items()
     }
     add_counts(axes, counts, group.count_row, group.colour)

@@ -1,15 +1,13 @@
 """Put cohort_methods.md together: what is still open, the paragraph, and its references."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections import defaultdict
+from collections.abc import Iterator
 
-from ultradian.cohort.methods import band_power, periods
+from ultradian.cohort.methods import band_power, periods, settings, signal
 from ultradian.cohort.methods.prose import Citations, plain
 from ultradian.cohort.methods.references import REFERENCES
-from ultradian.cohort.nights import Cohort, CohortNight
+from ultradian.cohort.nights import Cohort
 from ultradian.cohort.open_points import open_points
-from ultradian.settings.model import default_values
 
 _MOST_OF_A_KIND = 10
 _INTRODUCTION = (
@@ -35,27 +33,20 @@ def methods_document(cohort: Cohort) -> str:
 
 def _sentences(cohort: Cohort, citations: Citations) -> Iterator[str]:
     nights = cohort.scored
-    settings = _commonest_settings(nights)
     with_signal = [night for night in nights if night.record.channel_power]
     yield from periods.about_rules(cohort, citations)
-    yield from periods.about_settings(nights)
+    yield from settings.about_settings(nights)
     yield from periods.about_patterns(cohort)
     yield from periods.about_nights(cohort)
     yield from periods.about_lights(nights)
-    yield from periods.about_splits(nights, settings)
-    yield from band_power.about_filters(nights, settings)
+    yield from periods.about_splits(nights)
+    yield from signal.about_filters(nights)
     if with_signal:
-        yield from band_power.about_band_power(with_signal, settings, citations)
+        yield from band_power.about_band_power(with_signal, citations)
+        yield from signal.about_artefacts(with_signal, citations)
+        yield from signal.about_doubts(with_signal, cohort)
+        yield from band_power.about_baseline(cohort)
     yield from periods.about_statistics(cohort)
-
-
-def _commonest_settings(nights: Sequence[CohortNight]) -> dict[str, Any]:
-    """Return the value of every setting, as the largest set of like nights has it."""
-    analysed_by, _ = Counter(night.record.analysed_by for night in nights).most_common(1)[0]
-    example = next(night for night in nights if night.record.analysed_by == analysed_by)
-    provenance = example.record.provenance
-    changed = provenance.changed_settings if provenance else {}
-    return {**default_values(example.row.method or "ssave"), **changed}
 
 
 def _open_points(cohort: Cohort) -> Iterator[str]:

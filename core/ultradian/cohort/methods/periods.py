@@ -1,18 +1,18 @@
 """Write the sentences about a study's nights, rules, lights, splits and statistics."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import Any
 
 from ultradian.analysis.main_sleep import LONGEST_NIGHT_HOURS, PAUSE_MINUTES
 from ultradian.cohort.inputs import short_names
-from ultradian.cohort.methods.prose import Citations, by_nights, plain, series, were
+from ultradian.cohort.measures import Measure
+from ultradian.cohort.methods.prose import Citations, by_nights, for_each_way, plain, series, were
 from ultradian.cohort.methods.references import RULES_BY_METHOD
 from ultradian.cohort.nights import Cohort, CohortNight
+from ultradian.cohort.open_points import nights_without_cycles
 from ultradian.phrases import counted, listed
 from ultradian.rows.periods import is_split_between
-from ultradian.study.definition.differences import as_typed
 
 _LIGHTS_SOURCES = {
     "reviewer": "set by a reviewer",
@@ -28,8 +28,7 @@ _SPLITTERS = {
     "suggested": "automatically at the candidate of the {rule} rule that lay nearest the middle",
     "given": "at epochs that were given",
 }
-# A setting with more values than this is one that each night has for itself, such as its offset.
-_MOST_VALUES_LISTED = 3
+_MOST_INPUTS_LISTED = 3
 
 
 def about_rules(cohort: Cohort, citations: Citations) -> Iterator[str]:
@@ -51,30 +50,6 @@ def about_rules(cohort: Cohort, citations: Citations) -> Iterator[str]:
     yield f"Epochs lasted {by_nights(lengths)}."
 
 
-def about_settings(nights: Sequence[CohortNight]) -> Iterator[str]:
-    recorded = [night.record.provenance for night in nights if night.record.provenance]
-    values_by_setting: dict[str, Counter[str]] = defaultdict(Counter)
-    for provenance in recorded:
-        for name, value in provenance.changed_settings.items():
-            values_by_setting[name][plain(as_typed(value))] += 1
-    changes = [_change(name, values, len(nights)) for name, values in values_by_setting.items()]
-    if changes:
-        yield f"These settings differed from their defaults: {'; '.join(changes)}."
-    elif recorded:
-        yield "All settings had their default values."
-    if unrecorded := len(nights) - len(recorded):
-        yield f"The settings of {counted(unrecorded, 'night')} were not recorded."
-
-
-def _change(name: str, values: Counter[str], nights: int) -> str:
-    if len(values) > _MOST_VALUES_LISTED:
-        return f"`{name}`, with {len(values)} different values in {values.total()} nights"
-    if list(values.values()) == [nights]:
-        return f"`{name}` = {next(iter(values))}"
-    each = (f"{value} in {counted(count, 'night')}" for value, count in values.items())
-    return f"`{name}` = {series(each)}"
-
-
 def about_patterns(cohort: Cohort) -> Iterator[str]:
     if not cohort.left_out:
         return
@@ -89,7 +64,7 @@ def about_patterns(cohort: Cohort) -> Iterator[str]:
         if conditions:
             inputs_by_rule[" and ".join(conditions)].append(plain(names[given.path]))
     for rule, own in inputs_by_rule.items():
-        where = "" if len(own) == len(inputs) else f" in {listed(own, _MOST_VALUES_LISTED)}"
+        where = "" if len(own) == len(inputs) else f" in {listed(own, _MOST_INPUTS_LISTED)}"
         yield f"Files{where} were read only if their path {rule}."
     yield f"That left out {counted(len(cohort.left_out), 'file')}."
 
@@ -154,14 +129,18 @@ def about_lights(nights: Sequence[CohortNight]) -> Iterator[str]:
         )
 
 
-def about_splits(nights: Sequence[CohortNight], settings: Mapping[str, Any]) -> Iterator[str]:
-    sleep = "NREM sleep" if settings["split_rule"] == "arousal" else "sleep"
+def _about_over_long(night: CohortNight) -> Iterator[str]:
+    sleep = "NREM sleep" if night.settings["split_rule"] == "arousal" else "sleep"
     yield (
-        f"A NREM period with more than {settings['max_nrem_minutes']:g} min of {sleep} was taken "
-        "to be over-long, as it may hide a skipped REM period."
+        f"A NREM period with more than {night.settings['max_nrem_minutes']:g} min of {sleep} was "
+        "taken to be over-long, as it may hide a skipped REM period."
     )
+
+
+def about_splits(nights: Sequence[CohortNight]) -> Iterator[str]:
+    yield from for_each_way(nights, _about_over_long)
     splitters = Counter(
-        _SPLITTERS[splitter].format(rule=settings["split_rule"])
+        _SPLITTERS[splitter].format(rule=night.settings["split_rule"])
         for night in nights
         for splitter in _splitters(night)
     )
@@ -189,14 +168,40 @@ def _splitters(night: CohortNight) -> Iterator[str]:
 
 
 def about_statistics(cohort: Cohort) -> Iterator[str]:
-    periods = [period for night in cohort.scored for period in night.record.periods]
-    cycles = [cycle for night in cohort.scored for cycle in night.cycles]
-    if cycles:
+    nights = cohort.scored
+    if any(night.cycles for night in nights):
         yield "A cycle's length was that of its NREM and REM periods, with any wake inside them."
-    if any(period.complete is not None for period in periods):
-        cycle_count = counted(sum(row.complete is False for row in cycles), "incomplete cycle")
-        period_count = counted(sum(row.complete is False for row in periods), "incomplete period")
-        yield f"The summary left out {cycle_count} and {period_count}."
-    elif periods:
-        yield "These rules call no period incomplete, so the last ones of each night were counted."
-    yield "Results are given as medians and quartiles over nights."
+    if without_rem := len(nights_without_cycles(nights)):
+        yield f"{counted(without_rem, 'night')} without a REM period added no cycles."
+    yield from _about_incomplete([night for night in nights if night.record.periods])
+    measure: Measure = "cycle_min" if cohort.has_cycles else "nremp_min"
+    values = [value for night in nights for value in night.values[measure]]
+    if unended := sum(value.without_rem for value in values):
+        total = counted(len(values), "cycle" if cohort.has_cycles else "NREM period")
+        yield f"Of the {total} in the summary, {unended} did not end with a REM period."
+    yield (
+        "Results are given as medians and quartiles. For the first, second or a later period, each "
+        "night gave one value. Where periods were pooled, each gave one, so a night counted "
+        "several times."
+    )
+
+
+def _about_incomplete(nights: Sequence[CohortNight]) -> Iterator[str]:
+    judged = [night for night in nights if night.record.periods[0].complete is not None]
+    left_out = {
+        "incomplete cycle": sum(len(night.cut_short["cycle_min"]) for night in judged),
+        "incomplete period": sum(
+            period.complete is False for night in judged for period in night.record.periods
+        ),
+    }
+    counts = [counted(count, noun) for noun, count in left_out.items() if count]
+    if any(night.drops_incomplete for night in judged):
+        if counts:
+            yield f"Besides what the rules had removed, the summary left out {series(counts)}."
+    elif counts:
+        yield f"The summary left out {series(counts)}."
+    elif judged:
+        yield "No period was incomplete."
+    if unjudged := len(nights) - len(judged):
+        rules = f"The rules of {counted(unjudged, 'night')}" if judged else "These rules"
+        yield f"{rules} call no period incomplete, so the last ones of each night were counted."

@@ -17,7 +17,8 @@ STUDY_FILE = "ultradian.toml"
 STUDY_LOG = "ultradian.log"
 NIGHTS_INDEX = "decisions/nights.index"
 OWN_OUTPUT = re.compile(
-    r"(cohort_(periods|nights|cycles|band_power|swa_deciles|summary)|snooz_cohort|run_report)\.tsv|"
+    r"(cohort_(periods|nights|cycles|band_power|swa_deciles|spectra|summary)|"
+    r"snooz_cohort|run_report)\.tsv|"
     r"cohort_methods\.md|ultradian\.(toml|log)|(?P<night>.+)_(summary\.json|"
     r"(listing|periods|band_power|comparison|stage_cycle)\.tsv|(st|sc|SCycles|Cycle_WARNING)\.txt)"
 )

@@ -1,7 +1,7 @@
 """Join what all tables say of each night: its columns, its lights and its person."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -182,19 +182,3 @@ def _about_lights(lights: ListedLights, is_shared: bool) -> Iterator[Notice]:
     if any(":" in cell for cell in cells):
         for cell in filter(str.isdecimal, cells):
             yield about_table.epoch_beside_clock_time(lights.table, cell)
-
-
-def group_column(wanted: str, columns: Sequence[str]) -> str:
-    """Return the column that --group-by names, in any case."""
-    for name in (wanted, f"table_{wanted}"):
-        matching = [column for column in columns if column.casefold() == name.casefold()]
-        if matching:
-            return name if name in matching else matching[0]
-    if not columns:
-        raise UsageError(
-            "--group-by needs a table that gives each night its group. Give it with --nights TABLE."
-        )
-    raise UsageError(
-        f"--group-by: the table of nights has no column {quoted(wanted)}. "
-        f"Give one of: {listed(columns)}."
-    )

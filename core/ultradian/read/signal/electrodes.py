@@ -78,6 +78,11 @@ def is_mastoid(label: str) -> bool:
     return derivation_of(label).site in MASTOIDS or "MASTOID" in label.upper()
 
 
+def is_near_the_eyes(label: str) -> bool:
+    """Say whether a channel has an electrode on the forehead, which picks up eye movements."""
+    return any(re.fullmatch(r"(FP|AF)\w+|F[789]|F10", site) for site in derivation_of(label))
+
+
 def opposite_mastoid(site: str) -> str:
     """Return the mastoid on the other side of the head from a site.
 

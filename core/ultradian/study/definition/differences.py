@@ -42,7 +42,9 @@ def _of_study(before: Definition, after: Definition, folder: OutputFolder) -> It
     new_values = after.settings.all_values()
     for key, old in before.settings.all_values().items():
         if old != (new := new_values[key]):
-            yield Difference(key, as_typed(old), as_typed(new), is_loss=old != defaults[key])
+            is_grown = key == "bands" and set(old) <= set(new)
+            is_loss = old != defaults[key] and not is_grown
+            yield Difference(key, as_typed(old), as_typed(new), is_loss=is_loss)
     yield from _of_tables(before, after, folder)
     for key in NAMING_KEYS:
         if (old := getattr(before, key)) != (new := getattr(after, key)):

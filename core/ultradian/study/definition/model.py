@@ -17,7 +17,7 @@ from ultradian.study.fingerprint import Fingerprint
 # can list belong to one night.
 SETTINGS_OF_AN_INPUT = (*names_in(*READING_GROUPS), "split")
 # These keys name a column or a group of the tables of nights. "none" stands for None.
-NAMING_KEYS = ("group_by", "person")
+NAMING_KEYS = ("group_by", "person", "baseline")
 # An input is known by its path, and by how many inputs before it have that path too.
 InputKey = tuple[Path, int]
 
@@ -47,6 +47,8 @@ class Definition:
     group_by: str | None = None
     # This column of a table says whose each night is.
     person: str | None = None
+    # SWA is also given as a percentage of the same person's in this group.
+    baseline: str | None = None
 
     @cached_property
     def _inputs_by_path(self) -> dict[Path, list[Input]]:

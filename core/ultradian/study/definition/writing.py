@@ -34,6 +34,7 @@ _OPENINGS = {
 _HELP = {
     "group_by": "The column of the table of nights that has the groups",
     "person": "The column of the table of nights that says whose a night is",
+    "baseline": "SWA is also given as a percentage of the same person's in this group",
     "match": "A row belongs to each night whose path holds this, filled with its cells",
     "rivals": "These would give other rows. Delete this line if match is right",
     "hypnogram": "The file with the stages of this recording",

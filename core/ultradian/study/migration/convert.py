@@ -50,6 +50,7 @@ from ultradian.study.migration.documents import (
     read_table,
     summary_of,
 )
+from ultradian.study.migration.power_by_name import period_with_power_by_name, with_power_by_name
 from ultradian.study.night_files import Written, file_stamp, name_for_edited
 from ultradian.study.records import Record, Scored, record_path, record_text
 from ultradian.study.register import FORMAT_VERSION as REGISTER_VERSION
@@ -191,7 +192,9 @@ def _records(folder: OutputFolder, from_tables: bool) -> dict[str, Record]:
     for old in map(read_json, sorted((folder.bookkeeping / "nights").glob("*.json"))):
         with suppress(*DAMAGE_ERRORS):
             is_old = old["format_version"] in _OLD_VERSIONS
-            record = _record(folder, old) if is_old else msgspec.convert(old, Record)
+            record = (
+                _record(folder, old) if is_old else msgspec.convert(with_power_by_name(old), Record)
+            )
             records[record.row.night] = record
     return records
 
@@ -204,9 +207,8 @@ def _record(folder: OutputFolder, old: Document) -> Record:
     row = old["night"]
     name = row["night"]
     statistics = {key: row[key] for key in STATISTICS if key in row}
-    periods = [
-        msgspec.convert(cells, PeriodRow, strict=False) for cells in parse_table(old["periods"])
-    ]
+    by_name = map(period_with_power_by_name, parse_table(old["periods"]))
+    periods = [msgspec.convert(cells, PeriodRow, strict=False) for cells in by_name]
     # 0.1.0 did not number the NREM periods and the REM periods each by themselves.
     for index, period in enumerate(periods):
         in_kind = sum(other.kind == period.kind for other in periods[: index + 1])

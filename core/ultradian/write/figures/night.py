@@ -10,7 +10,7 @@ from ultradian.analysis.time_axis import ticks
 from ultradian.hypnogram import SLEEP, UNSCORED, Stage
 from ultradian.phrases import listed, printable
 from ultradian.rules.periods import label_of
-from ultradian.settings.model import BANDS
+from ultradian.settings.parsers import BANDS
 from ultradian.spectrum.bands import power_rows
 from ultradian.spectrum.picture import picture, with_fewer_bins
 from ultradian.write.figures.drawing import (
@@ -33,7 +33,15 @@ _RIGHT = 0.78
 _TOP = 0.42
 _BOTTOM = 0.42
 _GAP = 0.07
-_HEIGHTS = {"periods": 0.34, "stages": 1.0, "artefact": 0.08, "swa": 0.95, "spectrogram": 1.6}
+_BRACKET_INSET = 0.015
+_HEIGHTS = {
+    "cycles": 0.1,
+    "periods": 0.34,
+    "stages": 1.0,
+    "artefact": 0.08,
+    "swa": 0.95,
+    "spectrogram": 1.6,
+}
 # With this many frequency bins, each is three pixels high.
 _MOST_BINS = 180
 # The SWA axis fits this share of the sleep epochs, so that a few outliers do not flatten the rest.
@@ -44,7 +52,7 @@ _LEVELS: dict[Stage, int] = {"W": 4, "R": 3, "N1": 2, "N2": 1, "N3": 0}
 def draw_night(analysis: Analysis) -> Drawing:
     night = analysis.night
     has_signal = analysis.bands is not None
-    lanes = []
+    lanes = ["cycles"] if any(period.cycle for period in analysis.periods) else []
     if night.has_stages or not has_signal:
         lanes += ["periods", "stages"]
     if has_signal or any(analysis.measured.rejected):
@@ -57,7 +65,7 @@ def draw_night(analysis: Analysis) -> Drawing:
         place = Box(_LEFT, top, WIDTH - _RIGHT, top + _HEIGHTS[lane])
         panel = Panel(drawing, place, (analysis.lights.epochs.start, analysis.lights.epochs.stop))
         _LANES[lane](panel, analysis)
-        if lane not in ("periods", "artefact"):
+        if lane not in ("cycles", "periods", "artefact"):
             colour = "white" if lane == "spectrogram" else "black"
             for epoch in analysis.splits:
                 drawing.add(*dashes(panel.x(epoch - 1), top, place.bottom, colour))
@@ -67,6 +75,24 @@ def draw_night(analysis: Analysis) -> Drawing:
     drawing.add(Text(_LEFT, 0.13, _heading(analysis)))
     legend(drawing, _LEFT, 0.31, _legend_keys(analysis))
     return drawing
+
+
+def _draw_cycles(panel: Panel, analysis: Analysis) -> None:
+    """Draw a bracket over each cycle, with its label in the middle if there is room."""
+    for cycle, members in groupby(analysis.periods, lambda period: period.cycle):
+        periods = list(members)
+        if cycle is None:
+            continue
+        left = panel.x(periods[0].first_epoch - 1) + _BRACKET_INSET
+        right = max(left, panel.x(periods[-1].last_epoch) - _BRACKET_INSET)
+        middle = (left + right) / 2
+        label = f"C{cycle}"
+        half_gap = min(width_of(label, SMALL_POINTS) / 2 + 0.03, middle - left)
+        for end, inner in ((left, middle - half_gap), (right, middle + half_gap)):
+            corners = [(end, panel.y(0)), (end, panel.y(0.5)), (inner, panel.y(0.5))]
+            panel.drawing.add(Line(corners))
+        if width_of(label, SMALL_POINTS) < right - left:
+            panel.drawing.add(Text(middle, panel.y(0.5), label, align=0.5, points=SMALL_POINTS))
 
 
 def _draw_periods(panel: Panel, analysis: Analysis) -> None:
@@ -80,6 +106,9 @@ def _draw_periods(panel: Panel, analysis: Analysis) -> None:
         label = label_of(period)
         if width_of(label, SMALL_POINTS) > box.right - box.left:
             label = f"{period.kind[0]}P{period.number_in_kind}"
+        if analysis.is_over_long(period):
+            panel.drawing.add(outline(box, 1.4 / 72))
+            label += " (over-long)"
         middle = (box.left + box.right) / 2
         half_width = width_of(label, SMALL_POINTS) / 2
         if middle - half_width > last_label_end:
@@ -189,6 +218,7 @@ def _draw_spectrogram(panel: Panel, analysis: Analysis) -> None:
 
 
 _LANES = {
+    "cycles": _draw_cycles,
     "periods": _draw_periods,
     "stages": _draw_stages,
     "artefact": _draw_artefacts,
