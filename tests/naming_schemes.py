@@ -30,8 +30,8 @@ def generated_study(seed, is_complete=False, has_decoys=True):
     count = pick.choice((4, 6, 12, 25))
     numbers = sorted(pick.sample(range(1, count + pick.choice((1, 5))), count))
     person, numbered, labels = map(pick.choice, (PEOPLE, NUMBERED, LABELS))
-    # No rule could tell the person S2 from the session S2.
-    if numbered[0] == person[0] != "{":
+    # No rule could tell the person S2 from the session S2, or PSG_002 from PSG2.
+    if (person, numbered) in (("S{}", "S{}"), ("PSG_{:03}", "PSG{}")):
         numbered = "N{}"
     sessions = range(1, pick.choice((1, 2, 3)) + 1)
     is_labelled = pick.random() < 0.4
@@ -70,6 +70,10 @@ def generated_study(seed, is_complete=False, has_decoys=True):
             if is_complete or pick.random() > 0.2:
                 name = layout.format(p=person.format(number), s=text)
                 right[name] = rows[key] and rows[key]["truth"]
+        if is_by_night and not is_complete and pick.random() < 0.1:
+            right[layout.format(p=person.format(number), s=pick.choice(("nap1", "screening")))] = (
+                None
+            )
     kept = list(filter(None, rows.values()))
     headings = sorted(kept[0], key=lambda heading: heading not in ("No.", "record_id"))
     return Study(headings, [[row[heading] for heading in headings] for row in kept], right)

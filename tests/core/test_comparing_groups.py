@@ -126,7 +126,7 @@ def test_without_a_baseline_the_run_names_it_and_the_figures_are_in_microvolts(t
     )
     nrem = lines(draw_spectra(cohort_in(out)).axes[0], "night")[0]
     assert 0.5 * sum(nrem.get_ydata()[:7]) == pytest.approx(200 * (2.5 + 1) / 2, 0.01)
-    assert batch(out, figure=True) == 0
+    assert batch(out, "--set=figure=true", figure=True) == 0
     assert (out / "cohort_spectra.png").exists()
     assert batch(out, "--baseline=sham") == 2
     assert "no night is in the group 'sham'. Give one of: off, on." in capsys.readouterr().err

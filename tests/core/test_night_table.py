@@ -272,10 +272,15 @@ def test_a_hidden_sheet_is_passed_over_unless_it_is_chosen(run, tmp_path, out, c
     sheets = {"old": groups_sheet("x", "x"), "now": groups_sheet("a")}
     assert run(workbook(tmp_path / "b.xlsx", sheets, hidden=["old"]), name="b.xlsx") == 0
     assert cohort_of(out, "group") == {"sub-1": "a", "sub-10": "NA"}
-    assert "b.xlsx (sheet 'now')" in capsys.readouterr().out
+    assert (
+        "b.xlsx (sheet 'now') is used, and not what is hidden there: 'old'."
+        in capsys.readouterr().out
+    )
     assert 'sheet = "now"' in (out / "ultradian.toml").read_text()
     assert batch(out, "--sheet=OLD") == 0
     assert set(cohort_of(out, "group").values()) == {"x"}
+    assert "though that sheet is hidden" in reported(out)["hidden_sheets", "NA"]
+    assert ("table_changed", "NA") not in reported(out)
     assert batch(out, "--sheet=new") == 2
     assert "no sheet 'new'. Give --sheet with one of: old, now" in capsys.readouterr().err
 
@@ -358,14 +363,15 @@ def test_only_the_listed_columns_reach_any_file(run, tmp_path, out, capsys):
     table = "id,patient_name,born,group,age\n1,Zelig,1970-05-04,a,3\n10,Zelig,1971-06-07,b,4\n"
     assert run(table, "--group-by=group") == 0
     study = out / "ultradian.toml"
-    study.write_text(study.read_text().replace("match =", 'columns = ["AGE"]\nmatch ='))
+    study.write_text(study.read_text().replace("method =", 'columns = ["AGE", "bmi"]\nmethod ='))
     moved = (tmp_path / "nights.csv").rename(tmp_path / "in/nights.csv")
     assert batch(out, "--nights", moved) == 0
     assert cohort_of(out, "group", "age") == {"sub-1": "a 3", "sub-10": "b 4"}
     files = [path for path in out.rglob("*") if path.is_file()]
     assert [path for path in files if re.search(b"(?i)zelig|1970-05", path.read_bytes())] == []
     assert batch(out, "--nights", moved.rename(tmp_path / "other.csv")) == 0
-    assert "has dropped what the study had: columns of ../other.csv" in capsys.readouterr().out
+    assert "born" not in rows(out / "cohort_nights.tsv")[0]
+    assert "lists columns that no table of nights can add: bmi." in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("is_at_root", [False, True])
@@ -384,3 +390,28 @@ def test_bids_sessions_are_used_unnamed(tmp_path, out, is_at_root):
     found = cohort_of(out, "arm", "lights_off")
     assert list(found.values()) == ["placebo 22:02:00", "drug NA", "drug NA"]
     assert [row for row in rows(out / "run_report.tsv") if row["category"] == "skipped"] == []
+    if not is_at_root:
+        assert batch(out, "--nights", tmp_path / "in/sub-1/sub-1_sessions.tsv") == 0
+        assert cohort_of(out, "arm", "lights_off") == found
+
+
+def test_two_sheets_of_one_workbook_are_two_tables(run, tmp_path, out):
+    sheets = {"people": groups_sheet("a", "b"), "diary": [["id", "GROUP"], [1, "a"], [10, "c"]]}
+    both = ("--sheet=people", "--nights", tmp_path / "b.xlsx", "--sheet=diary")
+    assert run(workbook(tmp_path / "b.xlsx", sheets), *both, name="b.xlsx") == batch(out) == 0
+    assert cohort_of(out, "group", "GROUP") == {"sub-1": "a a", "sub-10": "b c"}
+    assert "on 'GROUP' for 1 night: sub-10." in reported(out)["tables_disagree", "NA"]
+
+
+@pytest.mark.parametrize(
+    ("top", "merged"),
+    [
+        ([["Participant", None, "Lights"], ["subject", "group", "off", "on"]], ["A1:B1", "C1:D1"]),
+        ([["subject", "group", "Lights"], [None, None, "off", "on"]], ["A1:A2", "B1:B2", "C1:D1"]),
+        ([["subject", "group", "lights off", "lights on", "Remarks"]], ["E1:F1"]),
+    ],
+)
+def test_headings_may_have_a_merged_row_above_them(run, tmp_path, out, top, merged):
+    lines = [*top, ["sub-1", "patient", "22:02", "22:30"], ["sub-10", "control"]]
+    assert run(workbook(tmp_path / "b.xlsx", {"s": lines}, merged=merged), name="b.xlsx") == 0
+    assert cohort_of(out, *COLUMNS) == AS_LISTED

@@ -232,14 +232,14 @@ TABLES = st.builds(
     path=NAMES.map(ROOT.joinpath),
     match=st.sampled_from([None, "{id}", 'S"{a b}#']),
     sheet=st.none() | NAMES,
-    columns=st.none() | st.lists(NAMES, max_size=2).map(tuple),
 )
 DEFINITIONS = st.builds(
     Definition,
     inputs=st.lists(INPUTS, max_size=4).map(tuple),
     settings=SETTINGS,
-    tables=st.lists(TABLES, max_size=3, unique_by=lambda table: table.path).map(tuple),
+    tables=st.lists(TABLES, max_size=3, unique_by=lambda table: table.place).map(tuple),
     person=st.none() | NAMES,
+    columns=st.none() | st.lists(NAMES, max_size=2).map(tuple),
     group_by=st.none() | NAMES,
 )
 

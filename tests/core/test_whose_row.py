@@ -170,6 +170,28 @@ PLAIN_TABLES = {
         "file,g\nn1,a\nB/n2,b",
         {"A/n1": "shared_row", "B/n1": "shared_row", "A/n2": "no_row", "B/n2": "b"},
     ),
+    "a nap beside the nights": (
+        "id,night,g\nS1,1,a\nS1,2,b",
+        {"S1_night1": "a", "S1_night2": "b", "S1_nap1": "no_row"},
+    ),
+    "a session that looks like an ID": (
+        "id,g\nS01,a\nS02,b",
+        {"S01_S2": "a", "S02_S1": "b", "S04_S1": "no_row"},
+    ),
+    "dates without dashes": (
+        "id,date,g\nS1,2024-03-01,a\nS1,2024-03-08,b\nS2,2024-03-02,c",
+        {"S1_20240301": "a", "S2_20240302": "c", "S2_20240309": "no_row"},
+    ),
+    "two people on one date": (
+        "id,date,g\nS1,2024-03-01,a\nS1,2024-03-08,b",
+        {"S1_2024-03-01": "a", "S1_2024-03-08": "b", "S3_2024-03-08": "no_row"},
+    ),
+    "a count beside spelled IDs": ("id,children,g\nS1,2,a\nS2,1,b", {"S1": "a", "S2": "b"}),
+    "single nights without a session": (
+        "id,night,g\nS1,1,a\nS1,2,b\nS2,1,c\nS3,,d",
+        {"S1_N1": "a", "S1_N2": "b", "S2": "c", "S3": "d", "S1": "no_row"},
+    ),
+    "folders of years": ("id,g\n1,a\n2,b", {"2023/S01": "a", "2024/S02": "b"}),
     "zeros in whole names": ("night,g\nn1,a\nn01,b", {"n1": "a", "n01": "b"}),
     "one label in every row": (
         "id,arm,g\nS1,base,a\nS2,base,b",
@@ -228,6 +250,12 @@ def test_plain_tables_need_no_option(run, out, case):
         ("subject,g\n1,a\n2,b", "003_S1 004_S2", "S{subject}"),
         ("id,psg_id,g\n1,1,a\n2,3,b", "P1", "P{id} P{psg_id}"),
         ("id,age,g\n1,2,a\n2,1,b\n3,50,c", "psg1 psg2 psg3", "psg{id} psg{age}"),
+        ("id,arm,g\nS1,base,a\nS1,drug,b\nS2,base,c", "S1_BL S1_DR S2_BL S2_DR", ""),
+        (
+            "id,night,g\nS1,1,a\nS1,2,b",
+            "S1_psg1 S1_psg2 S1_nap1",
+            "{id}_psg{night} {id}_nap{night}",
+        ),
         ("id,visit,g\nS1,2,a\nS2,2,b", "S1_V1 S2_V1", "{id}"),
         ("id,a,b,g\nS7,1,2,x\nS7,2,1,y", "S7_N1 S7_N2", "{id}_N{a} {id}_N{b}"),
     ],
@@ -295,8 +323,9 @@ def test_folders_that_are_inputs_count_where_the_names_have_them(tmp_path, out):
 @pytest.mark.parametrize(
     ("table", "names", "kind"),
     [
-        ("id,g\nS1,a", ["x/S1", "y/S1"], "row_of_namesakes"),
-        ("id,night,g\nS1,1,a", ["S1_N1", "S1_N2"], "session_not_in_template"),
+        ("id,g\nS1,a", ["x/S1", "y/S1"], "row_of_several_nights"),
+        ("id,g\nS1,a", ["HC_S1", "MDD_S1"], "row_of_several_nights"),
+        ("id,night,g\nS1,1,a", ["S1_N1", "S1_N2"], "row_of_several_nights"),
         ("id,g\nS2,a", ["S1"], "template_fits_nothing"),
     ],
 )
@@ -322,6 +351,7 @@ def test_a_wrong_template_stops_the_command(run, out, capsys, template, message)
         ("file,subject\na,S01\nb,s1\nc,S10", "a b c", (), "2"),
         ("nsrrid,visit\n201,1\n201,2\n202,1", "h1-201 h2-201 h1-202", (), "2"),
         ("who,arm\n1,on\n1,off\n2,on\n3,on", "X1_on X1_off X2_on", (), "2"),
+        ("site,subject\nA,1\nB,1", "A_01_N1 A_01_N2 B_01_N1", ("--match={site}_{subject}",), "2"),
         ("subject,pid\nS1,8\nS2,8\nS3,9", "S1 S2 S3", (), "NA"),
         ("subject,pid\nS1,8\nS2,8\nS3,9", "S1 S2 S3", ("--person=PID",), "2"),
     ],

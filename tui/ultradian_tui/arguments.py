@@ -206,24 +206,20 @@ def _changes_from(arguments: argparse.Namespace) -> list[tuple[str, object]]:
 
 
 def _table_options(options: list[tuple[str, str]]) -> TableOptions:
-    named: dict[Path, TableEntry] | None = None
+    named: list[TableEntry] | None = None
     loose: dict[str, list[str]] = {"--match": [], "--sheet": []}
     for option, value in options:
         if option == "--match":
             headings_in(value)
-        if option == "--nights" and value == "none":
-            named = {}
-        elif option == "--nights":
-            named = named or {}
-            path = absolute(Path(value))
-            named[path] = named.pop(path, TableEntry(path))
-        elif named:
-            path, last = named.popitem()
-            is_match = option == "--match"
-            named[path] = replace(last, match=value) if is_match else replace(last, sheet=value)
-        else:
+        if option == "--nights":
+            named = [] if value == "none" else [*(named or ()), TableEntry(absolute(Path(value)))]
+        elif not named:
             loose[option].append(value)
-    tables = None if named is None else tuple(named.values())
+        elif option == "--match":
+            named[-1] = replace(named[-1], match=value)
+        else:
+            named[-1] = replace(named[-1], sheet=value)
+    tables = None if named is None else tuple(named)
     return TableOptions(tables, tuple(loose["--match"]), tuple(loose["--sheet"]))
 
 

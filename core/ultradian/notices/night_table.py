@@ -28,10 +28,15 @@ def table_used(
 
 
 @kind(needs_action=True, values_matter=True)
-def template_unsure(table: str) -> str:
+def template_unsure(table: str, has_rivals: bool, sharing: Sequence[str]) -> str:
+    doubt = f"The best template for {table} may fit by chance, or leave out a session"
+    if has_rivals:
+        doubt = f"Several templates fit {table}, and give different rows"
+    elif sharing:
+        doubt = f"{' and '.join(sharing)} would have one row of {table}, which may be for only one"
     return (
-        f"It is not clear which row of {table} is whose, so no night takes anything from it. Give "
-        "the option below that is right, or a --match of your own."
+        f"{doubt}, so no night takes anything from it. Give an option below if it is right, or a "
+        "--match of your own."
     )
 
 
@@ -97,28 +102,32 @@ def formulas_without_value(table: str, cells: Sequence[str]) -> str:
 def tables_disagree(first: str, second: str, column: str, nights: Sequence[str]) -> str:
     return (
         f"{first} and {second} disagree on {quoted(column)} for {counted(len(nights), 'night')}: "
-        f"{listed(nights, _MOST_NAMED)}. The value in {second} is used. Correct one table, or give "
-        "the two columns different headings."
+        f"{listed(nights, _MOST_NAMED)}. Under one heading, the later table's value is used. "
+        "Correct one table, or give the two columns different headings."
     )
 
 
 @kind(values_matter=True)
-def row_of_namesakes(table: str, nights: Sequence[str]) -> str:
+def row_of_several_nights(table: str, nights: Sequence[str]) -> str:
     return (
-        f"{' and '.join(nights)} have the same row of {table}. If it is meant for only one, "
-        "add a column that tells them apart, such as their folder, to the table and to --match."
+        f"{' and '.join(nights)} have the same row of {table}. If it is meant for only one, give a "
+        "--match that tells them apart, for example by a column with their session or group."
     )
 
 
 @kind(values_matter=True)
-def session_not_in_template(table: str, heading: str, nights: Sequence[str]) -> str:
-    return (
-        f"{listed(nights, _MOST_NAMED)} have the same row of {table}, which is for one "
-        f"{quoted(heading)}. If it is meant for one of them, add that column to --match."
-    )
+def hidden_sheets(table: str, sheets: Sequence[str], is_used: bool) -> str:
+    if is_used:
+        return f"{table} is used, though that sheet is hidden. --sheet chooses another."
+    return f"{table} is used, and not what is hidden there: {listed(map(quoted, sheets))}."
 
 
-@kind(needs_action=True)
+@kind(is_routine=True)
+def sessions_tables_used() -> str:
+    return "Each person's sessions.tsv is used, by its column session_id."
+
+
+@kind(needs_action=True, values_matter=True)
 def no_row(table: str) -> str:
     return f"No row of {table} matches this night, so it takes no lights or columns from there."
 
@@ -127,7 +136,7 @@ def no_row(table: str) -> str:
 def several_rows(table: str, lines: Sequence[int]) -> str:
     return (
         f"The match with {table} is ambiguous: lines {listed(lines, _MOST_NAMED)} all fit this "
-        "night, so none is used. Remove the wrong row, or give a --match that tells them apart."
+        "night, so none is used. Give a --match that tells them apart, or remove any wrong row."
     )
 
 
@@ -195,4 +204,12 @@ def table_forgotten() -> str:
     return (
         "This folder took lights from a table of nights, but has lost the record of which. Give "
         "--nights TABLE again, unless this command does."
+    )
+
+
+@kind(needs_action=True)
+def columns_not_found(columns: Sequence[str]) -> str:
+    return (
+        f"ultradian.toml lists columns that no table of nights can add: {listed(columns)}. Correct "
+        "that list."
     )

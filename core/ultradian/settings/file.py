@@ -16,7 +16,7 @@ from ultradian.text import read_text
 
 FORMAT_VERSION = 1
 # A study's own file, ultradian.toml, is a settings file with these keys besides.
-STUDY_KEYS = ("input", "table", "group_by", "person", "baseline")
+STUDY_KEYS = ("input", "table", "columns", "group_by", "person", "baseline")
 
 
 def load_settings(

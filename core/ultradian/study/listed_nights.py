@@ -34,22 +34,37 @@ def look_up(
     files = {name: night.files for name, night in register.items() if not night.is_deselected}
     renamed = set(renamed_nights(register)) if study.tables else set()
     paths = {name: _path_of(name, own, name in renamed) for name, own in files.items()}
-    lookup = Lookup({*NIGHT_COLUMNS, *PERIOD_COLUMNS}, study.group_by)
+    wanted = None if study.columns is None else (*study.columns, study.group_by or "")
+    lookup = Lookup({*NIGHT_COLUMNS, *PERIOD_COLUMNS}, wanted)
     named = {os.path.realpath(entry.path) for entry in study.tables}
     places = {name: Path(own.main.path) for name, own in files.items() if own.main.path}
-    for path, below in bids_tables(places, paths).items():
+    beside = bids_tables(places, paths)
+    for path, below in beside.items():
         if os.path.realpath(path) not in named:
             _add_bids_table(lookup, path, NightPaths(below))
     entries = []
     for entry in study.tables:
-        nights = NightPaths(paths)
+        # One person's table of sessions does not name that person, and is for no other.
+        is_of_one = entry.path.name.startswith("sub-") and entry.path in beside
+        nights = NightPaths(beside[entry.path] if is_of_one else paths)
         is_old = before.open_points is None and entry.path in (one.path for one in last.tables)
         earlier = dict(_earlier_cells(before)) if is_old else {}
         choice = choose(entry, read_named_table(entry.path, entry.sheet), nights, earlier)
         lookup.add(choice, nights, is_named=True)
         lookup.notices += notices_about(choice.matches, nights) if choice.matches else ()
+        sheet = choice.table.sheet
+        if sheet and (sheet.name in sheet.hidden or (sheet.hidden and not entry.sheet)):
+            is_used = sheet.name in sheet.hidden
+            lookup.notices.append(
+                about_table.hidden_sheets(choice.table.title, sheet.hidden, is_used)
+            )
         entries.append(choice.entry)
     lookup.finish(study.person)
+    known = {column.casefold().removeprefix("table_") for column in lookup.listed.columns}
+    if unknown := [
+        one for one in study.columns or () if one.casefold().removeprefix("table_") not in known
+    ]:
+        lookup.notices.append(about_table.columns_not_found(unknown))
     for place, content in lookup.listed.digests.items():
         if before.digests.get(place, content) != content:
             lookup.notices.append(about_table.table_changed(Path(place).name))
@@ -58,7 +73,7 @@ def look_up(
         if name in before.cells and name not in lookup.listed.cells and register[name].is_gone:
             lookup.listed.add_columns(before.cells[name])
             lookup.listed.cells[name] = before.cells[name]
-    return lookup, tuple(entries)
+    return lookup, tuple({entry.place: entry for entry in entries}.values())
 
 
 def _path_of(name: str, files: Fingerprint, is_renamed: bool) -> NightPath:
@@ -86,6 +101,8 @@ def _add_bids_table(lookup: Lookup, path: Path, nights: NightPaths) -> None:
     # Each person has a table of sessions, and the run need not show every one.
     if choice.matches and not path.name.startswith("sub-"):
         lookup.notices += notices_about(choice.matches, nights)
+    elif choice.matches and about_table.sessions_tables_used() not in lookup.notices:
+        lookup.notices.append(about_table.sessions_tables_used())
 
 
 def _earlier_cells(before: ListedNights) -> Iterator[tuple[str, set[str]]]:

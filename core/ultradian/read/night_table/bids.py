@@ -42,7 +42,7 @@ def bids_template(table: NightTable) -> str | None:
     """Return the template that BIDS fixes for this table, or None if the table departs from it."""
     prefixes = {_SUBJECT: "sub-", _SESSION: "ses-"}
     named = [heading for heading in prefixes if heading in table.headings]
-    columns = [table.column(table.index_of(heading)) for heading in named]
+    columns = [table.columns[table.index_of(heading)] for heading in named]
     is_unique = len(set(zip(*columns, strict=True))) == len(table.rows)
     is_labelled = all(
         cell.startswith(prefixes[heading])

@@ -6,7 +6,11 @@ from pathlib import Path
 
 from ultradian.notices import night_table as about_table
 from ultradian.notices.notice import Notice
-from ultradian.read.night_table.headings import is_session_heading, only_mentions_lights
+from ultradian.read.night_table.headings import (
+    is_for_one_night,
+    is_session_heading,
+    only_mentions_lights,
+)
 from ultradian.read.night_table.paths import NightPaths
 from ultradian.read.night_table.search import Proposal, Trust, proposals
 from ultradian.read.night_table.sessions import MOST_TRIED
@@ -24,10 +28,12 @@ class TableEntry:
     path: Path
     match: str | None = None
     sheet: str | None = None
-    # Only these columns are carried into the results. None stands for all.
-    columns: tuple[str, ...] | None = None
     # An earlier release chose the column of `match` without asking, though these fit too.
     rivals: tuple[str, ...] = ()
+
+    @property
+    def place(self) -> tuple[Path, str | None]:
+        return self.path, self.sheet
 
 
 @dataclass(frozen=True)
@@ -77,7 +83,8 @@ def choose(
         offers = [one for one in offers if len(set(one.row_of.values())) > 1]
     if not offers:
         return Choice(entry, first.table, questions=[about_table.no_template(first.table.title)])
-    asking = about_table.template_unsure(first.table.title)
+    sharing = [] if rivals else _sharing(first, nights) or next(iter(first.shared.values()), [])
+    asking = about_table.template_unsure(first.table.title, bool(rivals), sharing[:2])
     return Choice(entry, first.table, questions=[asking, *_offers(offers)])
 
 
@@ -155,10 +162,18 @@ def notices_about(matches: Matches, nights: NightPaths) -> Iterator[Notice]:
         yield about_table.rows_without_night(table.path.name, rows[first : first + _ROWS_A_NOTICE])
     for heading in filter(only_mentions_lights, table.headings):
         yield about_table.heading_not_lights(table.path.name, heading)
-    if alike := namesakes(matches, nights):
-        yield about_table.row_of_namesakes(table.path.name, alike)
-    for column, heading in enumerate(table.headings):
-        sharing = (own for row, own in matches.shared.items() if table.rows[row].cells[column])
-        is_left_out = is_session_heading(heading) and column not in matches.columns
-        if is_left_out and (alike := next(sharing, [])):
-            yield about_table.session_not_in_template(table.path.name, heading, alike)
+    if sharing := _sharing(matches, nights):
+        yield about_table.row_of_several_nights(table.path.name, sharing)
+
+
+def _sharing(matches: Matches, nights: NightPaths) -> list[str]:
+    """Return two nights that have the same row, though it may be meant for only one of them."""
+    headings = matches.table.headings
+    of_nights = [
+        at for at, one in enumerate(headings) if is_session_heading(one) or is_for_one_night(one)
+    ]
+    has_rows_by_night = matches.alike_rows or len(matches.columns) > 1
+    for row, sharing in matches.shared.items():
+        if has_rows_by_night or any(matches.table.rows[row].cells[at] for at in of_nights):
+            return sharing[:2]
+    return namesakes(matches, nights, in_folders=False)

@@ -7,7 +7,7 @@ from typing import Literal
 from ultradian.labels import simplified
 from ultradian.light_switches import SPELLINGS, Switch
 
-Named = Literal["file", "night", "person", "id", "session", "serial"]
+Named = Literal["file", "night", "person", "id", "session", "site", "serial"]
 
 _NUMBER = "(id|name|code|no|nr|num|number|label)"
 # These are matched against a heading's letters and digits, in lower case and without accents.
@@ -19,6 +19,7 @@ _NAMES: dict[Named, str] = {
     # A bare "patient" may head a column of yes and no, and "id" or "name" may be a night's.
     "id": "patient|p?id|studyid|recordid|name|code",
     "session": f"(session|ses|visit|timepoint|tp|occasion|wave|when){_NUMBER}?",
+    "site": f"(site|lab|cent(er|re)|cohort|study){_NUMBER}?",
     "serial": "no|nr|index|row",
 }
 # In a path, a number after one of these words counts a person's sessions.

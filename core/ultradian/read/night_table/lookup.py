@@ -46,21 +46,25 @@ class ListedNights:
 class Lookup:
     """A `Lookup` gathers the tables one by one. Where two disagree, the later one wins."""
 
-    def __init__(self, own_columns: Collection[str], group_by: str | None) -> None:
+    def __init__(self, own_columns: Collection[str], wanted: Collection[str] | None) -> None:
+        """Only the `wanted` columns are carried into the results, or all if that is None."""
         self.listed = ListedNights()
         self.notices: list[Notice] = []
         self.open_points: list[Notice] = []
         self.warnings_of: dict[str, list[Notice]] = defaultdict(list)
         self._own_columns = own_columns
-        self._group_by = (group_by or "").casefold()
+        self._wanted = None if wanted is None else {column.casefold() for column in wanted}
         self._tables: list[tuple[Matches, dict[int, str], bool]] = []
-        self._source_of: dict[tuple[str, str], str] = {}
+        # This has the table and the cell that a night last got a column from.
+        self._latest: dict[tuple[str, str], tuple[str, str]] = {}
         self._disagreeing: dict[tuple[str, str, str], list[str]] = defaultdict(list)
 
     def add(self, choice: Choice, nights: Collection[str], is_named: bool) -> None:
         table = choice.table
         name = table.path.name
-        self.listed.digests[str(table.path)] = digest((table.headings, table.rows))
+        self.listed.digests[str(table.path.parent / table.title)] = digest(
+            (table.headings, table.rows)
+        )
         self.open_points += choice.questions
         if table.sheet and table.sheet.uncalculated:
             self.open_points.append(
@@ -107,19 +111,13 @@ class Lookup:
     def _carried_columns(self, choice: Choice) -> dict[int, str]:
         """Return the name that each column has in the cohort tables, by its place in the table."""
         table = choice.table
-        wanted = choice.entry.columns
-        chosen = range(len(table.headings)) if wanted is None else set(map(table.index_of, wanted))
-        naming = (
-            choice.matches.columns[:1]
-            if choice.matches and len(choice.matches.columns) == 1
-            else []
-        )
+        naming = choice.matches.columns if choice.matches else []
         columns = {}
         for index, heading in enumerate(table.headings):
             is_taken = heading in self._own_columns
             name = f"table_{heading}" if is_taken else heading
-            is_wanted = index in chosen or self._group_by in (heading.casefold(), name.casefold())
-            if is_wanted and not (switch_of_heading(heading) or (is_taken and index in naming)):
+            is_wanted = self._wanted is None or {heading.casefold(), name.casefold()} & self._wanted
+            if is_wanted and not (switch_of_heading(heading) or (is_taken and naming == [index])):
                 columns[index] = name
         pairs = ((table.headings[index], new) for index, new in columns.items())
         if renamed := [(old, new) for old, new in pairs if old != new]:
@@ -128,11 +126,14 @@ class Lookup:
 
     def _add_cells(self, night: str, matches: Matches, columns: dict[int, str], row: int) -> None:
         own = self.listed.cells.setdefault(night, {})
+        title = matches.table.title
         for index, column in columns.items():
             if cell := matches.table.rows[row].cells[index]:
                 # A cell of the template fits the night, however another table spells it.
-                agrees = index in matches.columns or _is_same(own.get(column, cell), cell)
-                self._note(night, column, matches, agrees)
+                source, other = self._latest.get((night, column.casefold()), (title, cell))
+                if not (source == title or index in matches.columns or _is_same(other, cell)):
+                    self._disagreeing[source, title, column].append(night)
+                self._latest[night, column.casefold()] = (title, cell)
                 own[column] = cell
 
     def _add_lights(self, night: str, matches: Matches, row: int) -> None:
@@ -152,15 +153,10 @@ class Lookup:
         self.warnings_of[night] += _about_lights(lights, is_shared=row in matches.shared)
         other = self.listed.lights.get(night, lights)
         for switch in cells:
-            self._note(night, f"lights_{switch}", matches, _lights_agree(other, lights, switch))
+            if not _lights_agree(other, lights, switch):
+                self._disagreeing[other.table, table.title, f"lights_{switch}"].append(night)
         start = lights.start or other.start
         self.listed.lights[night] = replace(lights, cells=other.cells | cells, start=start)
-
-    def _note(self, night: str, column: str, matches: Matches, agrees: bool) -> None:
-        source = matches.table.path.name
-        if not agrees:
-            self._disagreeing[self._source_of[night, column], source, column].append(night)
-        self._source_of[night, column] = source
 
 
 def _is_same(cell: str, other: str) -> bool:

@@ -27,9 +27,9 @@ def column_of_people(matches: Matches, carried: Collection[int]) -> int | None:
     for column in matches.columns:
         if not (is_session_heading(headings[column]) or is_for_one_night(headings[column])):
             cells = [matches.table.rows[row].cells[column] for row in matches.row_of.values()]
-            others = (set(matches.table.column(at)) for at in matches.columns)
+            others = (set(matches.table.columns[at]) for at in matches.columns)
             # Of a person and a condition, the person is the column with more values.
-            is_finest = len(set(matches.table.column(column))) == max(map(len, others))
+            is_finest = len(set(matches.table.columns[column])) == max(map(len, others))
             if len(set(cells)) < len(cells) and (is_finest or what_it_names(headings[column])):
                 return column
     return None
@@ -40,12 +40,16 @@ def people_in(matches: Matches, column: int) -> dict[str, str]:
     field = re.escape(f"{{{matches.table.headings[column]}")
     letters = re.search(rf"(?i)([^\W_]*){field}[:}}]", matches.template)
     prefix = letters[1] if letters else ""
-    cells = matches.table.column(column)
-    return {
-        night: person_key(prefix + cells[row])
-        for night, row in matches.row_of.items()
-        if cells[row]
-    }
+    table = matches.table
+    # Each site may number its own people.
+    sites = [at for at in matches.columns if what_it_names(table.headings[at]) == "site"]
+    people = {}
+    for night, row in matches.row_of.items():
+        cells = table.rows[row].cells
+        if cells[column]:
+            parts = (*(cells[at] for at in sites if at != column), prefix + cells[column])
+            people[night] = " ".join(map(person_key, parts))
+    return people
 
 
 def people_by_file(files: Mapping[str, str]) -> dict[str, str]:

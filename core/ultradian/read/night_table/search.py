@@ -13,7 +13,7 @@ from ultradian.read.night_table.headings import (
     is_session_heading,
     what_it_names,
 )
-from ultradian.read.night_table.paths import NightPath, NightPaths, values_of
+from ultradian.read.night_table.paths import DATE, NightPath, NightPaths, cut, values_of
 from ultradian.read.night_table.sessions import MOST_TRIED, SESSION, with_sessions
 from ultradian.read.night_table.table import NightTable
 from ultradian.read.night_table.template import Matches, match, namesakes
@@ -49,13 +49,17 @@ class Proposal:
 
     @cached_property
     def numbers(self) -> list[float]:
-        cells = self.of_ids.table.column(self.of_ids.columns[0])
+        cells = self.of_ids.table.columns[self.of_ids.columns[0]]
         return [float(cell) for cell in cells if _NUMBER.fullmatch(cell)]
 
     def rivals(self, best: "Proposal") -> bool:
         """Say whether this gives other rows than `best`, with as much trust or half as many IDs."""
         if self.trust < best.trust:
-            is_strong = 2 * self.ids > best.ids and best.trust < Trust.DECLARED
+            # A score or a serial number may fit by chance, which an ID such as S01 does not.
+            is_outranked = best.trust == Trust.DECLARED or (
+                best.trust == Trust.HIGH and self.numbers and not self.trust
+            )
+            is_strong = 2 * self.ids > best.ids and not is_outranked
             return is_strong and self.matches.differs_from(best.matches)
         if self.numbers and best.numbers and self.numbers != best.numbers:
             # Two columns of numbers may agree on the first nights, and part ways later.
@@ -69,7 +73,7 @@ def proposals(table: NightTable, nights: NightPaths) -> list[Proposal]:
     """Return the templates whose IDs fit any night, the best first."""
     found = []
     for column in _columns_of_ids(table, nights):
-        cells = list(filter(None, table.column(column)))
+        cells = list(filter(None, table.columns[column]))
         is_by_number = 2 * sum(map(bool, map(_NUMBER.fullmatch, cells))) >= len(cells)
         for of_ids, trust in (_by_number if is_by_number else _by_text)(table, column, nights):
             is_final = is_for_one_night(table.headings[column]) and trust == Trust.DECLARED
@@ -81,15 +85,10 @@ def proposals(table: NightTable, nights: NightPaths) -> list[Proposal]:
                     found.append(Proposal(matches, of_ids, Trust.NONE if is_doubtful else trust))
 
     def merit(one: Proposal) -> tuple[int, ...]:
+        rows = len(set(one.matches.row_of.values()))
+        is_headed = what_it_names(table.headings[one.of_ids.columns[0]]) in ("person", "id")
         is_declared = one.trust == Trust.DECLARED
-        return (
-            bool(one.trust),
-            is_declared,
-            one.ids,
-            one.trust,
-            len(one.matches.row_of),
-            not one.numbers,
-        )
+        return bool(one.trust), is_declared, rows, one.trust, len(one.matches.row_of), is_headed
 
     return sorted(found, key=merit, reverse=True)
 
@@ -98,8 +97,12 @@ def _columns_of_ids(table: NightTable, nights: NightPaths) -> list[int]:
     """Return the columns that are headed as IDs, and the others with the most values in paths."""
     held: Counter[int] = Counter()
     headed = []
+    has_people = any(what_it_names(heading) in ("person", "id") for heading in table.headings)
     for column, heading in enumerate(table.headings):
-        cells = set(filter(None, table.column(column)))
+        cells = table.distinct[column]
+        if has_people and all(map(DATE.fullmatch, cells)) and not is_for_one_night(heading):
+            # Two people may sleep on one date.
+            continue
         if is_session_heading(heading) and column:
             # Such a column may have the names of nights, but a name is not repeated, nor like N1.
             if 2 * len(cells) > len(table.rows) and not all(map(SESSION.fullmatch, cells)):
@@ -117,9 +120,9 @@ def _columns_of_ids(table: NightTable, nights: NightPaths) -> list[int]:
 
 def _by_text(table: NightTable, column: int, nights: NightPaths) -> Iterator[tuple[Matches, Trust]]:
     heading = table.headings[column]
-    cells = table.column(column)
+    cells = table.columns[column]
     kind = what_it_names(heading)
-    matches = match(table, f"{{{heading}}}", nights)
+    matches = match(table, f"{_lead_of_ids(cells, nights)}{{{heading}}}", nights)
     found = {cells[row] for rows in matches.fits.values() for row in rows}
     is_bids = heading == "participant_id" and all(cell.startswith("sub-") for cell in cells)
     # A column headed "night" may have words such as "baseline", which name no night.
@@ -136,13 +139,33 @@ def _by_text(table: NightTable, column: int, nights: NightPaths) -> Iterator[tup
         yield matches, trust
 
 
+def _lead_of_ids(cells: list[str], nights: NightPaths) -> str:
+    """Return what stands before the ID, if paths such as S04_S1 hold two things that look like one.
+
+    The ID is the one with as many digits as the table has, or else the first.
+    """
+    ids = [
+        words for cell in set(cells) if len(words := cut(cell)) == 2 and words[1].value.isdecimal()
+    ]
+    widths = {(letters.value, len(digits.text)) for letters, digits in ids}
+    leads: Counter[str] = Counter()
+    for path in nights.values():
+        alike = [at for at in path.numbers if any(path.values[at - 1] == one for one, _ in widths)]
+        if len({path.values[at] for at in alike}) > 1:
+            at = max(
+                alike, key=lambda at: (path.values[at - 1], len(path.words[at].text)) in widths
+            )
+            leads[path.lead(at - 1)] += 1
+    return leads.most_common(1)[0][0] if leads else ""
+
+
 def _by_number(
     table: NightTable, column: int, nights: NightPaths
 ) -> Iterator[tuple[Matches, Trust]]:
     """Yield a template for each text that the column's numbers commonly stand in."""
     heading = table.headings[column]
     field = f"{{{heading}}}"
-    numbers = [(values_of(cell) or ("",))[0] for cell in table.column(column)]
+    numbers = [(values_of(cell) or ("",))[0] for cell in table.columns[column]]
     listed = set(numbers)
     has_sessions = any(is_session_heading(one) for one in table.headings if one != heading)
     possible = {night: _possible_ids(path, has_sessions) for night, path in nights.items()}
@@ -190,7 +213,7 @@ def _possible_ids(path: NightPath, has_sessions: bool = False) -> list[int]:
 def _likeliest_id(path: NightPath, possible: list[int]) -> int:
     """Return the number after a word such as "sub", or else the first of the longest."""
     named = [at for at in possible if path.values[at - 1] in _BEFORE_A_PERSON]
-    first = possible[0]
+    first = next((at for at in possible if "/" not in path.values[at:]), possible[0])
     # An S stands for a session as often as for a subject, but a subject comes first and is padded.
     if not named and path.values[first - 1] == "s" and len(path.words[first].text) > 1:
         return first
@@ -199,12 +222,15 @@ def _likeliest_id(path: NightPath, possible: list[int]) -> int:
 
 def _shares_doubtfully(matches: Matches, nights: NightPaths) -> bool:
     """Say whether a row goes to nights that may be of several people, such as C01 and P01."""
-    if 0 < 2 * len(matches.row_of) < len(matches.fits):
+    unsettled = len(matches.fits) - len(matches.row_of)
+    if matches.row_of and unsettled + bool(matches.shared) > len(matches.row_of):
         # The rows are for single nights, and the template cannot say for which.
         return True
     for sharing in matches.shared.values():
-        starts = ((nights[night].values, matches.spans[night][0]) for night in sharing)
+        if all(is_for_one_night(matches.table.headings[at]) for at in matches.columns):
+            return True
+        starts = ((nights[one].values, matches.span_in(one, nights[one])[0]) for one in sharing)
         leads = {values[at - 1] for values, at in starts if values[at].isdecimal()}
         if len(leads) > 1:
             return True
-    return bool(namesakes(matches, nights))
+    return bool(namesakes(matches, nights, in_folders=True))

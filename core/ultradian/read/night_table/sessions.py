@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import product
 
 from ultradian.labels import simplified
@@ -18,6 +18,7 @@ MOST_TRIED = 4
 MOST_DIGITS_OF_A_COUNT = 2
 # Shorter values, such as Y and N, are in paths by chance. "pre" is this long.
 _FEWEST_LETTERS = 3
+_LETTER = re.compile(r"[^\W\d_]")
 SESSION = re.compile(rf"(?i)(?:(?:{'|'.join(COUNTING_WORDS)})[-_ ]?)?(\d{{1,4}})(?:\.0)?")
 
 
@@ -51,32 +52,36 @@ def _tells_rows_apart(matches: Matches, column: int) -> bool:
 def _with_column(matches: Matches, column: int, nights: NightPaths) -> list[Matches]:
     """Return the ways to add this column to the template, or none if it does not belong there."""
     heading = matches.table.headings[column]
-    cells = matches.table.column(column)
-    distinct = set(filter(None, cells))
+    distinct = matches.table.distinct[column]
     if column in matches.columns or not distinct or re.search("[{}]", heading):
         return []
     is_headed = is_session_heading(heading)
     is_needed = _tells_rows_apart(matches, column)
-    numbers = {cell: int(number[1]) for cell in distinct if (number := SESSION.fullmatch(cell))}
-    if len(numbers) == len(distinct):
+    if all(map(SESSION.fullmatch, distinct)):
+        numbers = {cell: int(re.findall(r"\d+", cell)[0]) for cell in distinct}
         # A column that counts sessions goes no higher than their number, unlike one of scores.
         is_count = is_needed and max(numbers.values()) <= max(map(len, matches.alike_rows))
         counts = set(numbers.values())
         places = _places_of_numbers(matches, column, nights, is_headed or is_count, counts)
         field = heading if all(cell[0].isdecimal() for cell in distinct) else f"{heading}:d"
-        values: list[Words] = [(str(numbers.get(cell)),) for cell in cells]
-        return _wordings(matches, field, places, values, nights)
+        return _wordings(
+            matches, column, field, places, {cell: (str(n),) for cell, n in numbers.items()}, nights
+        )
     fewest = 0 if is_headed else 1 if is_needed else _FEWEST_LETTERS
     labels = {
-        values_of(cell)
+        cell: values_of(cell)
         for cell in distinct
-        if sum(map(str.isalnum, cell)) >= fewest
-        and (is_headed or DATE.fullmatch(cell) or any(map(str.isalpha, cell)))
+        if (is_headed or _LETTER.search(cell) or DATE.fullmatch(cell))
+        and sum(map(str.isalnum, cell)) >= fewest
     }
-    if not (labels := {one for one in labels if one and all(map(nights.holding.get, one))}):
-        return []
-    places = _places_of_labels(matches, labels, nights)
-    found = _wordings(matches, heading, places, list(map(values_of, cells)), nights)
+    field = heading
+    compact = {cell: ("".join(re.findall(r"\d", cell)),) for cell in labels if DATE.fullmatch(cell)}
+    if any(nights.holding.get(digits) for (digits,) in compact.values()):
+        field = f"{heading}:d"
+        labels = dict(compact)
+    held = {one for one in labels.values() if one and all(map(nights.holding.get, one))}
+    places = _places_of_labels(matches, held, nights) if held else {}
+    found = _wordings(matches, column, field, places, labels, nights)
     if is_headed or is_needed:
         return found
     return found if _contradicts(matches, found, places, nights, len(distinct) == 1) else []
@@ -114,62 +119,82 @@ def _places_of_labels(matches: Matches, labels: set[Words], nights: NightPaths) 
             # The N of N1 is no label, but the C of C01 is one if 01 is the person.
             counts = stop in path.numbers and stop != taken[0] and not path.words[stop].gap
             # The ID may stand in the path again, as it does in BIDS.
-            is_id = path.values[start:stop] == path.values[taken[0] : taken[1]]
+            is_id = path.values[start:stop][taken[0] - taken[1] :] == path.values[slice(*taken)]
             if path.values[start:stop] in labels and not (counts or is_id):
                 yield start, stop
 
-    return {night: list(places_in(nights[night], matches.spans[night])) for night in matches.fits}
+    return {
+        night: list(places_in(nights[night], matches.span_in(night, nights[night])))
+        for night in matches.fits
+    }
 
 
 def _places_of_numbers(
     matches: Matches, column: int, nights: NightPaths, is_session: bool, counts: set[int]
 ) -> Places:
     """Find the number after a short form of the heading, after a session's word, or any other."""
-    headings = list(map(simplified, matches.table.headings))
-    heading = headings[column]
-    others = [one for one in headings if is_session_heading(one) and one != heading]
-    if not (is_session or len(counts) == 1 or nights.holding.get(heading)):
+    heading = simplified(matches.table.headings[column])
+    # Under any other heading, a column is a session's only if it is spelled out or has one value.
+    short_forms = {
+        heading[:n] for n in range(1, len(heading) + 1) if is_session or len(counts) == 1
+    }
+    short_forms.add(heading)
+    if not (is_session or any(map(nights.holding.get, short_forms))):
         return {}
+    others = {simplified(one) for one in matches.table.headings if is_session_heading(one)} - {
+        heading
+    }
     places = {}
+    unusual = {}
     for night in matches.fits:
         path = nights[night]
-        start, stop = matches.spans[night]
+        start, stop = matches.span_in(night, path)
         of_id = {path.values[at - 1 : at + 1] for at in range(max(start, 1), stop)}
         by_likelihood = defaultdict(list)
         for at in path.numbers:
             word, value = path.values[at - 1 : at + 1]
             if (word, value) in of_id or len(value) > MOST_DIGITS_OF_A_COUNT:
                 continue
-            if heading.startswith(word) and (is_session or len(counts) == 1 or word == heading):
+            if word in short_forms:
                 by_likelihood[0].append((at, at + 1))
             elif not is_session or any(other.startswith(word) for other in others):
                 continue
-            elif word in SESSION_WORDS:
+            elif word in SESSION_WORDS or (at == stop and not word.isalpha()):
                 by_likelihood[1].append((at, at + 1))
             elif word not in COUNTING_WORDS and (value != "0" or 0 in counts):
                 by_likelihood[2].append((at, at + 1))
-        places[night] = by_likelihood[min(by_likelihood, default=0)]
-    return places
+        places[night] = by_likelihood[0] or by_likelihood[1]
+        unusual[night] = by_likelihood[2]
+    # Beside night1 and night2, the 1 of nap1 counts something else.
+    return places if any(places.values()) else unusual
 
 
 def _wordings(
-    matches: Matches, name: str, places: Places, values: list[Words], nights: NightPaths
+    matches: Matches,
+    column: int,
+    name: str,
+    places: Places,
+    values: Mapping[str, Words],
+    nights: NightPaths,
 ) -> list[Matches]:
     """Word the template so that it finds each row's value at those places, and nowhere else.
 
     The wording that fits the most nights comes first. It is followed by any that contradict it.
     """
     old = matches.template
+    cells = matches.table.columns[column]
     field = f"{{{name}}}"
     exact: Counter[str] = Counter()
     loose: Counter[str] = Counter()
     for night, own in places.items():
         path = nights[night]
-        first, last = matches.spans[night]
+        first, last = matches.span_in(night, path)
         for start, stop in own:
             lead = path.lead(start) if path.values[start].isdecimal() else ""
-            # Without its lead, a field could stand for any of several different numbers.
-            leads = (lead, "") if len({path.values[a:b] for a, b in own}) == 1 else (lead,)
+            # Without its lead, a field could stand for any other number, as in nap1.
+            is_alone = len({path.values[a:b] for a, b in own}) == 1
+            is_usual = not lead[:1].isalpha() or path.values[start - 1] in SESSION_WORDS
+            leads = (lead, "") if is_alone and is_usual else (lead,)
             if start >= last:
                 exact[old.rstrip("_-. ") + path.between(last, start) + field] += 1
                 loose.update(f"{old}*{text}{field}" for text in leads)
@@ -179,9 +204,10 @@ def _wordings(
 
     def is_faithful(tried: Matches) -> bool:
         return all(
-            values[row] in (nights[night].values[a:b] for a, b in places.get(night, ()))
-            for night, rows in tried.fits.items()
-            for row in rows
+            values.get(cells[row], ())
+            in (nights[night].values[a:b] for a, b in places.get(night, ()))
+            for night in tried.spans
+            for row in tried.fits[night]
         )
 
     templates = [text for kind in (exact, loose) for text, _ in kind.most_common(MOST_TRIED)]

@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import compress, count
 from pathlib import Path
 from statistics import median_low
@@ -49,8 +50,14 @@ class NightTable:
     def title(self) -> str:
         return self.path.name + (f" (sheet {quoted(self.sheet.name)})" if self.sheet else "")
 
-    def column(self, index: int) -> list[str]:
-        return [row.cells[index] for row in self.rows]
+    @cached_property
+    def columns(self) -> list[list[str]]:
+        return [[row.cells[at] for row in self.rows] for at in range(len(self.headings))]
+
+    @cached_property
+    def distinct(self) -> list[set[str]]:
+        """Return the different values in each column."""
+        return [set(cells) - {""} for cells in self.columns]
 
     def find(self, heading: str) -> int | None:
         """Return the index of the column with this heading, in any case."""
@@ -62,8 +69,8 @@ class NightTable:
     def index_of(self, heading: str) -> int:
         if (index := self.find(heading)) is None:
             raise NightTableError(
-                f"{self.title} has no column {quoted(heading)}. Correct the template or the list "
-                f"of columns. Its columns are: {listed(self.headings)}."
+                f"{self.title} has no column {quoted(heading)}. Correct the template. "
+                f"Its columns are: {listed(self.headings)}."
             )
         return index
 
@@ -92,8 +99,9 @@ def read_named_table(path: Path, sheet_name: str | None) -> list[NightTable]:
     """Read a table that the study lists. Whatever is wrong with it stops the command."""
     if not os.path.lexists(path):
         raise NightTableError(
-            f"{path}: the table of nights is not there. Give its path with --nights, or go on "
-            "without a table with --nights none."
+            f"{path}: the table of nights is not there. Correct its path in ultradian.toml, or "
+            "give --nights for each of the study's tables. To go on without them, give --nights "
+            "none."
         )
     try:
         return read_night_tables(path, sheet_name)

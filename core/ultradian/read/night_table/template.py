@@ -2,14 +2,14 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from ultradian.errors import NightTableError
 from ultradian.phrases import quoted
-from ultradian.read.night_table.headings import SESSION_WORDS, is_for_one_night
+from ultradian.read.night_table.headings import SESSION_WORDS, is_for_one_night, is_session_heading
 from ultradian.read.night_table.paths import (
     DATE,
     NightPath,
@@ -27,7 +27,6 @@ _FIELD = re.compile(r"\{([^{}]+?)(?::(\d{1,2}d?|d))?\}")
 _STAR = re.compile(r"\*+(?![^{]*\})")
 # A * may continue the template's own letters or digits, or a number of fixed width.
 _OPEN_END = re.compile(r"([^\W_]|:\d+d?\})$")
-_WORD_AND_NUMBER = re.compile(r"\D*(\d+)")
 
 
 def headings_in(template: str) -> list[str]:
@@ -77,7 +76,7 @@ class Matches:
 
     table: NightTable
     template: str
-    # A night that no row fits is in neither of these. The span is where its path holds the text.
+    # A night that no row fits is in neither of these.
     fits: dict[str, list[int]] = field(default_factory=dict)
     spans: dict[str, Span] = field(default_factory=dict)
     # The rows in each of these lists fill the template alike.
@@ -101,6 +100,10 @@ class Matches:
         for night, row in self.row_of.items():
             nights_of[row].append(night)
         return {row: nights for row, nights in nights_of.items() if len(nights) > 1}
+
+    def span_in(self, night: str, path: NightPath) -> Span:
+        """Return where the path holds the text. A night that is named in full holds it all."""
+        return self.spans.get(night, (0, len(path.words)))
 
     def differs_from(self, other: "Matches") -> bool:
         """Say whether this gives any night a row that does not fit it in the other."""
@@ -128,6 +131,8 @@ def match(table: NightTable, template: str, nights: NightPaths) -> Matches:
             matches.spans.setdefault(night, span)
     if _FIELD.fullmatch(template):
         _let_whole_names_win(matches, nights)
+    elif len(matches.columns) > 1:
+        _add_only_nights(matches, nights)
     return matches
 
 
@@ -135,8 +140,8 @@ def _filled(part: str, cells: dict[str, str]) -> str:
     def value(found: re.Match[str]) -> str:
         heading, width = found.groups()
         cell = re.sub(r"^(\d+)\.0$", r"\1", cells[heading])
-        if width and (number := _WORD_AND_NUMBER.fullmatch(cell)):
-            return (number[1].lstrip("0") or "0").zfill(int(width.rstrip("d") or 0))
+        if width and (digits := re.sub(r"\D", "", cell)):
+            return (digits.lstrip("0") or "0").zfill(int(width.rstrip("d") or 0))
         return re.sub(r"^[\W_]+|[\W_]+$", "", cell)
 
     return plain(_FIELD.sub(value, part))
@@ -166,18 +171,41 @@ def _holding(
             yield night, (spans[0][0], spans[-1][1])
 
 
-def _let_whole_names_win(matches: Matches, nights: NightPaths) -> None:
-    """Give a night that a row names in full that row alone. A bare number is no name."""
-    (column,) = matches.columns
+def _rows_by_whole_name(cells: list[str], nights: Mapping[str, NightPath]) -> dict[str, list[int]]:
+    """Return the rows whose cell is a night's whole name. A bare number is no name."""
     rows_by_name = defaultdict(list)
-    for row, cell in enumerate(matches.table.column(column)):
+    for row, cell in enumerate(cells):
         for words in set(spellings(cell)) if any(map(str.isalpha, cell)) else ():
             rows_by_name[words].append(row)
     named = {}
     for night, path in nights.items() if rows_by_name else ():
         if rows := next(filter(None, map(rows_by_name.get, path.whole_names)), None):
             named[night] = rows
-            matches.spans.setdefault(night, (0, len(path.words)))
+    return named
+
+
+def _add_only_nights(matches: Matches, nights: NightPaths) -> None:
+    """Give the night S02 the only row of S02, since a single night needs no session in its name."""
+    taken = {row for rows in matches.fits.values() for row in rows}
+    # A folder might be a session.
+    alone = {
+        night: NightPath(path.text)
+        for night, path in nights.items()
+        if "/" not in path.text and night not in matches.fits
+    }
+    for column in matches.columns if alone else ():
+        if not is_session_heading(matches.table.headings[column]):
+            named = _rows_by_whole_name(matches.table.columns[column], alone)
+            times_named = Counter(row for rows in named.values() for row in rows)
+            for night, (row, *others) in named.items():
+                if not (others or row in taken or times_named[row] > 1):
+                    matches.fits[night] = [row]
+
+
+def _let_whole_names_win(matches: Matches, nights: NightPaths) -> None:
+    """Give a night that a row names in full that row alone."""
+    (column,) = matches.columns
+    named = _rows_by_whole_name(matches.table.columns[column], nights)
     if is_for_one_night(matches.table.headings[column]):
         # A row for the night n01 is not for n01_retest as well.
         taken = Counter(row for rows in named.values() for row in rows)
@@ -189,19 +217,18 @@ def _let_whole_names_win(matches: Matches, nights: NightPaths) -> None:
     matches.fits.update(named)
 
 
-def namesakes(matches: Matches, nights: NightPaths) -> list[str]:
-    """Return two nights that share a row which may be meant for only one, if there are any.
+def namesakes(matches: Matches, nights: NightPaths, in_folders: bool) -> list[str]:
+    """Return two nights that share a row, and differ only in what stands before its text.
 
-    Such are controls/S01 and patients/S01, but not night1/S01 and night2/S01. So are any two, if
-    the rows give the names of files.
+    Such are HC_S01 and MDD_S01, or `in_folders` HC/S01 and MDD/S01, but not N1_S01 and N2_S01.
     """
     for sharing in matches.shared.values():
-        if all(is_for_one_night(matches.table.headings[at]) for at in matches.columns):
-            return sharing[:2]
         by_rest: dict[Words, str] = {}
         for night in sharing:
             path = nights[night]
-            start = max(at for at in range(matches.spans[night][0] + 1) if path.values[at] == "/")
+            start = matches.span_in(night, path)[0]
+            while in_folders and path.values[start] != "/":
+                start -= 1
             counts = any(path.values[at - 1] in SESSION_WORDS for at in path.numbers if at < start)
             is_session = counts or DATE.search(path.between(0, start))
             if not is_session and by_rest.setdefault(path.values[start:], night) != night:

@@ -53,21 +53,23 @@ def _of_study(before: Definition, after: Definition, folder: OutputFolder) -> It
 
 def _of_tables(before: Definition, after: Definition, folder: OutputFolder) -> Iterator[Difference]:
     old, new = (
-        {as_written(table.path, folder): table_values(table, folder) for table in study.tables}
-        for study in (before, after)
+        [table_values(table, folder) for table in study.tables] for study in (before, after)
     )
-    if list(old) != list(new):
-        yield Difference("table", as_typed(list(old)), as_typed(list(new)))
-    # A table that takes the place of the only one may lack its list of columns.
-    replaced = next(iter(old.values())) if len(old) == 1 and not old.keys() & new.keys() else {}
-    for path, now in new.items():
-        was = old.get(path, replaced)
-        for key in ("sheet", "match", "rivals", "columns"):
+    old_paths, new_paths = ([table["path"] for table in tables] for tables in (old, new))
+    if old_paths != new_paths:
+        yield Difference("table", as_typed(old_paths), as_typed(new_paths))
+    for now in new:
+        was = next((table for table in old if table["path"] == now["path"]), {})
+        old = [table for table in old if table is not was]
+        for key in ("sheet", "match", "rivals"):
             if was.get(key) != now.get(key):
-                absent = "all" if key == "columns" else "none"
-                values = (as_typed(own.get(key, absent)) for own in (was, now))
-                is_loss = key == "columns" and key not in now
-                yield Difference(key, next(values), next(values), (path,), is_loss)
+                values = (as_typed(table.get(key, "none")) for table in (was, now))
+                yield Difference(key, next(values), next(values), (now["path"],))
+    if before.columns != after.columns:
+        lists = (
+            "all" if one is None else as_typed(list(one)) for one in (before.columns, after.columns)
+        )
+        yield Difference("columns", next(lists), next(lists))
 
 
 def _of_inputs(before: Definition, after: Definition, folder: OutputFolder) -> Iterator[Difference]:

@@ -15,7 +15,8 @@ Values = dict[str, Any]
 
 def general_values(study: Definition) -> Values:
     """Return the lines above the first heading. The method is always among them."""
-    values = {"method": study.settings.method} | _without_defaults(study.settings)
+    values: Values = {"method": study.settings.method} | _without_defaults(study.settings)
+    values |= {} if study.columns is None else {"columns": list(study.columns)}
     return values | {key: name for key in NAMING_KEYS if (name := getattr(study, key))}
 
 
@@ -34,7 +35,6 @@ def table_values(table: TableEntry, folder: OutputFolder) -> Values:
         "sheet": table.sheet,
         "match": table.match,
         "rivals": list(table.rivals) or None,
-        "columns": None if table.columns is None else list(table.columns),
     }
     return {key: value for key, value in values.items() if value is not None}
 

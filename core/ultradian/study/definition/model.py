@@ -44,6 +44,8 @@ class Definition:
     inputs: tuple[Input, ...] = ()
     settings: Settings = field(default_factory=Settings)
     tables: tuple[TableEntry, ...] = ()
+    # Only these columns of the tables are carried into the results. None stands for all.
+    columns: tuple[str, ...] | None = None
     group_by: str | None = None
     # This column of a table says whose each night is.
     person: str | None = None

@@ -23,7 +23,7 @@ from ultradian.study.definition.sections import INPUT, TABLE, line_of
 Locate = Callable[[str], Path]
 Entry = Mapping[str, Any]
 _KEYS_OF_AN_INPUT = ("path", "hypnogram", "only", "skip", "pattern_prefix", *SETTINGS_OF_AN_INPUT)
-_KEYS_OF_A_TABLE = ["path", "match", "sheet", "columns", "rivals"]
+_KEYS_OF_A_TABLE = ["path", "match", "sheet", "rivals"]
 # Python gives each byte of a file name that is not Unicode as a surrogate, which TOML cannot hold.
 # The file has a character for private use in its place.
 SURROGATE_STAND_INS = {0xDC00 + byte: 0x10FE00 + byte for byte in range(0x80, 0x100)}
@@ -42,16 +42,19 @@ def parse_definition(text: str, locate: Locate) -> Definition:
         with _at_line(text, key):
             if (name := _text(key, document.get(key, "none"))) != "none":
                 names[key] = name
+    with _at_line(text, "columns"):
+        columns = _texts("columns", document["columns"]) if "columns" in document else None
     tables: list[TableEntry] = []
     for number, entry in enumerate(_entries(text, document, TABLE)):
         tables.append(_table(text, entry, number, locate))
         with _at_line(text, "path", TABLE, number):
-            if any(table.path == tables[-1].path for table in tables[:-1]):
+            if any(table.place == tables[-1].place for table in tables[:-1]):
                 raise UsageError("this table is listed twice. Remove one of its entries.")
     return Definition(
         inputs=tuple(inputs),
         settings=_settings(text, document),
         tables=tuple(tables),
+        columns=columns,
         **names,
     )
 
@@ -119,11 +122,7 @@ def _table(text: str, entry: Entry, number: int, locate: Locate) -> TableEntry:
         with _at_line(text, key, TABLE, number):
             if key not in _KEYS_OF_A_TABLE:
                 raise _misplaced(key, TABLE, _KEYS_OF_A_TABLE)
-            if key in ("columns", "rivals"):
-                items = value if isinstance(value, list) else [value]
-                values[key] = tuple(_text(key, item) for item in items)
-            else:
-                values[key] = _text(key, value)
+            values[key] = _texts(key, value) if key == "rivals" else _text(key, value)
             if key == "match":
                 headings_in(value)
     return TableEntry(**values | {"path": locate(values["path"])})
@@ -159,7 +158,7 @@ def _value_of_input(key: str, value: Any) -> object:
 
 
 def _misplaced(key: str, heading: str, allowed: list[str]) -> UsageError:
-    of_study = {*options_of(Settings), *Settings().all_values(), *NAMING_KEYS}
+    of_study = {*options_of(Settings), *Settings().all_values(), *NAMING_KEYS, "columns"}
     if key in {name.rpartition(".")[2] for name in of_study}:
         return UsageError(
             f"{key} is given for the whole study, not under [[{heading}]]. Move it up, above the "
@@ -174,3 +173,7 @@ def _text(key: str, value: object) -> str:
     if not isinstance(value, str) or not value or "\0" in value:
         raise UsageError(f'{key} needs a text in quotes, as in {key} = "...".')
     return value.translate(_SURROGATES)
+
+
+def _texts(key: str, value: object) -> tuple[str, ...]:
+    return tuple(_text(key, item) for item in (value if isinstance(value, list) else [value]))

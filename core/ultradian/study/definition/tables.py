@@ -36,7 +36,7 @@ class TableOptions:
             # The run asks about its tables in their order, so an answer is for the first.
             at = _the_one("--match", tables, unsettled[:1] or fitting)
             tables[at] = replace(tables[at], match=template, rivals=())
-        return tuple(tables)
+        return tuple({table.place: table for table in tables}.values())
 
 
 def _as_known(
@@ -45,10 +45,9 @@ def _as_known(
     """Keep what the study says of this table, also if the file has moved to another folder."""
     same = [one for one in tables if one.path == new.path]
     moved = [one for one in dropped if one.path.name == new.path.name]
-    known = next(iter(same or moved), new)
+    known = next((one for one in same or moved if new.sheet in (None, one.sheet)), new)
     rivals = () if new.match else known.rivals
-    sheet = new.sheet or known.sheet
-    return replace(known, path=new.path, match=new.match or known.match, sheet=sheet, rivals=rivals)
+    return replace(known, path=new.path, match=new.match or known.match, rivals=rivals)
 
 
 def _has_columns(table: TableEntry, template: str) -> bool:
