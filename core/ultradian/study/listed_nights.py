@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from ultradian.notices.notice import Notice
 from ultradian.errors import UltradianError, describe
 from ultradian.notices import night_table as about_table
 from ultradian.read.night_table.bids import bids_tables, bids_template
 from ultradian.read.night_table.choosing import TableEntry, choose, notices_about
 from ultradian.read.night_table.lookup import ListedNights, Lookup
 from ultradian.read.night_table.paths import NightPath, NightPaths, without_type
-from ultradian.read.night_table.table import read_named_table, read_night_tables
+from ultradian.read.night_table.table import NightTable, read_named_table, read_night_tables
 from ultradian.rows.nights import NIGHT_COLUMNS
 from ultradian.rows.periods import PERIOD_COLUMNS
 from ultradian.study.definition.model import Definition
@@ -34,8 +35,7 @@ def look_up(
     files = {name: night.files for name, night in register.items() if not night.is_deselected}
     renamed = set(renamed_nights(register)) if study.tables else set()
     paths = {name: _path_of(name, own, name in renamed) for name, own in files.items()}
-    wanted = None if study.columns is None else (*study.columns, study.group_by or "")
-    lookup = Lookup({*NIGHT_COLUMNS, *PERIOD_COLUMNS}, wanted)
+    lookup = Lookup({*NIGHT_COLUMNS, *PERIOD_COLUMNS}, study.columns, study.group_by)
     named = {os.path.realpath(entry.path) for entry in study.tables}
     places = {name: Path(own.main.path) for name, own in files.items() if own.main.path}
     beside = bids_tables(places, paths)
@@ -52,19 +52,9 @@ def look_up(
         choice = choose(entry, read_named_table(entry.path, entry.sheet), nights, earlier)
         lookup.add(choice, nights, is_named=True)
         lookup.notices += notices_about(choice.matches, nights) if choice.matches else ()
-        sheet = choice.table.sheet
-        if sheet and (sheet.name in sheet.hidden or (sheet.hidden and not entry.sheet)):
-            is_used = sheet.name in sheet.hidden
-            lookup.notices.append(
-                about_table.hidden_sheets(choice.table.title, sheet.hidden, is_used)
-            )
+        lookup.notices += _about_hidden_sheets(entry, choice.table)
         entries.append(choice.entry)
     lookup.finish(study.person)
-    known = {column.casefold().removeprefix("table_") for column in lookup.listed.columns}
-    if unknown := [
-        one for one in study.columns or () if one.casefold().removeprefix("table_") not in known
-    ]:
-        lookup.notices.append(about_table.columns_not_found(unknown))
     for place, content in lookup.listed.digests.items():
         if before.digests.get(place, content) != content:
             lookup.notices.append(about_table.table_changed(Path(place).name))
@@ -83,9 +73,16 @@ def _path_of(name: str, files: Fingerprint, is_renamed: bool) -> NightPath:
     names = () if is_renamed else (name,)
     if files.part is not None:
         return NightPath(f"{stem}/{files.part}", names=names)
-    return NightPath(
-        stem, file_type or "?", (*names, *(one.path for one in (files.main, *files.paired)))
-    )
+    paths = (file.path for file in (files.main, *files.paired))
+    return NightPath(stem, file_type, (*names, *paths))
+
+
+def _about_hidden_sheets(entry: TableEntry, table: NightTable) -> Iterator[Notice]:
+    """Say that the sheet in use is hidden, or that hidden ones were passed over in choosing it."""
+    if (sheet := table.sheet) and sheet.hidden:
+        is_used = sheet.name in sheet.hidden
+        if is_used or not entry.sheet:
+            yield about_table.hidden_sheets(table.title, sheet.hidden, is_used)
 
 
 def _add_bids_table(lookup: Lookup, path: Path, nights: NightPaths) -> None:

@@ -46,14 +46,17 @@ class ListedNights:
 class Lookup:
     """A `Lookup` gathers the tables one by one. Where two disagree, the later one wins."""
 
-    def __init__(self, own_columns: Collection[str], wanted: Collection[str] | None) -> None:
-        """Only the `wanted` columns are carried into the results, or all if that is None."""
+    def __init__(
+        self, own_columns: Collection[str], wanted: Collection[str] | None, group_by: str | None
+    ) -> None:
+        """Only the groups and the `wanted` columns are carried, or all if `wanted` is None."""
         self.listed = ListedNights()
         self.notices: list[Notice] = []
         self.open_points: list[Notice] = []
         self.warnings_of: dict[str, list[Notice]] = defaultdict(list)
         self._own_columns = own_columns
-        self._wanted = None if wanted is None else {column.casefold() for column in wanted}
+        self._wanted = wanted
+        self._group_by = group_by or ""
         self._tables: list[tuple[Matches, dict[int, str], bool]] = []
         # This has the table and the cell that a night last got a column from.
         self._latest: dict[tuple[str, str], tuple[str, str]] = {}
@@ -93,6 +96,12 @@ class Lookup:
             about_table.tables_disagree(*key, own) for key, own in self._disagreeing.items()
         )
         self.listed.open_points = self.open_points
+        known = set(map(_plain, self.listed.columns))
+        if unknown := [column for column in self._wanted or () if _plain(column) not in known]:
+            self.notices.append(about_table.columns_not_found(unknown))
+        self._add_people(person)
+
+    def _add_people(self, person: str | None) -> None:
         found = []
         for matches, columns, is_named in self._tables:
             column = column_of_people(matches, columns) if is_named else None
@@ -112,11 +121,12 @@ class Lookup:
         """Return the name that each column has in the cohort tables, by its place in the table."""
         table = choice.table
         naming = choice.matches.columns if choice.matches else []
+        wanted = set(map(_plain, (*(self._wanted or ()), self._group_by)))
         columns = {}
         for index, heading in enumerate(table.headings):
             is_taken = heading in self._own_columns
             name = f"table_{heading}" if is_taken else heading
-            is_wanted = self._wanted is None or {heading.casefold(), name.casefold()} & self._wanted
+            is_wanted = self._wanted is None or _plain(name) in wanted
             if is_wanted and not (switch_of_heading(heading) or (is_taken and naming == [index])):
                 columns[index] = name
         pairs = ((table.headings[index], new) for index, new in columns.items())
@@ -129,8 +139,8 @@ class Lookup:
         title = matches.table.title
         for index, column in columns.items():
             if cell := matches.table.rows[row].cells[index]:
-                # A cell of the template fits the night, however another table spells it.
                 source, other = self._latest.get((night, column.casefold()), (title, cell))
+                # A cell of the template fits the night, however another table spells it.
                 if not (source == title or index in matches.columns or _is_same(other, cell)):
                     self._disagreeing[source, title, column].append(night)
                 self._latest[night, column.casefold()] = (title, cell)
@@ -157,6 +167,10 @@ class Lookup:
                 self._disagreeing[other.table, table.title, f"lights_{switch}"].append(night)
         start = lights.start or other.start
         self.listed.lights[night] = replace(lights, cells=other.cells | cells, start=start)
+
+
+def _plain(column: str) -> str:
+    return column.casefold().removeprefix("table_")
 
 
 def _is_same(cell: str, other: str) -> bool:

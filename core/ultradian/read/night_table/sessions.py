@@ -159,7 +159,7 @@ def _places_of_numbers(
                 by_likelihood[0].append((at, at + 1))
             elif not is_session or any(other.startswith(word) for other in others):
                 continue
-            elif word in SESSION_WORDS or (at == stop and not word.isalpha()):
+            elif word in (*SESSION_WORDS, "/") or (at == stop and word.isdecimal()):
                 by_likelihood[1].append((at, at + 1))
             elif word not in COUNTING_WORDS and (value != "0" or 0 in counts):
                 by_likelihood[2].append((at, at + 1))
