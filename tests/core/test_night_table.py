@@ -415,3 +415,23 @@ def test_headings_may_have_a_merged_row_above_them(run, tmp_path, out, top, merg
     lines = [*top, ["sub-1", "patient", "22:02", "22:30"], ["sub-10", "control"]]
     assert run(workbook(tmp_path / "b.xlsx", {"s": lines}, merged=merged), name="b.xlsx") == 0
     assert cohort_of(out, *COLUMNS) == AS_LISTED
+
+
+def test_other_sheets_that_match_are_named_and_a_better_one_is_asked_about(run, tmp_path, out):
+    sheets = {"few": groups_sheet("x"), "all": groups_sheet("a", "b")}
+    assert run(workbook(tmp_path / "b.xlsx", sheets), name="b.xlsx") == 0
+    assert "and are not used: 'few'." in reported(out)["other_sheets_match", "NA"]
+    sheets["all"] = [["code", "group"], [1, "a"], [10, "b"]]
+    assert run(workbook(tmp_path / "c.xlsx", sheets), name="c.xlsx") == 0
+    assert "Give --sheet all or --sheet few." in reported(out)["sheets_tie", "NA"]
+    assert batch(out, "--sheet=all") == batch(out, "--sheet=few") == 0
+    assert cohort_of(out, "group") == {"sub-1": "x", "sub-10": "NA"}
+
+
+def test_two_tables_that_give_a_night_different_ids_disagree(run, tmp_path, out):
+    (tmp_path / "t.csv").write_text("record_id\n1\n10\n")
+    table = "record_id,subject\n10,sub-1\n1,sub-10\n"
+    options = ("--match={subject}", "--nights", tmp_path / "t.csv", "--match={record_id}")
+    assert run(table, *options) == 0
+    (point,) = (row for row in rows(out / "run_report.tsv") if row["kind"] == "tables_disagree")
+    assert "on 'record_id' for 2 nights" in point["message"]

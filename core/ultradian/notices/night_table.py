@@ -74,11 +74,11 @@ def template_fits_nothing(table: str, template: str) -> str:
 
 
 @kind(needs_action=True, values_matter=True)
-def sheets_tie(table: str, sheets: Sequence[str], nights: int) -> str:
+def sheets_tie(table: str, sheets: Sequence[str]) -> str:
     options = " or ".join(f"--sheet {argument(sheet)}" for sheet in sheets)
     return (
-        f"Several sheets of {table} match {counted(nights, 'night')}, so no night takes anything "
-        f"from it. Give {options}."
+        f"Several sheets of {table} match the nights, so no night takes anything from it. Give "
+        f"{options}."
     )
 
 
@@ -107,11 +107,11 @@ def tables_disagree(first: str, second: str, column: str, nights: Sequence[str])
     )
 
 
-@kind(values_matter=True)
+@kind()
 def row_of_several_nights(table: str, nights: Sequence[str]) -> str:
     return (
-        f"{' and '.join(nights)} have the same row of {table}. If it is meant for only one, give a "
-        "--match that tells them apart, for example by a column with their session or group."
+        f"{listed(nights, _MOST_NAMED)} have the same row of {table}. If it is meant for only one, "
+        "give a --match that tells them apart, for example by a column with their session or group."
     )
 
 
@@ -120,6 +120,14 @@ def hidden_sheets(table: str, sheets: Sequence[str], is_used: bool) -> str:
     if is_used:
         return f"{table} is used, though that sheet is hidden. --sheet chooses another."
     return f"{table} is used, and not what is hidden there: {listed(map(quoted, sheets))}."
+
+
+@kind(needs_action=True, values_matter=True)
+def other_sheets_match(table: str, sheets: Sequence[str]) -> str:
+    return (
+        f"{table} is used, since it matches the most nights. These sheets match nights too, and "
+        f"are not used: {listed(map(quoted, sheets))}. If that is wrong, choose with --sheet."
+    )
 
 
 @kind(is_routine=True)

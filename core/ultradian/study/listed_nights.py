@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from ultradian.notices.notice import Notice
 from ultradian.errors import UltradianError, describe
 from ultradian.notices import night_table as about_table
+from ultradian.notices.notice import Notice
 from ultradian.read.night_table.bids import bids_tables, bids_template
-from ultradian.read.night_table.choosing import TableEntry, choose, notices_about
+from ultradian.read.night_table.choosing import Choice, TableEntry, choose, notices_about
 from ultradian.read.night_table.lookup import ListedNights, Lookup
 from ultradian.read.night_table.paths import NightPath, NightPaths, without_type
-from ultradian.read.night_table.table import NightTable, read_named_table, read_night_tables
+from ultradian.read.night_table.table import read_named_table, read_night_tables
 from ultradian.rows.nights import NIGHT_COLUMNS
 from ultradian.rows.periods import PERIOD_COLUMNS
 from ultradian.study.definition.model import Definition
@@ -52,7 +52,7 @@ def look_up(
         choice = choose(entry, read_named_table(entry.path, entry.sheet), nights, earlier)
         lookup.add(choice, nights, is_named=True)
         lookup.notices += notices_about(choice.matches, nights) if choice.matches else ()
-        lookup.notices += _about_hidden_sheets(entry, choice.table)
+        lookup.notices += _about_sheets(entry, choice) if choice.matches else ()
         entries.append(choice.entry)
     lookup.finish(study.person)
     for place, content in lookup.listed.digests.items():
@@ -77,8 +77,11 @@ def _path_of(name: str, files: Fingerprint, is_renamed: bool) -> NightPath:
     return NightPath(stem, file_type, (*names, *paths))
 
 
-def _about_hidden_sheets(entry: TableEntry, table: NightTable) -> Iterator[Notice]:
-    """Say that the sheet in use is hidden, or that hidden ones were passed over in choosing it."""
+def _about_sheets(entry: TableEntry, choice: Choice) -> Iterator[Notice]:
+    """Say that the sheet in use is hidden, or which were passed over in choosing it."""
+    table = choice.table
+    if choice.other_sheets:
+        yield about_table.other_sheets_match(table.title, choice.other_sheets)
     if (sheet := table.sheet) and sheet.hidden:
         is_used = sheet.name in sheet.hidden
         if is_used or not entry.sheet:

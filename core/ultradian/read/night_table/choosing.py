@@ -44,6 +44,8 @@ class Choice:
     table: NightTable
     matches: Matches | None = None
     questions: list[Notice] = field(default_factory=list)
+    # These sheets match nights too, but fewer.
+    other_sheets: list[str] = field(default_factory=list)
 
 
 def choose(
@@ -62,20 +64,27 @@ def choose(
         found = list(filter(None, (proposals(table, nights) for table in sheets)))
         if kept := _as_earlier([one for own in found for one in own], earlier):
             own = next(own for own in found if kept in own)
-            others = tuple(one.matches.template for one in _rivals(kept, own))
-            return _settled(replace(entry, rivals=others), kept.matches, nights)
+            templates = tuple(one.matches.template for one in _rivals(kept, own))
+            return _settled(replace(entry, rivals=templates), kept.matches, nights)
     if not found:
         return Choice(entry, sheets[0], questions=[about_table.no_template(sheets[0].title)])
     most = max(len(own[0].matches.fits) for own in found)
     best, *tied = [own for own in found if len(own[0].matches.fits) == most]
     first = best[0].matches
+    # A sheet with fewer nights still ties if more speaks for its IDs.
+    tied += [
+        own for own in found if own[0].trust > best[0].trust and own not in tied and own[0].ids
+    ]
     if tied:
         names = [own[0].matches.table.sheet for own in (best, *tied)]
-        question = about_table.sheets_tie(entry.path.name, [one.name for one in names if one], most)
+        question = about_table.sheets_tie(entry.path.name, [one.name for one in names if one])
         return Choice(entry, first.table, questions=[question])
     rivals = _rivals(best[0], best)
     if entry.match or (best[0].trust and first.fits and not rivals):
-        return _settled(entry, first, nights)
+        others = [own[0].matches.table.sheet for own in found if own is not best and own[0].ids]
+        return replace(
+            _settled(entry, first, nights), other_sheets=[one.name for one in others if one]
+        )
     # A session that no path has leaves nothing matched, and the template without it is the offer.
     offers = [one.matches if one.matches.row_of else one.of_ids for one in (best[0], *rivals)]
     # What fits one row alone and has nothing else to speak for it, fits by chance.
@@ -83,7 +92,7 @@ def choose(
         offers = [one for one in offers if len(set(one.row_of.values())) > 1]
     if not offers:
         return Choice(entry, first.table, questions=[about_table.no_template(first.table.title)])
-    sharing = [] if rivals else _sharing(first, nights) or next(iter(first.shared.values()), [])
+    sharing = [] if rivals else next(iter(_sharing(first, nights) or first.shared.values()), [])
     asking = about_table.template_unsure(first.table.title, bool(rivals), sharing[:2])
     return Choice(entry, first.table, questions=[asking, *_offers(offers)])
 
@@ -162,18 +171,22 @@ def notices_about(matches: Matches, nights: NightPaths) -> Iterator[Notice]:
         yield about_table.rows_without_night(table.path.name, rows[first : first + _ROWS_A_NOTICE])
     for heading in filter(only_mentions_lights, table.headings):
         yield about_table.heading_not_lights(table.path.name, heading)
-    if sharing := _sharing(matches, nights):
+    for sharing in _sharing(matches, nights):
         yield about_table.row_of_several_nights(table.path.name, sharing)
 
 
-def _sharing(matches: Matches, nights: NightPaths) -> list[str]:
-    """Return two nights that have the same row, though it may be meant for only one of them."""
-    headings = matches.table.headings
+def _sharing(matches: Matches, nights: NightPaths) -> list[list[str]]:
+    """Return the nights of each row that several have, though it may be meant for only one."""
+    table = matches.table
     of_nights = [
-        at for at, one in enumerate(headings) if is_session_heading(one) or is_for_one_night(one)
+        column
+        for column, heading in enumerate(table.headings)
+        if is_session_heading(heading) or is_for_one_night(heading) or heading.lower() == "date"
     ]
     has_rows_by_night = matches.alike_rows or len(matches.columns) > 1
-    for row, sharing in matches.shared.items():
-        if has_rows_by_night or any(matches.table.rows[row].cells[at] for at in of_nights):
-            return sharing[:2]
-    return namesakes(matches, nights, in_folders=False)
+    found = [
+        sharing
+        for row, sharing in matches.shared.items()
+        if has_rows_by_night or any(table.rows[row].cells[column] for column in of_nights)
+    ]
+    return found or list(filter(None, [namesakes(matches, nights, in_folders=False)]))

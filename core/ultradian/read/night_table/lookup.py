@@ -15,6 +15,7 @@ from ultradian.phrases import listed, quoted
 from ultradian.read.night_table.choosing import Choice
 from ultradian.read.night_table.headings import is_start_heading, switch_of_heading
 from ultradian.read.night_table.listed_lights import ListedLights
+from ultradian.read.night_table.paths import values_of
 from ultradian.read.night_table.people import column_of_people, people_in, person_key
 from ultradian.read.night_table.template import Matches
 
@@ -140,8 +141,9 @@ class Lookup:
         for index, column in columns.items():
             if cell := matches.table.rows[row].cells[index]:
                 source, other = self._latest.get((night, column.casefold()), (title, cell))
-                # A cell of the template fits the night, however another table spells it.
-                if not (source == title or index in matches.columns or _is_same(other, cell)):
+                # One table may have S01 for the ID that another has as 1.
+                is_same_id = index in matches.columns and _numbers_in(other) == _numbers_in(cell)
+                if not (source == title or is_same_id or _is_same(other, cell)):
                     self._disagreeing[source, title, column].append(night)
                 self._latest[night, column.casefold()] = (title, cell)
                 own[column] = cell
@@ -171,6 +173,10 @@ class Lookup:
 
 def _plain(column: str) -> str:
     return column.casefold().removeprefix("table_")
+
+
+def _numbers_in(cell: str) -> list[str]:
+    return list(filter(str.isdecimal, values_of(cell)))
 
 
 def _is_same(cell: str, other: str) -> bool:

@@ -112,7 +112,7 @@ class NightPath:
     def between(self, start: int, stop: int) -> str:
         """Return the text from the end of word `start - 1` to the beginning of word `stop`."""
         text = "".join(word.gap + word.text for word in self.words[start:stop])
-        return re.sub("[{}*]", "_", text + self.words[stop].gap)
+        return re.sub("[{}*#]", "_", text + self.words[stop].gap)
 
     def lead(self, at: int) -> str:
         """Return the word before this one as a template has it, or only the gap after a number."""

@@ -14,12 +14,12 @@ from ultradian.read.night_table.headings import (
     what_it_names,
 )
 from ultradian.read.night_table.paths import DATE, NightPath, NightPaths, cut, values_of
-from ultradian.read.night_table.sessions import MOST_TRIED, SESSION, with_sessions
+from ultradian.read.night_table.sessions import MOST_TRIED, SESSION, tells_rows_apart, with_sessions
 from ultradian.read.night_table.table import NightTable
 from ultradian.read.night_table.template import Matches, match, namesakes
 
 _NUMBER = re.compile(r"\d+(\.0)?")
-_BEFORE_A_PERSON = ("sub", "subj", "subject", "p", "participant", "patient", "id", "vp")
+_BEFORE_A_PERSON = ("sub", "subj", "subject", "participant", "patient", "id", "vp")
 
 
 class Trust(IntEnum):
@@ -137,6 +137,9 @@ def _by_text(table: NightTable, column: int, nights: NightPaths) -> Iterator[tup
         trust = Trust.HIGH if kind in ("person", "id") else Trust.FAIR
     if found:
         yield matches, trust
+    elif kind in ("person", "id"):
+        # The row of sub-02 may be for S02, so no other column may claim S02 unasked.
+        yield from ((one, Trust.NONE) for one, _ in _by_number(table, column, nights, ":d"))
 
 
 def _lead_of_ids(cells: list[str], nights: NightPaths) -> str:
@@ -160,12 +163,13 @@ def _lead_of_ids(cells: list[str], nights: NightPaths) -> str:
 
 
 def _by_number(
-    table: NightTable, column: int, nights: NightPaths
+    table: NightTable, column: int, nights: NightPaths, form: str = ""
 ) -> Iterator[tuple[Matches, Trust]]:
     """Yield a template for each text that the column's numbers commonly stand in."""
     heading = table.headings[column]
-    field = f"{{{heading}}}"
-    numbers = [(values_of(cell) or ("",))[0] for cell in table.columns[column]]
+    field = f"{{{heading}{form}}}"
+    cells = (re.sub(r"\D", "", cell) if form else cell for cell in table.columns[column])
+    numbers = [(values_of(cell) or ("",))[0] for cell in cells]
     listed = set(numbers)
     has_sessions = any(is_session_heading(one) for one in table.headings if one != heading)
     possible = {night: _possible_ids(path, has_sessions) for night, path in nights.items()}
@@ -214,8 +218,8 @@ def _likeliest_id(path: NightPath, possible: list[int]) -> int:
     """Return the number after a word such as "sub", or else the first of the longest."""
     named = [at for at in possible if path.values[at - 1] in _BEFORE_A_PERSON]
     first = next((at for at in possible if "/" not in path.values[at:]), possible[0])
-    # An S stands for a session as often as for a subject, but a subject comes first and is padded.
-    if not named and path.values[first - 1] == "s" and len(path.words[first].text) > 1:
+    # An S or a P may also stand for a session, but a person comes first and is padded.
+    if not named and path.values[first - 1] in ("s", "p") and len(path.words[first].text) > 1:
         return first
     return max(named or possible, key=lambda at: len(path.words[at].text))
 
@@ -223,7 +227,9 @@ def _likeliest_id(path: NightPath, possible: list[int]) -> int:
 def _shares_doubtfully(matches: Matches, nights: NightPaths) -> bool:
     """Say whether a row goes to nights that may be of several people, such as C01 and P01."""
     unsettled = len(matches.fits) - len(matches.row_of)
-    if matches.row_of and unsettled + bool(matches.shared) > len(matches.row_of):
+    sessions = (at for at, one in enumerate(matches.table.headings) if is_session_heading(one))
+    lacks_session = any(tells_rows_apart(matches, column) for column in sessions)
+    if matches.row_of and (lacks_session or unsettled + bool(matches.shared) > len(matches.row_of)):
         # The rows are for single nights, and the template cannot say for which.
         return True
     for sharing in matches.shared.values():

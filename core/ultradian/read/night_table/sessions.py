@@ -38,13 +38,13 @@ def with_sessions(matches: Matches, nights: NightPaths) -> list[Matches]:
             ways = grown(ways, column)
     others = [column for column, heading in enumerate(headings) if not is_session_heading(heading)]
     # Two columns may tell the same rows apart, and each is then a way of its own.
-    ways = grown(ways, *(column for column in others if _tells_rows_apart(ways[0], column)))
+    ways = grown(ways, *(column for column in others if tells_rows_apart(ways[0], column)))
     for column in others:
         ways = grown(ways, column)
     return ways
 
 
-def _tells_rows_apart(matches: Matches, column: int) -> bool:
+def tells_rows_apart(matches: Matches, column: int) -> bool:
     rows = matches.table.rows
     return any(len({rows[at].cells[column] for at in alike}) > 1 for alike in matches.alike_rows)
 
@@ -56,7 +56,7 @@ def _with_column(matches: Matches, column: int, nights: NightPaths) -> list[Matc
     if column in matches.columns or not distinct or re.search("[{}]", heading):
         return []
     is_headed = is_session_heading(heading)
-    is_needed = _tells_rows_apart(matches, column)
+    is_needed = tells_rows_apart(matches, column)
     if all(map(SESSION.fullmatch, distinct)):
         numbers = {cell: int(re.findall(r"\d+", cell)[0]) for cell in distinct}
         # A column that counts sessions goes no higher than their number, unlike one of scores.
@@ -190,17 +190,17 @@ def _wordings(
         path = nights[night]
         first, last = matches.span_in(night, path)
         for start, stop in own:
-            lead = path.lead(start) if path.values[start].isdecimal() else ""
-            # Without its lead, a field could stand for any other number, as in nap1.
+            is_number = start in path.numbers and stop == start + 1
+            lead = path.lead(start) if is_number else ""
+            # A # would stand for any of several different numbers.
             is_alone = len({path.values[a:b] for a, b in own}) == 1
-            is_usual = not lead[:1].isalpha() or path.values[start - 1] in SESSION_WORDS
-            leads = (lead, "") if is_alone and is_usual else (lead,)
+            ways = [f"*{lead}{field}", *([f"#{field}"] if is_number and is_alone else [])]
             if start >= last:
                 exact[old.rstrip("_-. ") + path.between(last, start) + field] += 1
-                loose.update(f"{old}*{text}{field}" for text in leads)
+                loose.update(old + way for way in ways)
             else:
                 exact[lead + field + path.between(stop, first) + old.lstrip("_-. ")] += 1
-                loose.update(f"{text}{field}*{old}" for text in leads)
+                loose.update(f"{way.lstrip('*')}*{old}" for way in ways)
 
     def is_faithful(tried: Matches) -> bool:
         return all(
@@ -208,6 +208,7 @@ def _wordings(
             in (nights[night].values[a:b] for a, b in places.get(night, ()))
             for night in tried.spans
             for row in tried.fits[night]
+            if cells[row]
         )
 
     templates = [text for kind in (exact, loose) for text, _ in kind.most_common(MOST_TRIED)]

@@ -240,5 +240,6 @@ def _refuse_two_columns_of_lights(headings: Sequence[str]) -> None:
         alike = [heading for heading in headings if switch_of_heading(heading) == switch]
         if len(alike) > 1:
             raise NightTableError(
-                f"several columns give lights-{switch}: {listed(alike)}. Keep one of them."
+                f"several columns give lights-{switch}: {listed(alike)}. If they are for "
+                "different nights, give each night a row of its own. If not, keep one of them."
             )

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from ultradian.errors import NightTableError
@@ -24,7 +25,8 @@ from ultradian.read.night_table.paths import (
 from ultradian.read.night_table.table import NightTable
 
 _FIELD = re.compile(r"\{([^{}]+?)(?::(\d{1,2}d?|d))?\}")
-_STAR = re.compile(r"\*+(?![^{]*\})")
+# Each part of a template begins with a * or a #, except for the first.
+_BEFORE_A_PART = re.compile(r"(?=[*#](?![^{]*\}))")
 # A * may continue the template's own letters or digits, or a number of fixed width.
 _OPEN_END = re.compile(r"([^\W_]|:\d+d?\})$")
 
@@ -40,25 +42,32 @@ def headings_in(template: str) -> list[str]:
 
 
 class _Piece(NamedTuple):
-    """A `_Piece` is the filled text between two stars."""
+    """A `_Piece` is a part of a template, filled with a row's cells."""
 
     values: Words
     # The last word needs only to begin with this text, if there is one.
     beginning: str
     follows_a_gap: bool
     precedes_a_gap: bool
+    # After a #, the text must follow a word for a session, a slash, or the piece before it.
+    is_session: bool
 
     @classmethod
     def of(cls, text: str, is_open: bool) -> "_Piece":
-        words = cut(text)
+        words = cut(text.lstrip("*#"))
         beginning = words[-1].text.casefold() if is_open else ""
         values = tuple(word.value for word in words)
-        return cls(values, beginning, bool(words[0].gap), not text.endswith(words[-1].text))
+        return cls(
+            values, beginning, bool(words[0].gap), not text.endswith(words[-1].text), text[0] == "#"
+        )
 
     def places(self, path: NightPath, first: int) -> Iterator[Span]:
         for start in range(first, len(path.values) - len(self.values) + 1):
             stop = start + len(self.values)
             if path.values[start : stop - 1] != self.values[:-1]:
+                continue
+            follows_its_word = start == first or path.values[start - 1] in (*SESSION_WORDS, "/")
+            if self.is_session and not (follows_its_word and start in path.numbers):
                 continue
             if self.beginning:
                 ends = path.words[stop - 1].text.casefold().startswith(self.beginning)
@@ -116,12 +125,16 @@ class Matches:
 
 def match(table: NightTable, template: str, nights: NightPaths) -> Matches:
     column_of = {heading: table.index_of(heading) for heading in headings_in(template)}
-    parts = _STAR.split(template)
-    are_open = [bool(_OPEN_END.search(part)) for part in parts[:-1]] + [False]
+    parts = _BEFORE_A_PART.split(template)
+    are_open = [
+        bool(_OPEN_END.search(one)) and after[:1] == "*" for one, after in pairwise([*parts, ""])
+    ]
+    # A row without a session is for any night of its person.
+    needed = [one for one in column_of if not is_session_heading(one)] or column_of
     rows_by_text = defaultdict(list)
     for index, row in enumerate(table.rows):
         cells = {heading: row.cells[column] for heading, column in column_of.items()}
-        if all(any(map(str.isalnum, cell)) for cell in cells.values()):
+        if all(any(map(str.isalnum, cell)) for cell in map(cells.__getitem__, needed)):
             rows_by_text[tuple(_filled(part, cells) for part in parts)].append(index)
     alike = [rows for rows in rows_by_text.values() if len(rows) > 1]
     matches = Matches(table, template, alike_rows=alike)
@@ -140,9 +153,12 @@ def _filled(part: str, cells: dict[str, str]) -> str:
     def value(found: re.Match[str]) -> str:
         heading, width = found.groups()
         cell = re.sub(r"^(\d+)\.0$", r"\1", cells[heading])
-        if width and (digits := re.sub(r"\D", "", cell)):
-            return (digits.lstrip("0") or "0").zfill(int(width.rstrip("d") or 0))
-        return re.sub(r"^[\W_]+|[\W_]+$", "", cell)
+        cell = re.sub(r"^[\W_]+|[\W_]+$", "", cell)
+        if width and width.endswith("d"):
+            cell = re.sub(r"\D", "", cell) or cell
+        if digits := int((width or "").rstrip("d") or 0):
+            cell = re.sub(r"\d+$", lambda number: number[0].lstrip("0").zfill(digits), cell)
+        return cell
 
     return plain(_FIELD.sub(value, part))
 
@@ -185,7 +201,7 @@ def _rows_by_whole_name(cells: list[str], nights: Mapping[str, NightPath]) -> di
 
 
 def _add_only_nights(matches: Matches, nights: NightPaths) -> None:
-    """Give the night S02 the only row of S02, since a single night needs no session in its name."""
+    """Give the night S02 the one row of S02 that is left, since its name has no session."""
     taken = {row for rows in matches.fits.values() for row in rows}
     # A folder might be a session.
     alone = {
@@ -197,9 +213,10 @@ def _add_only_nights(matches: Matches, nights: NightPaths) -> None:
         if not is_session_heading(matches.table.headings[column]):
             named = _rows_by_whole_name(matches.table.columns[column], alone)
             times_named = Counter(row for rows in named.values() for row in rows)
-            for night, (row, *others) in named.items():
-                if not (others or row in taken or times_named[row] > 1):
-                    matches.fits[night] = [row]
+            for night, rows in named.items():
+                free = [row for row in rows if row not in taken]
+                if len(free) == 1 and times_named[free[0]] == 1:
+                    matches.fits[night] = free
 
 
 def _let_whole_names_win(matches: Matches, nights: NightPaths) -> None:

@@ -29,7 +29,10 @@ class TableOptions:
             fitting = [at for at, one in enumerate(tables) if one.path.suffix.lower() == ".xlsx"]
             unsettled = [at for at in fitting if not tables[at].sheet]
             at = _the_one("--sheet", tables, unsettled or fitting)
-            tables[at] = replace(tables[at], sheet=sheet)
+            chosen = replace(tables[at], sheet=sheet)
+            # The template of another sheet stays only if this one has its columns.
+            fits = chosen.match and _has_columns(chosen, chosen.match)
+            tables[at] = chosen if fits else TableEntry(chosen.path, sheet=sheet)
         for template in self.matches:
             fitting = [at for at, one in enumerate(tables) if _has_columns(one, template)]
             unsettled = [at for at in fitting if not tables[at].match or tables[at].rivals]
