@@ -265,6 +265,8 @@ def test_numbers_of_which_a_quarter_were_cut_short_are_marked(tmp_path, out, who
     for options in (["--set=drop_incomplete=true"], ["--method=luna"]):
         assert batch(out, *options) == 0
         assert set(summary_of(out, "nremp_min", "cut_short").values()) == {"NA"}
+        found = summary_of(out, "nremp_min", "without_rem")["all", "1"]
+        assert found == ("0" if "luna" in options[0] else "NA")
 
 
 def test_the_figures_n_is_a_range_where_some_deciles_have_fewer_nights(tmp_path, out):
@@ -338,3 +340,61 @@ def test_temazepam_lowers_swa_in_the_real_crossover(tmp_path, out):
     assert "Baseline: placebo." in " ".join(
         t.get_text() for t in draw_summary(cohort_in(out)).findobj(Text)
     )
+
+
+@pytest.mark.parametrize(("epochs", "reason"), [(84, "NA"), (83, "baseline_partial")])
+def test_a_baseline_whose_signal_stops_early_is_none(tmp_path, epochs, reason):
+    # Four fifths of the 80 epochs of N2 and N3 in its NREM periods are over by epoch 84.
+    assert study(tmp_path, {"a_off": {"C3": eeg()}, "a_on": {"C3": eeg(2)}}) == 0
+    write_edf(tmp_path / "in/a_off.edf", {"C3": eeg()[: epochs * 3000]})
+    write_stages(tmp_path / "in/a_off.txt", RUNS)
+    assert batch(tmp_path / "out", "--baseline=off") == 0
+    assert rows(tmp_path / "out/cohort_periods.tsv")[-1]["no_baseline_reason"] == reason
+
+
+def test_a_baseline_of_another_band_is_none_and_a_group_may_be_called_none(tmp_path):
+    out = tmp_path / "out"
+    assert study(tmp_path, {"a_none": {"C3": eeg()}, "a_on": {"C3": eeg(2)}}) == 0
+    assert batch(out, "--baseline=none") == batch(out) == 0
+    assert rows(out / "cohort_periods.tsv")[-1]["no_baseline_reason"] == "NA"
+    (tmp_path / "in/a_none.edf").unlink()
+    assert batch(out, "--set=swa_hz=1,4") == 0
+    assert rows(out / "cohort_periods.tsv")[-1]["no_baseline_reason"] == "other_band"
+    assert batch(out, "--group-by=subject", "--baseline=none") == 0
+    assert "baseline" not in (out / "ultradian.toml").read_text()
+
+
+def test_bins_of_a_quarter_hertz_are_equally_wide_and_still_add_up(tmp_path, out):
+    night = write_edf(tmp_path / "n.edf", {"C3": noise(300)}, "N2*300")
+    assert batch(night, "-o", out, "--set", "spectrum_bin_hz=0.25", "swa_hz=0.75,4.5") == 0
+    power = np.array([float(row["power_uv2"]) for row in rows(out / "cohort_spectra.tsv")])
+    assert power[20::2].mean() == pytest.approx(power[21::2].mean(), 0.01)
+    swa = float(rows(out / "cohort_periods.tsv")[0]["swa_uv2"])
+    assert power[3:18].sum() == pytest.approx(swa, 1e-4)
+
+
+def test_what_one_channel_is_too_slow_for_has_no_mean(tmp_path, out):
+    leads = {"C3": (noise(40, 128), 128), "C4": (noise(40, 64), 64)}
+    night = write_edf(tmp_path / "n.edf", leads, "N2*40")
+    assert batch(night, "-o", out, "--band=gamma=30,45", "--band=low=30,31") == 0
+    (period,) = rows(out / "cohort_periods.tsv")
+    assert [period[f"{band}_uv2"] == "NA" for band in ("gamma", "low")] == [True, False]
+    unknown = [
+        row["low_hz"] for row in rows(out / "cohort_spectra.tsv") if row["power_uv2"] == "NA"
+    ]
+    assert (unknown[0], len(unknown)) == ("32", 26)
+
+
+@pytest.mark.parametrize(("passed", "is_warned"), [("0.5,30", False), ("1,30", True)])
+def test_one_of_the_five_bands_outside_the_pass_band_is_warned_of(tmp_path, passed, is_warned):
+    night = write_edf(tmp_path / "n.edf", {"C3": noise(40)}, "N2*40")
+    warnings = " ".join(analyse(night, filter=True, bandpass_hz=passed).warnings)
+    assert ("--filter removes part of swa_hz" in warnings) == is_warned
+
+
+def test_a_night_without_swa_cannot_be_called_sound(tmp_path):
+    signal = eeg()
+    signal[3000 * 30 : 3000 * 90] = 0
+    assert study(tmp_path, {"a_off": {"C3": signal}}) == 0
+    with pytest.raises(Refused, match="Too few epochs"):
+        toggle_sound(review_of(tmp_path / "out", "a_off"))

@@ -8,7 +8,7 @@ from reviewing import review_of, split
 from support import LONG, OTHER, PLAIN, batch, noise, sine, write_edf, write_stages
 from ultradian import __version__
 from ultradian.cohort.methods.references import REFERENCES
-from ultradian.cohort.methods.settings import PHRASES, SIGNAL_PHRASES
+from ultradian.cohort.methods.settings import FILTER_PHRASES, PHRASES, SIGNAL_PHRASES
 from ultradian.rules.methods import METHODS
 from ultradian.settings.model import default_values, names_in
 
@@ -169,9 +169,14 @@ def test_every_setting_is_worded_or_has_a_sentence_of_its_own():
     artefact_slow_factor artefact_fast_factor k_complex_uv2 dead_uv loose_fast_pct
     lead_change_factor lead_out_minutes doubtful_pct time_half_bandwidth swa_hz theta_hz alpha_hz
     sigma_hz beta_hz total_hz bands spectrum_bin_hz max_nrem_minutes"""
-    without_bearing = {"db_limits", "short_part_minutes", *names_in("Outputs")}
+    without_bearing = {"db_limits", *names_in("Outputs")}
     names = {name for method in METHODS for name in default_values(method)}
-    assert names - without_bearing == {*in_other_sentences.split(), *PHRASES, *SIGNAL_PHRASES}
+    assert names - without_bearing == {
+        *in_other_sentences.split(),
+        *PHRASES,
+        *SIGNAL_PHRASES,
+        *FILTER_PHRASES,
+    }
 
 
 def test_the_paragraph_has_no_code_names(tmp_path, out):
@@ -195,10 +200,16 @@ def test_the_paragraph_has_no_code_names(tmp_path, out):
 @pytest.mark.parametrize(
     ("rates", "phrases"),
     [
-        ([100], ["The sampling rate was 100 Hz. The signal was filtered from 0.05 to 30 Hz. "]),
+        ([100], ["The signal, sampled at 100 Hz, was filtered from 0.05 to 30 Hz. "]),
         ([128], ["filtered from 0.05 to 30 Hz, with a notch at 60 Hz."]),
         ([50], ["filtered with a high-pass at 0.05 Hz. ", "tested only up to 25 Hz."]),
-        ([100, 128], ["In 1 night, the signal was filtered from 0.05 to 30 Hz, with a notch"]),
+        (
+            [100, 128],
+            [
+                "In 1 night, the signal, sampled at 128 Hz, was filtered from 0.05 to 30 Hz, with "
+                "a notch"
+            ],
+        ),
     ],
 )
 def test_only_the_filters_that_the_sampling_rate_allowed_are_claimed(tmp_path, out, rates, phrases):
@@ -213,7 +224,11 @@ def test_only_the_filters_that_the_sampling_rate_allowed_are_claimed(tmp_path, o
     [
         (["C3"], [], "The reference is unknown"),
         (["C3", "C4-M1"], [], "The reference of some channels is unknown"),
-        (["C3", "M2"], ["--reference=contralateral"], "referenced to the opposite mastoid."),
+        (
+            ["C3", "M2"],
+            ["--reference=contralateral"],
+            "referenced to the opposite mastoid, or on the midline",
+        ),
         (["C3-M2"], [], None),
     ],
 )
@@ -221,3 +236,9 @@ def test_it_says_what_is_known_of_the_reference(tmp_path, out, labels, options, 
     signals = {label: noise(40, microvolts=10 * n) for n, label in enumerate(labels, 1)}
     assert batch(write_edf(tmp_path / "n.edf", signals, "N2*30 R*10"), "-o", out, *options) == 0
     assert words in text_in(out) if words else " reference" not in text_in(out)
+
+
+def test_the_channels_that_reject_epochs_are_given_without_band_power_too(tmp_path, out):
+    night = write_edf(tmp_path / "n.edf", {"C3": noise(40), "C4": noise(40)}, "N2*30 R*10")
+    assert batch(night, "-o", out, "--filter", "--no-spectrogram", "--channels=C4") == 0
+    assert "the channels that were tested were C4" in text_in(out)

@@ -156,7 +156,7 @@ class Analysis:
         return round((self.night.onset(position) - self.sleep_onset_sec) / 60, 6)
 
     @cached_property
-    def _night_swa(self) -> float:
+    def night_swa(self) -> float:
         """Return the mean SWA of the sound N2 and N3 epochs between the lights, or else NaN."""
         if self.bands is None:
             return math.nan
@@ -166,7 +166,7 @@ class Analysis:
         return float(mean.absolute[BANDS.index("swa")])
 
     def percent_of_night_swa(self, swa: float) -> float:
-        return 100 * swa / self._night_swa if self._night_swa > 0 else math.nan
+        return 100 * swa / self.night_swa if self.night_swa > 0 else math.nan
 
     @property
     def state(self) -> State:

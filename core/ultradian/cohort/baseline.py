@@ -1,7 +1,7 @@
 """Find for each night the same person's nights in the baseline group."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from statistics import fmean
 from typing import Literal, NamedTuple
 
@@ -13,8 +13,12 @@ Problem = Literal[
     "baseline_missing",
     "baseline_without_swa",
     "baseline_doubtful",
+    "baseline_partial",
     "other_channels",
+    "other_band",
 ]
+# SWA falls through the night, so a mean over less of its N2 and N3 would not stand for the whole.
+_LEAST_SHARE_MEASURED = 0.8
 
 
 class Baseline(NamedTuple):
@@ -62,12 +66,28 @@ def baselines(
 
 
 def _baseline(record: Record, candidates: Sequence[Record]) -> Baseline:
-    with_signal = [one for one in candidates if one.row.signal_doubtful or night_swa(one)]
-    sound = [one for one in with_signal if not one.row.signal_doubtful]
-    if alike := [one for one in sound if montage_of(one) == montage_of(record)]:
-        return Baseline(alike)
-    if sound:
-        return Baseline(problem="other_channels")
-    if with_signal:
-        return Baseline(problem="baseline_doubtful")
-    return Baseline(problem="baseline_without_swa" if candidates else "baseline_missing")
+    """Keep the candidates that pass each test. The test that leaves none gives the problem."""
+    tests: dict[Problem, Callable[[Record], object]] = {
+        "baseline_missing": lambda one: True,
+        "baseline_without_swa": lambda one: one.row.signal_doubtful or night_swa(one),
+        "baseline_doubtful": lambda one: not one.row.signal_doubtful,
+        "baseline_partial": _is_measured_whole,
+        "other_channels": lambda one: montage_of(one) == montage_of(record),
+        "other_band": lambda one: _band_of(one) == _band_of(record),
+    }
+    for problem, passes in tests.items():
+        if not (candidates := list(filter(passes, candidates))):
+            return Baseline(problem=problem)
+    return Baseline(candidates)
+
+
+def _is_measured_whole(record: Record) -> bool:
+    periods = [period for period in record.periods if period.kind == "NREMP"]
+    seconds = sum(period.power_epochs or 0 for period in periods) * record.scored.epoch_seconds
+    return seconds >= _LEAST_SHARE_MEASURED * 60 * sum(one.n2_min + one.n3_min for one in periods)
+
+
+def _band_of(record: Record) -> tuple[object, object]:
+    """Return the settings that decide which frequencies SWA is of, if they are not the defaults."""
+    changed = record.provenance.changed_settings if record.provenance else {}
+    return changed.get("swa_hz"), changed.get("bandpass_hz") if changed.get("filter") else None

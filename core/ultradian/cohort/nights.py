@@ -12,7 +12,7 @@ from ultradian.cohort.measures import Measure, Value, values_of
 from ultradian.read.find.walk import natural_order
 from ultradian.read.night_table.lookup import ListedNights
 from ultradian.read.night_table.people import people_by_file
-from ultradian.rows.cycles import CycleRow, cycle_rows
+from ultradian.rows.cycles import CycleRow, cycle_rows, has_real_cycles
 from ultradian.rows.nights import NightRow, failed_row
 from ultradian.rules.methods import METHODS_WITH_CYCLES
 from ultradian.settings.model import default_values
@@ -266,6 +266,9 @@ def _brought_up_to_date(
 ) -> Record:
     """Add what has happened since the record was written."""
     row = replace(record.row, file=known.files.main.path or None, resembles=resembles)
+    if row.complete_cycle_mean_min and record.periods and not has_real_cycles(record.periods):
+        # An earlier release wrote this record.
+        row = replace(row, complete_cycle_mean_min=None)
     if review is not None:
         row = row.with_review(review)
     is_counted = row.state != "excluded" and not known.is_deselected

@@ -81,7 +81,8 @@ def _about_the_review(cohort: Cohort) -> Iterator[OpenPoint]:
         caption = f"Includes {counted(periods, 'unsplit over-long NREM period')}."
         yield OpenPoint(about_cohort.summary_has_over_long(periods, list(over_long)), caption)
     if without_rem := [night.name for night in nights_without_cycles(nights)]:
-        yield OpenPoint(about_cohort.nights_without_rem(without_rem))
+        caption = _nights("No REM period, so no cycles", without_rem)
+        yield OpenPoint(about_cohort.nights_without_rem(without_rem), caption)
     if waiting := [night.name for night in cohort.counted if night.awaits_review]:
         caption = _nights("Awaiting review", waiting)
         yield OpenPoint(about_cohort.nights_await_review(waiting), caption)

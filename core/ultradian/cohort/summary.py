@@ -20,12 +20,17 @@ def summary_table(cohort: Cohort) -> str:
     for measure in get_args(Measure):
         for group_cells, nights in _groups(cohort):
             cut = cut_short(nights, measure)
+            # The REM period that ended a NREM period may have been removed as incomplete.
+            is_dropping = any(night.drops_incomplete for night in nights)
+            can_tell_what_ends_them = measure.startswith("cycle") or not (
+                measure == "remp_min" or is_dropping
+            )
             for number, observations in _with_total(by_number(nights, measure)):
                 row = {"measure": measure, **group_cells, "number": number}
                 row |= _statistics(observations, cohort)
                 if cut is not None:
                     row["cut_short"] = cut[number] if isinstance(number, int) else cut.total()
-                if measure != "remp_min":
+                if can_tell_what_ends_them:
                     row["without_rem"] = sum(value.without_rem for _, value in observations)
                 rows.append(row)
     return table(_COLUMNS, rows)

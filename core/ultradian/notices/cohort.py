@@ -73,11 +73,13 @@ BASELINE_PROBLEMS = {
     "baseline_missing": "the person had no baseline night",
     "baseline_without_swa": "the baseline night had no SWA",
     "baseline_doubtful": "the baseline night had doubtful signal",
+    "baseline_partial": "the baseline night lacked sound signal in over a fifth of its N2 and N3",
     "other_channels": "the baseline night had other channels",
+    "other_band": "the baseline night was analysed with other frequencies",
 }
 _BASELINE_REMEDIES = {
     "person_unknown": " Name the column of people with --person.",
-    "baseline_doubtful": " If it is sound, say so with K in the app.",
+    "baseline_doubtful": " If its files are there and it is sound, say so with K in the app.",
     "other_channels": " Give --channels that both nights have, and that are sound in both.",
 }
 

@@ -218,6 +218,14 @@ def band_without_bins(band: str) -> str:
     return f"The band {band} is too narrow to hold a frequency bin, so its power is NA. Widen it."
 
 
+@kind(needs_action=True)
+def band_partly_filtered(band: str) -> str:
+    return (
+        f"--filter removes part of {band}_hz, so that band has too little power. Narrow the band, "
+        "or widen bandpass_hz."
+    )
+
+
 @kind(needs_action=True, values_matter=True)
 def band_filtered_out(band: str) -> str:
     return (

@@ -88,6 +88,11 @@ class BandPower:
         values = self.by_epoch[rows][:, :, self.averaged]
         bands = values[:, :-1]
         total = values[:, -1:]
+        # A band of the user's has no mean if one of the channels is sampled too slowly for it.
+        is_measured = np.isfinite(bands).any(axis=0)
+        is_partial = (is_measured.any(axis=0) & ~is_measured).any(axis=1)
+        is_partial[: len(BANDS)] = False
+        bands[:, is_partial] = np.nan
         both = np.isfinite(bands) & np.isfinite(total)
         parts = _overall_mean(np.where(both, bands, np.nan))
         whole = _overall_mean(np.where(both, total, np.nan))
@@ -121,9 +126,11 @@ def band_power(measurement: Measurement, epoch_seconds: float, settings: Setting
             )
             warnings.append(about(name))
             continue
-        if name in settings.own_bands and settings.filter and (low < pass_from or high > pass_to):
-            warnings.append(about_signal.band_filtered_out(name))
-            continue
+        if settings.filter and (low < pass_from or high > pass_to):
+            if name in settings.own_bands:
+                warnings.append(about_signal.band_filtered_out(name))
+                continue
+            warnings.append(about_signal.band_partly_filtered(name))
         # A product with ones is several times quicker than a sum over the middle axis.
         summed = np.ones(stop - start, np.float32) @ power[:, start:stop]
         by_epoch[:, index] = summed * 1e12 / epoch_seconds

@@ -192,7 +192,7 @@ def _mark_deselected(
 def _with_checked_name(
     definition: Definition,
     key: str,
-    as_listed: Callable[[Definition, ListedNights], str],
+    as_listed: Callable[[Definition, ListedNights], str | None],
     study: Study,
     request: Request,
     listed: ListedNights,

@@ -22,11 +22,13 @@ def group_column(study: Definition, tables: ListedNights) -> str:
     )
 
 
-def baseline_group(study: Definition, tables: ListedNights) -> str:
+def baseline_group(study: Definition, tables: ListedNights) -> str | None:
+    wanted = study.baseline or ""
+    groups = {cells.get(study.group_by or "", "") for cells in tables.cells.values()} - {""}
+    if wanted == "none":
+        return _in_any_case(wanted, sorted(groups))
     if study.group_by is None:
         raise UsageError("--baseline names a group. Give the column of groups with --group-by.")
-    wanted = study.baseline or ""
-    groups = {cells[study.group_by] for cells in tables.cells.values() if study.group_by in cells}
     # While no night has a row, the run has another question to ask first.
     if group := _in_any_case(wanted, sorted(groups)) if groups else wanted:
         return group

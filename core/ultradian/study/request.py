@@ -14,7 +14,13 @@ from ultradian.settings.file import load_settings
 from ultradian.settings.model import Settings
 from ultradian.study.answers import Answers
 from ultradian.study.definition.amending import for_all_inputs, with_added
-from ultradian.study.definition.model import NAMING_KEYS, SETTINGS_OF_AN_INPUT, Definition, Input
+from ultradian.study.definition.model import (
+    NAMING_KEYS,
+    SETTINGS_OF_AN_INPUT,
+    Definition,
+    Input,
+    unless_none,
+)
 from ultradian.study.definition.tables import TableOptions
 from ultradian.study.folder import OutputFolder
 
@@ -60,7 +66,7 @@ class Request:
 
     def with_table_and_groups(self, study: Definition) -> Definition:
         named = {key: name for key in NAMING_KEYS if (name := getattr(self, key)) is not None}
-        names: dict[str, Any] = {key: None if one == "none" else one for key, one in named.items()}
+        names: dict[str, Any] = {key: unless_none(key, one) for key, one in named.items()}
         if self.group_by == "none":
             names.setdefault("baseline", None)
         return replace(study, tables=self.tables.applied_to(study.tables), **names)

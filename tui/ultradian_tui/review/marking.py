@@ -86,14 +86,15 @@ def toggle_channel(review: ReviewState, label: str) -> str:
 
 def toggle_sound(review: ReviewState) -> str:
     """Say that a doubtful signal is sound or take that back, and return a remark."""
-    quality = review.require_ready()[0].quality
+    analysis, _ = review.require_ready()
+    quality = analysis.quality
     if quality and quality.is_settled:
         review.change_marks("doubt about the signal", partial(replace, doubts_settled=()))
         return "The signal is doubtful again."
     if not (quality and quality.is_doubtful):
         raise Refused("This night has no doubtful signal.")
-    if not quality.averaged:
-        raise Refused("No epoch is left to be sound. X clears an artefact.")
+    if not (quality.averaged and analysis.night_swa > 0):
+        raise Refused("Too few epochs are left to give SWA. X clears an artefact.")
     settle = partial(replace, doubts_settled=quality.doubt_keys)
     review.change_marks("verdict on the signal", settle)
     return "The signal counts as sound, so its SWA is in the summary. K takes that back."

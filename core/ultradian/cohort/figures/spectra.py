@@ -10,7 +10,7 @@ from ultradian.cohort.figures.page import add_counts
 from ultradian.cohort.figures.panels import figure_of_groups
 from ultradian.cohort.night_spectra import night_spectrum
 from ultradian.cohort.nights import Cohort
-from ultradian.phrases import printable
+from ultradian.phrases import counted, printable
 from ultradian.rules.base import Kind
 from ultradian.write.figures.drawing import COLOURS
 
@@ -29,6 +29,9 @@ def draw_spectra(cohort: Cohort) -> Figure:
     explanation = f"{MEDIANS} n: nights."
     if of_baseline:
         explanation += f" 100% is the same person's power in {printable(str(cohort.baseline))}."
+    with_power = [night for night in cohort.scored if night.record.channel_power]
+    if older := sum(not night.record.spectra.periods for night in with_power):
+        explanation += f" An earlier release stored no spectra of {counted(older, 'night')}."
     figure, panels = figure_of_groups(
         cohort, [(0.5, "Frequency (Hz)")] * 2, explanation, has_lines=True
     )

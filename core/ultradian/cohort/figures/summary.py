@@ -96,7 +96,7 @@ def _explanation(cohort: Cohort, nights: Sequence[CohortNight]) -> str:
         sentences.append("Late ones are biased towards being short, since the night ends.")
     else:
         sentences.append(
-            f"A * by n says that {MANY_CUT_SHORT:.0%} or more were cut short, so the rest tend to "
-            "be the shorter ones."
+            f"A * by n says that {MANY_CUT_SHORT:.0%} or more were cut short, so the rest may not "
+            "be typical."
         )
     return " ".join(sentences)

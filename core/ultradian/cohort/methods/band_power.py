@@ -62,7 +62,10 @@ def _about_the_reference(night: CohortNight) -> Iterator[str]:
     reference = night.settings["reference"]
     averaged = {power.channel for power in night.record.channel_power if power.averaged}
     if reference != "none":
-        words = {"contralateral": "the opposite mastoid", "linked": "the mean of both mastoids"}
+        words = {
+            "contralateral": "the opposite mastoid, or on the midline to the mean of both",
+            "linked": "the mean of both mastoids",
+        }
         yield f"The channels were referenced to {words.get(reference.lower(), plain(reference))}."
     elif unknown := [label for label in averaged if not derivation_of(label).reference]:
         which = (

@@ -17,6 +17,7 @@ PHRASES: dict[str, str | tuple[str, str]] = {
     "arousal_n1_minutes": "N1 gave a candidate for a split if it lasted over {} min",
     "arousal_margin_minutes": "a candidate for a split needed {} min of sleep on either side",
     "lightening_minutes": "a candidate for a split needed {} min without N3 before it",
+    "short_part_minutes": "the part before a split counted as too short under {} min",
     "min_nrem_minutes": "the least length of a NREM period was {} min",
     "min_rem_minutes": "the least length of a REM period after the first was {} min",
     "rem_end_minutes": "a REM period ended after {} min without REM sleep",
@@ -69,20 +70,31 @@ PHRASES: dict[str, str | tuple[str, str]] = {
 }
 # These matter only to a night with signal.
 SIGNAL_PHRASES = {
-    "flat_uv": "a channel counted as flat under {} µV from peak to peak",
     "clipped_pct": "an epoch counted as clipped if over {}% of it lay at its limit",
     "lead_epochs": "a fault of a lead had to show in most of {} epochs",
-    "frequency_range_hz": "the spectra were limited to {} Hz",
+    "frequency_range_hz": "the spectra were limited to {} Hz, apart from any added band",
 }
+# These matter to a night that was filtered. With band power, other sentences give the last two.
+FILTER_PHRASES = {
+    "flat_uv": "a channel counted as flat under {} µV from peak to peak",
+    "channels": "the channels that were tested were {}",
+    "reference": "the channels were taken against the reference {}",
+}
+_ALL_PHRASES = PHRASES | SIGNAL_PHRASES | FILTER_PHRASES
 
 
 def about_settings(nights: Sequence[CohortNight]) -> Iterator[str]:
     recorded = [(night, night.record.provenance) for night in nights if night.record.provenance]
     values_by_setting: dict[str, Counter[str]] = defaultdict(Counter)
     for night, provenance in recorded:
+        worded = {*PHRASES, *(FILTER_PHRASES if provenance.tested_epochs else ())}
+        if night.record.channel_power:
+            worded = {*worded, *SIGNAL_PHRASES} - {"channels", "reference"}
         for name, value in provenance.changed_settings.items():
-            has_phrase = name in PHRASES or (name in SIGNAL_PHRASES and night.record.channel_power)
-            if has_phrase and (name, value) not in (("pick_night", "each"), ("pick_night", "all")):
+            if name in worded and (name, value) not in (
+                ("pick_night", "each"),
+                ("pick_night", "all"),
+            ):
                 values_by_setting[name][_phrase(name, value)] += 1
     changes = [_change(name, values, len(nights)) for name, values in values_by_setting.items()]
     if changes:
@@ -96,7 +108,7 @@ def about_settings(nights: Sequence[CohortNight]) -> Iterator[str]:
 
 
 def _phrase(name: str, value: object) -> str:
-    wording = (PHRASES | SIGNAL_PHRASES)[name]
+    wording = _ALL_PHRASES[name]
     if isinstance(wording, tuple):
         return wording[bool(value)]
     if name == "coding":
@@ -113,7 +125,7 @@ def _phrase(name: str, value: object) -> str:
 
 def _change(name: str, phrases: Counter[str], nights: int) -> str:
     if len(phrases) > _MOST_VALUES_LISTED:
-        phrase = str((PHRASES | SIGNAL_PHRASES)[name]).format(f"one of {len(phrases)} values")
+        phrase = str(_ALL_PHRASES[name]).format(f"one of {len(phrases)} values")
         return f"{phrase} in {counted(phrases.total(), 'night')}"
     if list(phrases.values()) == [nights]:
         return next(iter(phrases))

@@ -40,9 +40,9 @@ def about_filters(nights: Sequence[CohortNight]) -> Iterator[str]:
 def _about_filtering(night: CohortNight) -> Iterator[str]:
     own = night.record.provenance
     assert own
-    if own.rates_hz:
-        yield f"The sampling rate was {series(f'{rate:.6g}' for rate in own.rates_hz)} Hz."
     if not own.tested_epochs:
+        if own.rates_hz:
+            yield f"The sampling rate was {series(f'{rate:.6g}' for rate in own.rates_hz)} Hz."
         return
     bandpass = night.settings["bandpass_hz"]
     notch = None if night.settings["notch_hz"] == "none" else night.settings["notch_hz"]
@@ -55,7 +55,7 @@ def _about_filtering(night: CohortNight) -> Iterator[str]:
             f"{rate:.6g}"
         )
     for filters, rates in rates_by_filters.items():
-        which = "The signal" if len(rates_by_filters) == 1 else f"The signal of {series(rates)} Hz"
+        which = f"The signal, sampled at {series(rates)} Hz,"
         yield f"{which} was filtered{filters}." if filters else f"{which} was not filtered."
 
 
@@ -174,12 +174,15 @@ def _what_is_doubtful(night: CohortNight) -> Iterator[str]:
             f"flat for over {settings['doubtful_pct']}% of the sleep."
         )
         return
+    # Releases before 0.7.0, which recorded no rates, made no exception for the forehead.
+    is_recent = night.record.provenance and night.record.provenance.rates_hz
+    forehead = ", and for leads on the forehead also of N2" if is_recent else ""
     yield (
-        "The signal of a night was called doubtful if no lead was scalp EEG, was sound all night "
-        "or followed the sleep stages; if a remaining lead had artefact in over "
+        "The signal of a night was called doubtful if it had no scalp EEG; if every lead was out "
+        "for long; if no lead followed the sleep stages; if a remaining lead had artefact in over "
         f"{settings['doubtful_pct']}% of the sleep; if all leads had over "
         f"{settings['lead_change_factor']} times the slow power of their quiet sleep in over "
-        f"{doubts.MOST_FAR_ABOVE_QUIET:.0%} of R and N1, and for leads on the forehead also of N2; "
-        f"if the ratio of two leads' slow power changed over {doubts.MOST_RATIO_CHANGE}-fold; or "
-        f"if over {doubts.MOST_CLIPPED_SHARE:.0%} of the slow waves' samples were clipped."
+        f"{doubts.MOST_FAR_ABOVE_QUIET:.0%} of R and N1{forehead}; if the ratio of two leads' slow "
+        f"power changed over {doubts.MOST_RATIO_CHANGE}-fold; or if over "
+        f"{doubts.MOST_CLIPPED_SHARE:.0%} of the slow waves' samples were clipped."
     )

@@ -16,8 +16,15 @@ from ultradian.study.fingerprint import Fingerprint
 # Each input may have its own values of these. `split` is among them, since the epochs that it
 # can list belong to one night.
 SETTINGS_OF_AN_INPUT = (*names_in(*READING_GROUPS), "split")
-# These keys name a column or a group of the tables of nights. "none" stands for None.
+# These keys name a column or a group of the tables of nights.
 NAMING_KEYS = ("group_by", "person", "baseline")
+
+
+def unless_none(key: str, name: str | None) -> str | None:
+    """Return None for "none". A group may have that name, so a baseline is looked up first."""
+    return None if name == "none" and key != "baseline" else name
+
+
 # An input is known by its path, and by how many inputs before it have that path too.
 InputKey = tuple[Path, int]
 

@@ -16,7 +16,13 @@ from ultradian.read.night_table.template import headings_in
 from ultradian.rules.methods import METHODS
 from ultradian.settings.file import STUDY_KEYS, pairs_of, refuse_other_versions
 from ultradian.settings.model import Settings
-from ultradian.study.definition.model import NAMING_KEYS, SETTINGS_OF_AN_INPUT, Definition, Input
+from ultradian.study.definition.model import (
+    NAMING_KEYS,
+    SETTINGS_OF_AN_INPUT,
+    Definition,
+    Input,
+    unless_none,
+)
 from ultradian.study.definition.sections import INPUT, TABLE, line_of
 
 # This turns a path as it is written in the file into an absolute one.
@@ -40,8 +46,7 @@ def parse_definition(text: str, locate: Locate) -> Definition:
     names = {}
     for key in NAMING_KEYS:
         with _at_line(text, key):
-            if (name := _text(key, document.get(key, "none"))) != "none":
-                names[key] = name
+            names[key] = unless_none(key, _text(key, document[key]) if key in document else None)
     with _at_line(text, "columns"):
         columns = _texts("columns", document["columns"]) if "columns" in document else None
     tables: list[TableEntry] = []
