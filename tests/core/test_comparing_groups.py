@@ -24,10 +24,11 @@ from support import (
 from ultradian import UltradianError, analyse
 from ultradian.cohort.figures.spectra import draw_spectra
 from ultradian.cohort.figures.summary import draw_summary
+from ultradian.cohort.night_spectra import night_spectrum
 from ultradian.cohort.nights import load_cohort
 from ultradian.study.folder import OutputFolder
 from ultradian.write.figures.night import draw_night
-from ultradian_tui.review.marking import toggle_channel, toggle_sound
+from ultradian_tui.review.marking import mark, toggle_channel, toggle_sound
 from ultradian_tui.review.state import Refused
 
 RUNS = "N2*20 N3*20 R*20 N2*40 R*16 N2*12"
@@ -200,6 +201,11 @@ def test_the_bins_of_a_band_add_up_to_its_power(tmp_path, out, options):
     second[3000 * 30 : 3000 * 32] = 0
     night = write_edf(tmp_path / "n.edf", {"C3": first, "C4": second, "M1": 2 * first}, RUNS)
     assert batch(night, "-o", out, "--band=slow=0.5,1", "--band", "gamma=30,45", *options) == 0
+    review = review_of(out, "n")
+    review.view.channel = 0
+    review.view.move_to(25)
+    mark(review, is_artefact=True)
+    assert batch(out) == 0
     bands = {"swa": (0.5, 4), "beta": (16, 30), "slow": (0.5, 1), "gamma": (30, 45)}
     bins = rows(out / "cohort_spectra.tsv")
     sums = defaultdict(float)
@@ -398,3 +404,12 @@ def test_a_night_without_swa_cannot_be_called_sound(tmp_path):
     assert study(tmp_path, {"a_off": {"C3": signal}}) == 0
     with pytest.raises(Refused, match="Too few epochs"):
         toggle_sound(review_of(tmp_path / "out", "a_off"))
+
+
+def test_a_nights_spectrum_weighs_its_periods_by_their_epochs_unless_it_is_doubtful(tmp_path, out):
+    write_edf(tmp_path / "in/a.edf", {"C3": eeg()}, RUNS.replace("N2*40 R*16", "N2*30 N1*10 R*16"))
+    write_edf(tmp_path / "in/b.edf", {"C3": eeg(follows=False)}, RUNS)
+    assert batch(tmp_path / "in", "-o", out, "--method=sleepcycles") == 0
+    sound, doubtful = (night_spectrum(night, "NREMP", False) for night in cohort_in(out).scored)
+    assert (sound[1.5, 2] + sound[2, 2.5]) / 2 == pytest.approx(200 * (100 + 30) / 70, 0.01)
+    assert doubtful == {}

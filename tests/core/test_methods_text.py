@@ -57,7 +57,7 @@ def test_it_accounts_for_every_night_split_and_setting(tmp_path, out):
     assert batch(out, "--nights", tmp_path / "t.csv", *excluded) == 1
     assert not missing_from(
         out,
-        "Unlike by default, the least length of a REM period after the first was 4 min.",
+        "from the defaults, the least length of a REM period after the first was 4 min.",
         r"Of 7 nights, 2 were excluded (\*apnoea\*: 2), 1 could not be analysed and 1 had no sleep",
         "The results rest on 3 nights.",
         "Lights-off was unknown in 2 nights and taken from a table of nights in 1 night.",

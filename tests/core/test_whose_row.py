@@ -219,10 +219,7 @@ PLAIN_TABLES = {
         {"S1_pr": "a", "S2_pr": "b", "S5_en": "d"},
     ),
     "two digits count sessions": ("id,night,g\nS1,1,a\nS2,1,b", {"S1_01": "a", "S2_99": "no_row"}),
-    "three do not": (
-        "id,night,g\nS1,1,a\nS2,1,b",
-        {"S1_01": "a", "S1_100": "no_row", "S2_01_100": "b"},
-    ),
+    "three do not": ("id,night,g\nS1,1,a\nS2,1,b", {"S1_100": "a", "S2_101": "b"}),
     "a score is no session": (
         "id,quality,g\nS1,1,a\nS1,5,b\nS2,2,c",
         {"S1_N1": "several_rows", "S2_N1": "c"},

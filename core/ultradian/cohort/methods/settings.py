@@ -91,14 +91,12 @@ def about_settings(nights: Sequence[CohortNight]) -> Iterator[str]:
         if night.record.channel_power:
             worded = {*worded, *SIGNAL_PHRASES} - {"channels", "reference"}
         for name, value in provenance.changed_settings.items():
-            if name in worded and (name, value) not in (
-                ("pick_night", "each"),
-                ("pick_night", "all"),
-            ):
+            takes_every_night = name == "pick_night" and value in ("each", "all")
+            if name in worded and not takes_every_night:
                 values_by_setting[name][_phrase(name, value)] += 1
     changes = [_change(name, values, len(nights)) for name, values in values_by_setting.items()]
     if changes:
-        yield f"Unlike by default, {'; '.join(changes)}."
+        yield f"Departing from the defaults, {'; '.join(changes)}."
     if any(provenance.changed_settings for _, provenance in recorded):
         yield "Settings that bear on the results and are not given here had their default values."
     elif recorded:
