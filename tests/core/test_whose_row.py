@@ -201,6 +201,14 @@ PLAIN_TABLES = {
         "id,night,g\nS1,1,a\nS1,2,b\nS2,1,c\nS2,2,d",
         {"S1_N1": "a", "S1_ses-02": "b", "S2_night2_scorer1": "d", "S2_nap1": "no_row"},
     ),
+    "an exact row before one without a session": (
+        "id,night,g\nS1,1,a\nS1,,b\nS2,2,c",
+        {"S1_N1": "a", "S1_N2": "b", "S2_N2": "c"},
+    ),
+    "a bare number without a session": (
+        "id,night,g\n1,,a\n2,1,b\n2,2,c",
+        {"N1_02": "b", "N2_02": "c", "N1_03": "no_row"},
+    ),
     "zeros in whole names": ("night,g\nn1,a\nn01,b", {"n1": "a", "n01": "b"}),
     "one label in every row": (
         "id,arm,g\nS1,base,a\nS2,base,b",
@@ -256,7 +264,7 @@ def test_plain_tables_need_no_option(run, out, case):
         ("subject,g\n1,a\n2,b", "003_S1 004_S2", "S{subject}"),
         ("id,psg_id,g\n1,1,a\n2,3,b", "P1", "P{id} P{psg_id}"),
         ("id,age,g\n1,2,a\n2,1,b\n3,50,c", "psg1 psg2 psg3", "psg{id} psg{age}"),
-        ("id,arm,g\nS1,base,a\nS1,drug,b\nS2,base,c", "S1_BL S1_DR S2_BL S2_DR", ""),
+        ("id,arm,g\nS1,base,a\nS1,drug,b\nS2,base,c", "S1_BL S1_DR S2_BL S2_DR", "{id}"),
         (
             "id,night,g\nS1,1,a\nS1,2,b",
             "S1_psg1 S1_psg2 S1_nap1",

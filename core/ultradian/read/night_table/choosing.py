@@ -10,6 +10,7 @@ from ultradian.read.night_table.headings import (
     is_for_one_night,
     is_session_heading,
     only_mentions_lights,
+    what_it_names,
 )
 from ultradian.read.night_table.paths import NightPaths
 from ultradian.read.night_table.search import Proposal, Trust, proposals
@@ -88,7 +89,9 @@ def choose(
     # A session that no path has leaves nothing matched, and the template without it is the offer.
     offers = [one.matches if one.matches.row_of else one.of_ids for one in (best[0], *rivals)]
     # What fits one row alone and has nothing else to speak for it, fits by chance.
-    if not best[0].trust and len(first.table.rows) > 1:
+    is_headed = what_it_names(first.table.headings[best[0].of_ids.columns[0]])
+    is_spelled_id = is_headed and not best[0].numbers
+    if not (best[0].trust or is_spelled_id) and len(first.table.rows) > 1:
         offers = [one for one in offers if len(set(one.row_of.values())) > 1]
     if not offers:
         return Choice(entry, first.table, questions=[about_table.no_template(first.table.title)])

@@ -48,7 +48,8 @@ def _of_study(before: Definition, after: Definition, folder: OutputFolder) -> It
     yield from _of_tables(before, after, folder)
     for key in NAMING_KEYS:
         if (old := getattr(before, key)) != (new := getattr(after, key)):
-            yield Difference(key, old or "none", new or "none")
+            absent = "none" if "none" not in (old, new) else "not set"
+            yield Difference(key, old or absent, new or absent)
 
 
 def _of_tables(before: Definition, after: Definition, folder: OutputFolder) -> Iterator[Difference]:
