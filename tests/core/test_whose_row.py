@@ -64,6 +64,7 @@ def paths_of(names):
         ("x{a}", "7.0", "x7", "x70"),
         ("{a}", "S*", "S_1", "Sx"),
         ("S{a}", "-", "", "S S1"),
+        ("{a}#{b}", "S02 -", "", "S03_S2 S02_N1"),
     ],
 )
 def test_the_rule(template, cells, holding, others):
@@ -196,14 +197,13 @@ PLAIN_TABLES = {
     ),
     "folders of years": ("id,g\n1,a\n2,b", {"2023/S01": "a", "2024/S02": "b"}),
     "a first night without a session": ("id,night,g\nS1,1,a\nS1,2,b", {"S1": "a", "S1_2": "b"}),
-    "a row without a session": ("id,night,g\nS1,1,a\nS1,2,b\nS2,,c", {"S1_N1": "a", "S2_N1": "c"}),
+    "a row without a session": (
+        "id,night,g\nS1,1,a\nS1,2,b\nS2,,c",
+        {"S1_N1": "a", "S2_N1": "no_row"},
+    ),
     "several spellings, a scorer and a nap": (
         "id,night,g\nS1,1,a\nS1,2,b\nS2,1,c\nS2,2,d",
         {"S1_N1": "a", "S1_ses-02": "b", "S2_night2_scorer1": "d", "S2_nap1": "no_row"},
-    ),
-    "an exact row before one without a session": (
-        "id,night,g\nS1,1,a\nS1,,b\nS2,2,c",
-        {"S1_N1": "a", "S1_N2": "b", "S2_N2": "c"},
     ),
     "a bare number without a session": (
         "id,night,g\n1,,a\n2,1,b\n2,2,c",

@@ -78,7 +78,7 @@ _SETTINGS = {
     "doubtful_pct": "Most sleep lost (%)",
     "db_limits": "Colour limits (dB)",
     "bands": "Further bands (Hz)",
-    "spectrum_bin_hz": "Bins of the spectra table (Hz)",
+    "spectrum_bin_hz": "Bin of the spectra (Hz)",
     "total_hz": "Total power (Hz)",
     "compare": "Table that compares methods",
     "compare_methods": "Methods to compare",

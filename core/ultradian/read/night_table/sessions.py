@@ -208,7 +208,6 @@ def _wordings(
             in (nights[night].values[a:b] for a, b in places.get(night, ()))
             for night in tried.spans
             for row in tried.fits[night]
-            if cells[row]
         )
 
     templates = [text for kind in (exact, loose) for text, _ in kind.most_common(MOST_TRIED)]

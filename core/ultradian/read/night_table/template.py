@@ -1,4 +1,4 @@
-"""Apply the one rule: a row belongs to every night whose path holds its filled template."""
+"""Fill a template with each row's cells, and find the nights that have that text in their path."""
 
 import re
 from collections import Counter, defaultdict
@@ -130,26 +130,17 @@ def match(table: NightTable, template: str, nights: NightPaths) -> Matches:
         bool(_OPEN_END.search(one)) and after[:1] == "*" for one, after in pairwise([*parts, ""])
     ]
     rows_by_text = defaultdict(list)
-    without_session = defaultdict(list)
     for index, row in enumerate(table.rows):
         cells = {heading: row.cells[column] for heading, column in column_of.items()}
-        empty = [heading for heading, cell in cells.items() if not any(map(str.isalnum, cell))]
-        texts = tuple(_filled(part, cells) for part in parts)
-        if not empty:
-            rows_by_text[texts].append(index)
-        elif all(map(is_session_heading, empty)) and any(map(str.isalpha, "".join(cells.values()))):
-            # A bare number is not enough here, since it could then be taken for the session.
-            without_session[texts].append(index)
+        # With one cell empty, another could be found in its place, as the ID S02 in the session S2.
+        if all(any(map(str.isalnum, cell)) for cell in cells.values()):
+            rows_by_text[tuple(_filled(part, cells) for part in parts)].append(index)
     alike = [rows for rows in rows_by_text.values() if len(rows) > 1]
     matches = Matches(table, template, alike_rows=alike)
-    # A row without a session is for those of its person's nights that have no other.
-    for candidates in (rows_by_text, without_session):
-        settled = set(matches.fits)
-        for texts, rows in candidates.items():
-            for night, span in _holding(texts, are_open, nights):
-                if night not in settled:
-                    matches.fits[night] = sorted([*matches.fits.get(night, ()), *rows])
-                    matches.spans.setdefault(night, span)
+    for texts, rows in rows_by_text.items():
+        for night, span in _holding(texts, are_open, nights):
+            matches.fits[night] = sorted([*matches.fits.get(night, ()), *rows])
+            matches.spans.setdefault(night, span)
     if _FIELD.fullmatch(template):
         _let_whole_names_win(matches, nights)
     elif len(matches.columns) > 1:

@@ -35,7 +35,7 @@ _HELP = {
     "group_by": "The column of the table of nights that has the groups",
     "person": "The column of the table of nights that says whose a night is",
     "baseline": "SWA is also given as a percentage of the same person's in this group",
-    "match": "A row belongs to each night whose path holds this, filled with its cells",
+    "match": "A night gets the row whose cells, put in here, are in its path",
     "rivals": "These would give other rows. Delete this line if match is right",
     "hypnogram": "The file with the stages of this recording",
     "only": "Only files whose path matches one of these are read",
