@@ -89,5 +89,5 @@ def _is_measured_whole(record: Record) -> bool:
 
 def _band_of(record: Record) -> tuple[object, object]:
     """Return the settings that decide which frequencies SWA is of, if they are not the defaults."""
-    changed = record.provenance.changed_settings if record.provenance else {}
+    changed = record.changed_settings
     return changed.get("swa_hz"), changed.get("bandpass_hz") if changed.get("filter") else None

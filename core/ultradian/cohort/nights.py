@@ -88,15 +88,13 @@ class CohortNight:
     @cached_property
     def settings(self) -> Mapping[str, Any]:
         """Return the value of every setting. Those that were not recorded have their defaults."""
-        provenance = self.record.provenance
-        changed = provenance.changed_settings if provenance else {}
+        changed = self.record.changed_settings
         return {**default_values(self.row.method or "ssave"), **changed}
 
     @property
     def drops_incomplete(self) -> bool:
         """Say whether the rules have removed incomplete periods, which then cannot be counted."""
-        provenance = self.record.provenance
-        changed = provenance.changed_settings if provenance else {}
+        changed = self.record.changed_settings
         return any(name.startswith(("drop_incomplete", "keep_incomplete")) for name in changed)
 
 

@@ -52,7 +52,7 @@ def cycle_rows(periods: Sequence[PeriodRow], sleep_onset_sec: float | None) -> l
 def has_real_cycles(periods: Sequence[PeriodRow]) -> bool:
     """Say whether a night has a REM period, or else a split whose place a person has chosen.
 
-    An automatic split stands for a skipped REM period, and nothing shows that this night had any.
+    An automatic split marks a skipped REM period, which is a mere guess in a night without any.
     """
     return any(row.kind == "REMP" or row.split_by in ("reviewer", "given") for row in periods)
 

@@ -58,8 +58,8 @@ def period_spectra(analysis: Analysis) -> Spectra:
 def _positions(edges: Sequence[float], frequencies: np.ndarray, analysis: Analysis) -> list[float]:
     """Return where each edge lies among the spectrogram's frequencies, which count from 0.
 
-    An edge may lie between two, or bins of 0.25 Hz would hold 7 and 8 of them in turn. Only the
-    edge of a band moves up to the next, as it does for the band's power.
+    A position may be a fraction, since bins of 0.25 Hz would otherwise hold 7 and 8 frequencies in
+    turn. The edge of a band is rounded up, as it is for the band's power.
     """
     of_bands = {hz for band in analysis.settings.all_bands.values() for hz in band}
     per_hz = analysis.night.hypnogram.epoch_seconds

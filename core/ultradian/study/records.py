@@ -2,9 +2,10 @@
 
 import hashlib
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from ultradian.analysis.review import Review
 from ultradian.digests import digest
@@ -83,6 +84,11 @@ class Record:
     decile_swa: tuple[DecileSwa, ...] = ()
     # Releases before 0.7.0 did not record these.
     spectra: Spectra = Spectra()
+
+    @property
+    def changed_settings(self) -> Mapping[str, Any]:
+        """Return the settings that were not the defaults, as far as they were recorded."""
+        return self.provenance.changed_settings if self.provenance else {}
 
     def without_results(self, row: NightRow) -> "Record":
         """Return the record of a night that has failed, whose earlier files are still there."""

@@ -98,7 +98,7 @@ def about_baseline(cohort: Cohort) -> Iterator[str]:
     )
     if any(len(night.baseline.nights) > 1 for night in cohort.scored):
         yield "Where a person had several such nights, their means were averaged."
-    problems = Counter(night.baseline.problem for night in cohort.scored)
+    problems: Counter[str | None] = Counter(night.baseline.problem for night in cohort.scored)
     for problem, words in BASELINE_PROBLEMS.items():
-        if count := sum(count for one, count in problems.items() if one == problem):
+        if count := problems[problem]:
             yield f"That was not possible in {counted(count, 'night')}, as {words}."

@@ -16,7 +16,7 @@ from ultradian.read.night_table.paths import NightPaths
 from ultradian.read.night_table.search import Proposal, Trust, proposals
 from ultradian.read.night_table.sessions import MOST_TRIED
 from ultradian.read.night_table.table import NightTable
-from ultradian.read.night_table.template import Matches, headings_in, match, namesakes
+from ultradian.read.night_table.template import Matches, has_columns, match, namesakes
 
 # The terminal shows only the first notice of unmatched rows, and the report has them all.
 _ROWS_A_NOTICE = 8
@@ -57,8 +57,7 @@ def choose(
 ) -> Choice:
     """`earlier` has the cells that each night got from a release which stored no template."""
     if entry.match:
-        needed = headings_in(entry.match)
-        fitting = [one for one in sheets if None not in map(one.find, needed)] or sheets[:1]
+        fitting = [one for one in sheets if has_columns(one, entry.match)] or sheets[:1]
         given = [match(table, entry.match, nights) for table in fitting]
         found = [[Proposal(one, one, Trust.DECLARED)] for one in given]
     else:
@@ -127,7 +126,7 @@ def _settled(entry: TableEntry, matches: Matches, nights: NightPaths) -> Choice:
     table = matches.table
     questions = []
     if entry.rivals and matches.template not in entry.rivals:
-        usable = (one for one in entry.rivals if None not in map(table.find, headings_in(one)))
+        usable = (one for one in entry.rivals if has_columns(table, one))
         offers = [matches, *(match(table, one, nights) for one in usable)]
         questions = [about_table.template_kept(table.title, matches.template), *_offers(offers)]
     if matches.row_of:

@@ -24,7 +24,7 @@ from ultradian.read.night_table.template import Matches
 class ListedNights:
     """`ListedNights` holds what the tables said, so that the cohort tables need not read them."""
 
-    # Each table that was used has a digest here, under its path.
+    # Each table that was used has a digest here, under its path and any sheet.
     digests: dict[str, str] = field(default_factory=dict)
     columns: tuple[str, ...] = ()
     # Each night has its cells here, by column. Empty cells are left out.

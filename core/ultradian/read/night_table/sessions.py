@@ -16,7 +16,7 @@ Places = dict[str, list[Span]]
 MOST_TRIED = 4
 # Sessions are few, so a number with more digits than this counts none.
 MOST_DIGITS_OF_A_COUNT = 2
-# Shorter values, such as Y and N, are in paths by chance. "pre" is this long.
+# A label needs this many letters, as "pre" has. Shorter ones, such as N, are in paths by chance.
 _FEWEST_LETTERS = 3
 _LETTER = re.compile(r"[^\W\d_]")
 SESSION = re.compile(rf"(?i)(?:(?:{'|'.join(COUNTING_WORDS)})[-_ ]?)?(\d{{1,4}})(?:\.0)?")
@@ -90,17 +90,20 @@ def _with_column(matches: Matches, column: int, nights: NightPaths) -> list[Matc
 def _contradicts(
     matches: Matches, found: list[Matches], places: Places, nights: NightPaths, is_constant: bool
 ) -> bool:
-    """Say whether a night has another label than its row, or lacks one that its row's other has.
+    """Say whether the paths show that a column's labels, such as "pre", belong to single nights.
 
-    A word that is in every path labels nothing. One that is in every row is no trait of people, so
-    it is enough that a night lacks it.
+    They do if a night has another label than its row, or if only some of a row's nights have the
+    row's label. Where all rows have one label, it is enough that any night lacks it. A word that
+    is in every path is no label.
     """
+    if not (found and found[0].row_of):
+        return False
     held = Counter(
         label
         for night, own in places.items()
         for label in {nights[night].values[a:b] for a, b in own}
     )
-    if not (found and found[0].row_of) or len(matches.fits) in held.values():
+    if len(matches.fits) in held.values():
         return False
     kept = found[0].row_of
     rows = set(kept.values())
@@ -134,7 +137,8 @@ def _places_of_numbers(
 ) -> Places:
     """Find the number after a short form of the heading, after a session's word, or any other."""
     heading = simplified(matches.table.headings[column])
-    # Under any other heading, a column is a session's only if it is spelled out or has one value.
+    # The path may shorten a heading, as in V1 for visit. That is trusted only for a column of
+    # sessions, or one that has a single value.
     short_forms = {
         heading[:n] for n in range(1, len(heading) + 1) if is_session or len(counts) == 1
     }
@@ -192,7 +196,7 @@ def _wordings(
         for start, stop in own:
             is_number = start in path.numbers and stop == start + 1
             lead = path.lead(start) if is_number else ""
-            # A # would stand for any of several different numbers.
+            # If the path has several different numbers, a # could not say which is meant.
             is_alone = len({path.values[a:b] for a, b in own}) == 1
             ways = [f"*{lead}{field}", *([f"#{field}"] if is_number and is_alone else [])]
             if start >= last:

@@ -41,6 +41,10 @@ def headings_in(template: str) -> list[str]:
     return [found[1] for found in _FIELD.finditer(template)]
 
 
+def has_columns(table: NightTable, template: str) -> bool:
+    return None not in map(table.find, headings_in(template))
+
+
 class _Piece(NamedTuple):
     """A `_Piece` is a part of a template, filled with a row's cells."""
 
@@ -170,7 +174,7 @@ def _holding(
     pairs = zip((*texts[:-1], last), are_open, strict=True)
     pieces = [_Piece.of(text, is_open) for text, is_open in pairs if cut(text)]
     whole_words = (word for one in pieces for word in one.values[: -1 if one.beginning else None])
-    candidates = min((nights.holding[word] for word in whole_words), key=len, default=set(nights))
+    candidates = min((nights.holding[word] for word in whole_words), key=len, default=nights)
     for night in sorted(candidates) if pieces else ():
         path = nights[night]
         spans: list[Span] = []
@@ -202,7 +206,7 @@ def _rows_by_whole_name(cells: list[str], nights: Mapping[str, NightPath]) -> di
 def _add_only_nights(matches: Matches, nights: NightPaths) -> None:
     """Give the night S02 the one row of S02 that is left, since its name has no session."""
     taken = {row for rows in matches.fits.values() for row in rows}
-    # A folder might be a session.
+    # A night in a folder is passed over, since the folder may name a session.
     alone = {
         night: NightPath(path.text)
         for night, path in nights.items()
@@ -236,7 +240,8 @@ def _let_whole_names_win(matches: Matches, nights: NightPaths) -> None:
 def namesakes(matches: Matches, nights: NightPaths, in_folders: bool) -> list[str]:
     """Return two nights that share a row, and differ only in what stands before its text.
 
-    Such are HC_S01 and MDD_S01, or `in_folders` HC/S01 and MDD/S01, but not N1_S01 and N2_S01.
+    HC_S01 and MDD_S01 are such a pair. N1_S01 and N2_S01 are not, since N1 and N2 are sessions.
+    With `in_folders`, the two must differ only in a folder, as HC/S01 and MDD/S01 do.
     """
     for sharing in matches.shared.values():
         by_rest: dict[Words, str] = {}

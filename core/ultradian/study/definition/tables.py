@@ -7,7 +7,7 @@ from ultradian.errors import UsageError
 from ultradian.phrases import listed
 from ultradian.read.night_table.choosing import TableEntry
 from ultradian.read.night_table.table import read_named_table
-from ultradian.read.night_table.template import headings_in
+from ultradian.read.night_table.template import has_columns
 
 
 @dataclass(frozen=True)
@@ -31,10 +31,10 @@ class TableOptions:
             at = _the_one("--sheet", tables, unsettled or fitting)
             chosen = replace(tables[at], sheet=sheet)
             # The template of another sheet stays only if this one has its columns.
-            fits = chosen.match and _has_columns(chosen, chosen.match)
+            fits = chosen.match and _any_sheet_fits(chosen, chosen.match)
             tables[at] = chosen if fits else TableEntry(chosen.path, sheet=sheet)
         for template in self.matches:
-            fitting = [at for at, one in enumerate(tables) if _has_columns(one, template)]
+            fitting = [at for at, one in enumerate(tables) if _any_sheet_fits(one, template)]
             unsettled = [at for at in fitting if not tables[at].match or tables[at].rivals]
             # The run asks about its tables in their order, so an answer is for the first.
             at = _the_one("--match", tables, unsettled[:1] or fitting)
@@ -53,9 +53,9 @@ def _as_known(
     return replace(known, path=new.path, match=new.match or known.match, rivals=rivals)
 
 
-def _has_columns(table: TableEntry, template: str) -> bool:
+def _any_sheet_fits(table: TableEntry, template: str) -> bool:
     sheets = read_named_table(table.path, table.sheet)
-    return any(None not in map(sheet.find, headings_in(template)) for sheet in sheets)
+    return any(has_columns(sheet, template) for sheet in sheets)
 
 
 def _the_one(option: str, tables: Sequence[TableEntry], fitting: Sequence[int]) -> int:
