@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 DAY = 86_400
 _TIME = re.compile(
-    r"(\d{1,2})(?::(\d\d)(?::(\d\d(?:[.,]\d+|:\d{3})?))?|\.(\d\d)\.(\d\d(?:[.,]\d+)?))"
+    r"(\d\d?)(?::(\d\d?)(?::(\d\d?(?:[.,]\d+|:\d{3})?))?|\.(\d\d?)\.(\d\d?(?:[.,]\d+)?))"
     r"\s*(?:([ap])\.?m\.?)?",
     re.IGNORECASE,
 )
@@ -30,7 +30,7 @@ class Start(NamedTuple):
 def parse_time(text: str) -> float | None:
     """Return the seconds since midnight that the text gives, or None if it is no time.
 
-    The forms read are 22:10, 22:10:30,5, 22.10.30 and 10:10:30 PM.
+    The forms read are 22:10, 22:10:30,5, 22.10.30 and 10:10:30 PM. None needs leading zeros.
     """
     match = _TIME.fullmatch(text.strip())
     if not match:

@@ -4,7 +4,7 @@ Every message gives the cause and, where there is one, the remedy.
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -42,6 +42,15 @@ class UltradianError(Exception):
         self.hint = hint
 
 
+class ChoiceError(UltradianError):
+    """The file has several things that could be meant, or labels that could mean anything."""
+
+    def __init__(self, message: str, names: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        # These are the columns, nights or labels. A run gathers them from all of its nights.
+        self.names = tuple(names)
+
+
 class UsageError(UltradianError):
     """A setting or argument cannot be right, whatever the night."""
 
@@ -66,15 +75,25 @@ class UnreadFormatError(NoStagesError):
     """The file may be sound and hold stages, but it is in a format that we do not read."""
 
 
-class UnknownLabelError(UltradianError):
+class UnreadableFileError(NoStagesError):
+    """A file that a search has found cannot be read, and nothing shows that it is a night."""
+
+
+class UnknownLabelError(ChoiceError):
     """A label stands where a stage should, and is none that we know."""
 
-    # The error carries the unknown labels so that the app can offer to map them.
-    labels: tuple[str, ...] = ()
+
+class UnknownScoringError(UnknownLabelError):
+    """The rows are timed as stages are, but none of their labels is one that we know."""
 
 
 class UnclearCodingError(UltradianError):
     """The stage numbers may mean something else than they usually do."""
+
+    # This is the night's `StageNumbers`, by which a run judges the codings across its nights.
+    numbers: Any = None
+    # The message ends with these words, which hold for this night alone.
+    own_advice = ""
 
 
 class UnclearTimesError(UltradianError):
@@ -85,7 +104,7 @@ class UnclearEpochsError(UltradianError):
     """The stages make no sense as a night at the epoch length that was taken."""
 
 
-class SeveralScorersError(UltradianError):
+class SeveralScorersError(ChoiceError):
     """The file holds more than one scoring of its night."""
 
 
@@ -93,7 +112,7 @@ class NoSuchColumnError(UltradianError):
     """The file holds stages, but not in the column that was asked for."""
 
 
-class SeveralNightsError(UltradianError):
+class SeveralNightsError(ChoiceError):
     """The file holds more than one night, or not the one that was asked for."""
 
     # The error carries the file's nights by name, for callers that go on to read them all.

@@ -85,4 +85,4 @@ def test_nights_that_share_a_scoring_are_pointed_out(tmp_path, out, capsys):
     assert batch(tmp_path / "in", "-o", out, "--no-spectrogram") == 0
     told = " ".join(end_of_run(capsys))
     assert "share sub-1_acq-scoring_events.tsv" in told
-    assert "--only '*acq-ear*' or --only '*acq-psg*'" in told
+    assert re.findall(r"--only ('\S+')", told) == ["'*acq-ear*'", "'*acq-psg*'"]

@@ -1,6 +1,5 @@
 """Run the nights for --no-tui, show the progress, and say how it went."""
 
-import re
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -8,16 +7,18 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 
 from ultradian.batch.advice import advice_for
+from ultradian.batch.choices import choices_for
 from ultradian.batch.cluster import run_on_cluster
 from ultradian.batch.job import Job, Outcome
 from ultradian.batch.local import available_cores, run_locally
 from ultradian.batch.report import (
+    OPTION,
     REPORT_FILE,
-    Category,
     Entry,
     entries_of,
-    grouped_lines,
+    entry_of_choice,
     report_table,
+    sections_of,
 )
 from ultradian.cohort.open_points import about_cycles
 from ultradian.cohort.update import write_cohort
@@ -25,9 +26,9 @@ from ultradian.errors import UnfinishedTablesError, describe
 from ultradian.notices import study as about_study
 from ultradian.notices.notice import Notice
 from ultradian.phrases import counted, listed, printable
-from ultradian.read.find.walk import STUDY_FILE
+from ultradian.read.find.walk import STUDY_FILE, walk
 from ultradian.settings.model import Settings
-from ultradian.shell import short_path
+from ultradian.shell import command_line, short_path
 from ultradian.study.changes import Change
 from ultradian.study.definition.model import Definition
 from ultradian.study.draft import Draft
@@ -35,17 +36,9 @@ from ultradian.study.folder import OutputFolder
 from ultradian.study.plan import plan
 from ultradian_tui.launch import Launch
 
-# With the headings and the count of nights, these keep the end of a run within 40 lines.
-_MOST_LINES: dict[Category, int] = {
-    "skipped": 4,
-    "assumed": 6,
-    "warning": 7,
-    "to_do": 9,
-    "failed": 6,
-}
 _ADVISING = ("warning", "to_do", "failed")
-_OPTION = re.compile(r"(?<!\S)--(?!no-tui|demo)[a-z]")
-_SAID_ONCE_FOR_ALL = "recording_not_downloaded"
+# The first kind of entry says for the whole run what the second says night by night.
+_SAID_ONCE_FOR_ALL = {"not_downloaded": "recording_not_downloaded", "copies": "same_night_twice"}
 
 
 def run_batch(launch: Launch, cores: int | None, scheduler: str | None) -> int:
@@ -68,7 +61,12 @@ def run_batch(launch: Launch, cores: int | None, scheduler: str | None) -> int:
     notices += advice_for(outcomes)
     if any(outcome.status in ("done", "unchanged") for outcome in outcomes):
         notices += about_cycles(planned.settings.method)
-    entries = entries_of(outcomes, planned.found.strays, notices)
+    else:
+        notices += _about_side_folders(planned, launch)
+    twins = [notice.values[:2] for notice in notices if notice.kind == "same_night_twice"]
+    choices = choices_for(outcomes, planned.found.nights, planned.definition, twins)
+    entries = [entry_of_choice(choice, launch.command("--no-tui")) for choice in choices]
+    entries += entries_of(outcomes, planned.found.strays, notices)
     try:
         launch.folder.write({launch.folder.path / REPORT_FILE: report_table(entries)})
     finally:
@@ -138,6 +136,13 @@ def _in_words_of_the_run(
             yield point
 
 
+def _about_side_folders(planned: Draft, launch: Launch) -> Iterator[Notice]:
+    for path, reason in planned.found.strays:
+        if reason.kind == "bids_side_folder" and next(walk(path, []), None):
+            adding = command_line(["--add", short_path(path)])
+            yield about_study.stages_may_lie_aside(f"{launch.command('--no-tui')} {adding}")
+
+
 def _say(text: str) -> None:
     print(printable(text), flush=True)
 
@@ -174,15 +179,21 @@ def _summarise(
 ) -> None:
     """Print the report. What needs action comes last, where it is still on the screen."""
     statuses = Counter(outcome.status for outcome in outcomes)
-    entries = [entry for entry in entries if entry.kind != _SAID_ONCE_FOR_ALL]
-    # If the run's only night has failed, its error says it all.
-    is_only_an_error = len(outcomes) == len(entries) == statuses["failed"] == 1
+    said_once = {
+        _SAID_ONCE_FOR_ALL[entry.kind] for entry in entries if entry.kind in _SAID_ONCE_FOR_ALL
+    }
+    entries = [entry for entry in entries if entry.kind not in said_once]
+    sections = sections_of(entries)
+    # If the run's only night has failed, its error and the answers to it say it all.
+    is_only_an_error = len(outcomes) == statuses["failed"] == 1 and all(
+        entry.category == "failed" or entry.is_choice for entry in entries
+    )
     if is_only_an_error:
         _print_changes(planned.changes, outcomes)
     else:
-        _print_section("Skipped", entries, "skipped")
-        _print_section("Assumed", entries, "assumed")
-        _print_section("Warnings", entries, "warning")
+        _print_section("Skipped", sections["skipped"])
+        _print_section("Assumed", sections["assumed"])
+        _print_section("Warnings", sections["warning"])
         if excluded := sorted(outcome.night for outcome in outcomes if outcome.state == "excluded"):
             _say(f"Excluded: {listed(excluded, 10)}")
         _print_changes(planned.changes, outcomes)
@@ -191,11 +202,19 @@ def _summarise(
             f"{statuses['failed']} failed. Outputs are in {short_path(launch.folder.path)}, and "
             f"{REPORT_FILE} there lists all of this by night."
         )
-    for text in grouped_lines(entries, "failed", _MOST_LINES["failed"]):
+    for text in sections["failed"]:
         print(f"ultradian: {printable(text)}", file=sys.stderr, flush=True)
-    _print_section("To do", entries, "to_do")
+    if is_only_an_error:
+        # The error of a night leaves out what the run has found out about its stage numbers.
+        for entry in entries:
+            for text in entry.answers or (
+                [entry.message] if entry.kind == "coding_in_doubt" else []
+            ):
+                print(f"  {printable(text)}", file=sys.stderr, flush=True)
+    else:
+        _print_section("To do", sections["to_do"])
     advice = (entry.message for entry in entries if entry.category in _ADVISING)
-    if any(map(_OPTION.search, advice)) and not is_only_an_error:
+    if any(map(OPTION.search, advice)) and not is_only_an_error:
         _say(_how_to_give_an_option(launch, planned.definition))
 
 
@@ -223,8 +242,8 @@ def _print_dropped(changes: Sequence[Change]) -> None:
             _say(change.warning_of_dropped)
 
 
-def _print_section(heading: str, entries: list[Entry], category: Category) -> None:
-    if lines := grouped_lines(entries, category, _MOST_LINES[category]):
+def _print_section(heading: str, lines: list[str]) -> None:
+    if lines:
         _say(f"{heading}:")
     for text in lines:
         _say(f"  {text}")

@@ -8,7 +8,8 @@ from typing import Literal
 from ultradian.analysis.analysis import Analysis
 from ultradian.analysis.measured import MeasuredNight
 from ultradian.analysis.review import Review
-from ultradian.errors import UltradianError, describe, kind_of
+from ultradian.coding_fit import StageNumbers
+from ultradian.errors import ChoiceError, UltradianError, UnclearCodingError, describe, kind_of
 from ultradian.notices import periods as about_periods
 from ultradian.notices.notice import Notice
 from ultradian.read.assembly import read_night
@@ -56,8 +57,11 @@ class Outcome:
     state: str = "failed"
     error: str = ""
     error_kind: str = ""
-    # This is the value of an option that would likely settle the error.
+    # This is the command that downloads the file.
     hint: str = ""
+    # The error is about these columns, nights or labels.
+    names: Sequence[str] = ()
+    numbers: StageNumbers | None = None
     stray_file: str = ""
     # A recording took its stages from this file.
     hypnogram_file: str | None = None
@@ -106,6 +110,7 @@ def _outcome(record: Record, status: Literal["done", "unchanged"]) -> Outcome:
         row.night,
         status,
         row.state,
+        numbers=record.stage_numbers,
         hypnogram_file=record.scoring,
         warnings=record.warnings,
         assumptions=record.assumptions,
@@ -155,20 +160,32 @@ def _record(analysis: Analysis, outputs: Outputs, warnings: Sequence[Notice]) ->
         channel_power=tuple(channel_power(analysis, bands)) if bands else (),
         decile_swa=tuple(decile_swa(analysis, bands)) if bands else (),
         spectra=period_spectra(analysis),
+        stage_numbers=night.notes.stage_numbers,
     )
 
 
 def fail(job: Job, error: Exception) -> Outcome:
     """Record a failure. The night's earlier files stay, but its rows leave the cohort tables."""
     name = job.files.name
-    message = describe(error)
-    if not isinstance(error, UltradianError):
-        message = f"{job.files.path}: {message}"
+    outcome = outcome_of_error(job.files, error)
     with suppress(UltradianError):
-        row = failed_row(name, message)
+        row = failed_row(name, outcome.error)
         earlier = load_record(job.folder, name) or Record(row)
         save_record(job.folder, earlier.without_results(row))
-    return Outcome(name, "failed", error=message, error_kind=kind_of(error), hint=_hint(error))
+    return outcome
+
+
+def outcome_of_error(files: NightFiles, error: Exception) -> Outcome:
+    outcome = Outcome(files.name, "failed", error=describe(error), error_kind=kind_of(error))
+    if isinstance(error, ChoiceError):
+        return replace(outcome, names=error.names)
+    if isinstance(error, UnclearCodingError):
+        # A coding that fits one night may be wrong for its folder, so the run offers its own.
+        cause = outcome.error.removesuffix(error.own_advice)
+        return replace(outcome, error=cause, numbers=error.numbers)
+    if not isinstance(error, UltradianError):
+        return replace(outcome, error=f"{files.path}: {outcome.error}")
+    return outcome
 
 
 def _stray(job: Job, error: Exception) -> Outcome:
@@ -185,10 +202,6 @@ def _stray(job: Job, error: Exception) -> Outcome:
         "stray",
         error=describe(error),
         error_kind=kind_of(error),
-        hint=_hint(error),
+        hint=error.hint if isinstance(error, UltradianError) else "",
         stray_file=str(job.files.path),
     )
-
-
-def _hint(error: Exception) -> str:
-    return error.hint if isinstance(error, UltradianError) else ""

@@ -1,18 +1,27 @@
 """Report on a run: everything in a table, and each kind of thing once for the terminal."""
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from ultradian.batch.choices import Choice
 from ultradian.batch.job import Outcome
 from ultradian.notices.notice import Notice
 from ultradian.phrases import listed
+from ultradian.shell import command_line
 from ultradian.write.tsv import line
 
 REPORT_FILE = "run_report.tsv"
 Category = Literal["skipped", "assumed", "warning", "to_do", "failed"]
+OPTION = re.compile(r"(?<!\S)--(?!no-tui|demo)[a-z]")
 _MOST_FILES_NAMED = 3
+# With the headings and the count of nights, this keeps the end of a run within 40 lines.
+_MOST_LINES = 28
+# A section has at most this many lines that call for no action.
+_MOST_IDLE_LINES = 5
+_URGENCY: tuple[Category, ...] = ("assumed", "skipped", "warning", "to_do", "failed")
 _SETTLED_BY_ACCEPTANCE = ("sleep_outside_main_sleep", "much_sleep_left_out")
 
 
@@ -26,6 +35,13 @@ class Entry(NamedTuple):
     message: str
     # Entries of one group share a line in the terminal.
     group: str
+    # A choice has a line for each answer.
+    answers: Sequence[str] = ()
+    is_choice: bool = False
+
+    @property
+    def calls_for_action(self) -> bool:
+        return self.category in ("to_do", "failed") or bool(OPTION.search(self.message))
 
 
 def entries_of(
@@ -50,6 +66,17 @@ def entries_of(
     ]
 
 
+def entry_of_choice(choice: Choice, command: str) -> Entry:
+    """Word a choice. `command` reopens the study, and each answer adds its options to it."""
+    entry = _entry("to_do", "", choice.question)
+    answers = []
+    for answer in choice.answers:
+        meaning = f"{answer.name} gives " if "coding" in answer.settings else ""
+        answers.append(f"{meaning}{answer.gives}: {command} {command_line(answer.options)}")
+    lead = "" if not answers else " Choose one:" if len(answers) > 1 else " If this is right:"
+    return entry._replace(message=entry.message + lead, answers=answers, is_choice=True)
+
+
 def _entry(category: Category, subject: str, notice: Notice) -> Entry:
     """Make an entry of a notice. One that needs action is a "to_do", whatever the `category`."""
     category = "to_do" if notice.needs_action else category
@@ -61,36 +88,63 @@ def _error_entry(category: Category, subject: str, message: str, kind: str) -> E
 
 
 def report_table(entries: Iterable[Entry]) -> str:
-    rows = ((entry.category, entry.kind, entry.subject or None, entry.message) for entry in entries)
+    rows = (
+        (
+            entry.category,
+            entry.kind,
+            entry.subject or None,
+            " ".join((entry.message, *entry.answers)),
+        )
+        for entry in entries
+    )
     return "".join(map(line, [("category", "kind", "subject", "message"), *rows]))
 
 
-def grouped_lines(entries: Iterable[Entry], category: Category, most: int) -> list[str]:
-    """Return a line for each group of this category, but no more than `most` lines.
+def sections_of(entries: Iterable[Entry]) -> dict[Category, list[str]]:
+    """Return the lines of each category, with a line for each group.
 
-    The groups about the whole study come first, and then the largest.
+    If they are too many, the lines that call for no action go first.
     """
-    groups: dict[str, list[Entry]] = defaultdict(list)
+    by_group: dict[tuple[Category, str], list[Entry]] = defaultdict(list)
     for entry in entries:
-        if entry.category == category:
-            groups[entry.group].append(entry)
-    ordered = sorted(groups.values(), key=lambda group: (bool(group[0].subject), -len(group)))
-    if len(ordered) <= most:
-        return list(map(_line, ordered))
-    shown = _each_kind_first(ordered)[: most - 1]
-    return [*map(_line, shown), f"and {len(ordered) - len(shown)} more, in {REPORT_FILE}"]
-
-
-def _each_kind_first(groups: Sequence[list[Entry]]) -> list[list[Entry]]:
-    """Put one group of each kind first, so that one kind cannot crowd out the others."""
-    first_by_kind: dict[str, list[Entry]] = {}
-    others = []
-    for group in groups:
-        if group[0].kind in first_by_kind:
-            others.append(group)
+        by_group[entry.category, entry.group].append(entry)
+    # The groups about the whole study come first, and then the largest.
+    groups = sorted(by_group.values(), key=lambda group: (bool(group[0].subject), -len(group)))
+    shown = _shown(groups)
+    sections: dict[Category, list[str]] = defaultdict(list)
+    left_out: Counter[Category] = Counter()
+    for index, group in enumerate(groups):
+        first = group[0]
+        if index in shown:
+            sections[first.category] += [_line(group), *(f"  {one}" for one in first.answers)]
         else:
-            first_by_kind[group[0].kind] = group
-    return [*first_by_kind.values(), *others]
+            left_out[first.category] += 1
+    for category, count in left_out.items():
+        sections[category].append(f"and {count} more, in {REPORT_FILE}")
+    return sections
+
+
+def _shown(groups: Sequence[list[Entry]]) -> set[int]:
+    """Return the indices of the groups that there is room for."""
+    ranks = []
+    of_kind: Counter[str] = Counter()
+    for index, (first, *_) in enumerate(groups):
+        # One kind with many wordings must not crowd out the other kinds.
+        is_repeat = of_kind[first.kind] > 0
+        of_kind[first.kind] += 1
+        ranks.append(
+            (not first.calls_for_action, is_repeat, -_URGENCY.index(first.category), index)
+        )
+    shown = set()
+    room = _MOST_LINES
+    idle: Counter[Category] = Counter()
+    for is_idle, *_, index in sorted(ranks):
+        first = groups[index][0]
+        idle[first.category] += is_idle
+        if room > 0 and not (is_idle and idle[first.category] > _MOST_IDLE_LINES):
+            shown.add(index)
+            room -= 1 + len(first.answers)
+    return shown
 
 
 def _line(group: list[Entry]) -> str:

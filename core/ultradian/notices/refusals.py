@@ -3,15 +3,16 @@
 Each function returns the error, whose class is its kind.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from ultradian import errors
 from ultradian.clock import format_time
-from ultradian.coding import CODINGS, Coding, spelled_out
+from ultradian.coding import UNSCORED_CODES, spelled_out
+from ultradian.coding_fit import Reading, StageNumbers, shares_of
 from ultradian.errors import UltradianError
 from ultradian.limits import MAX_ROWS
 from ultradian.phrases import listed, printable, quoted
-from ultradian.shell import in_quotes
+from ultradian.shell import command_line, in_quotes
 
 # A longer text is no label, and would only fill the screen.
 _LONGEST_LABEL = 60
@@ -50,6 +51,13 @@ def scattered_events() -> UltradianError:
     return errors.NoStagesError("its rows are events at irregular times, not a night's stages.")
 
 
+def no_evidence() -> UltradianError:
+    return errors.NoStagesError(
+        "it has no stage words, no heading for stages, and no rows that follow each other as a "
+        "night's do. If it is a hypnogram, name the file itself as an input."
+    )
+
+
 def only_notes() -> UltradianError:
     return errors.NoStagesError("it is a list of notes that mention stages, not a night's stages.")
 
@@ -61,10 +69,11 @@ def night_a_row() -> UltradianError:
     return UltradianError("it seems to hold a night a row. Save each night in a file of its own.")
 
 
-def several_columns(names: Iterable[str]) -> UltradianError:
+def several_columns(names: Sequence[str]) -> UltradianError:
     return errors.SeveralScorersError(
         "several columns hold stages and they differ (several scorers or nights). Pick one with "
-        f"--stage-column: {listed(names)}."
+        f"--stage-column: {listed(names)}.",
+        names,
     )
 
 
@@ -80,7 +89,8 @@ def several_nights(names: Sequence[str], wanted: str | None) -> errors.SeveralNi
     missing = f", but none called {quoted(wanted)}" if wanted else ""
     return errors.SeveralNightsError(
         f"it holds {count}{missing}. Take every night with --pick-night each, or pick one with "
-        f"--pick-night: {listed(names, most=12)}."
+        f"--pick-night: {listed(names, most=12)}.",
+        names,
     )
 
 
@@ -136,33 +146,51 @@ def unknown_labels(labels: Sequence[str], place: str, described: str = "") -> Ul
     """
     label, *others = labels
     named = f"{quoted(label)} ({quoted(described)} in its legend)" if described else quoted(label)
-    also = f" Also unknown: {listed(map(quoted, others), most=6)}." if others else ""
-    pair = in_quotes(f"{printable(label[:_LONGEST_LABEL])}=STAGE")
-    error = errors.UnknownLabelError(
+    also = f" Also unknown: {listed(map(quoted, others), most=12)}." if others else ""
+    return errors.UnknownLabelError(
         f"{place}: {named} is no known stage. Say what it means with "
-        f"--map {pair} (W, N1, N2, N3, R, or ? for unscored).{also}"
+        f"--map {pair_to_fill_in(label)} (W, N1, N2, N3, R, or ? for unscored).{also}",
+        labels[: MOST_LABELS_SHOWN + 1],
     )
-    error.labels = tuple(labels[: MOST_LABELS_SHOWN + 1])
+
+
+def pair_to_fill_in(label: str) -> str:
+    return in_quotes(f"{printable(label[:_LONGEST_LABEL])}=STAGE")
+
+
+def unclear_coding(usual: str, night: StageNumbers, fitting: Sequence[Reading]) -> UltradianError:
+    advice = when_no_coding_fits(shares_of([night]), is_refused=True)
+    if fitting:
+        offers = (
+            f"{command_line(options_of_reading(one))} ({spelled_out(one.meaning_in([night]))})"
+            for one in fitting
+        )
+        advice = f" This gives a whole night: {' or '.join(offers)}."
+    error = errors.UnclearCodingError(
+        f"the stage numbers do not look like sleep under the usual coding, {usual} "
+        f"({spelled_out(night.meaning(usual))}). Say what they mean, with --map NUMBER=STAGE or "
+        f"--coding.{advice}",
+        hint=fitting[0].coding if fitting and not fitting[0].added else "",
+    )
+    error.numbers = night
+    error.own_advice = advice
     return error
 
 
-def unlikely_coding(usual: str, rivals: Sequence[str], unscored: Coding) -> UltradianError:
-    meanings = {name: {**unscored, **CODINGS[name]} for name in (*rivals[:2], usual)}
-    options = listed(f"{name} ({spelled_out(coding)})" for name, coding in meanings.items())
-    return errors.UnclearCodingError(
-        f"the stage numbers do not look like sleep under the usual coding, {usual}. Say what they "
-        f"mean with --coding NAME or --map NUMBER=STAGE. To check: {options}.",
-        hint=rivals[0],
-    )
+def options_of_reading(reading: Reading) -> list[str]:
+    pairs = [f"{number}={stage}" for number, stage in reading.added]
+    return ["--coding", reading.coding, *(("--map", *pairs) if pairs else ())]
 
 
-def no_rem(meanings: Mapping[int, str]) -> UltradianError:
-    read_as = " ".join(f"{code}={stage}" for code, stage in sorted(meanings.items()))
-    return errors.UnclearCodingError(
-        f"with {read_as} the night has no REM sleep, so a number may mean something else. If so, "
-        "give --map NUMBER=STAGE. If it really has none, name the coding of its data set "
-        "(aasm, rk or rem4) with --coding."
-    )
+def when_no_coding_fits(shares: Sequence[tuple[int, float]], is_refused: bool) -> str:
+    numbers = listed(f"{number} ({share:.0%})" for number, share in shares)
+    text = f" No coding fits. Give each number its stage with --map NUMBER=STAGE: {numbers}."
+    scored = [number for number, _ in shares if number not in UNSCORED_CODES]
+    if 4 in (len(shares), len(scored)):
+        text += " Four numbers may be wake, REM, light sleep (give N2) and deep sleep (give N3)."
+    if is_refused:
+        text += " If a stage is really missing, name the data set's coding with --coding."
+    return text
 
 
 # The following refusals are about the times of the stages.

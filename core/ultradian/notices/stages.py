@@ -50,6 +50,11 @@ def file_without_stages(name: str) -> str:
 
 
 @kind()
+def file_not_read(name: str, error: str) -> str:
+    return f"{name} is named like the recording, but is not used: {error}"
+
+
+@kind()
 def file_not_downloaded(name: str) -> str:
     return f"{name} may hold stages too, but is not downloaded."
 
@@ -143,6 +148,16 @@ def assumed_coding(name: str) -> str:
 @kind(needs_action=True)
 def unlikely_coding(usual: str, given: str) -> str:
     return f"The stages look more like coding {usual} than {given}, as set."
+
+
+@kind(needs_action=True)
+def coding_hides_a_stage(given: str) -> str:
+    return f"Coding {given}, as set, leaves a number unscored and gives no wake or no N2."
+
+
+@kind(values_matter=True)
+def read_as_events(labels: Sequence[str]) -> str:
+    return f"Read as events, since they mostly begin inside epochs: {listed(map(quoted, labels))}."
 
 
 # The following notices are about the times of the stages.

@@ -13,7 +13,7 @@ _MOST_NAMED = 3
 
 @kind()
 def other_kind_of_file() -> str:
-    return "by its name, in no format that ultradian reads"
+    return "by its name, in no format that ultradian reads. A file that you name is read anyway"
 
 
 @kind()
@@ -29,6 +29,11 @@ def output_folder() -> str:
 @kind()
 def bids_side_folder() -> str:
     return "no raw data, by the rules of BIDS. To read such a folder, give it to --add"
+
+
+@kind(needs_action=True)
+def stages_may_lie_aside(command: str) -> str:
+    return f"No night was read, but a folder that BIDS sets aside may hold the stages: {command}"
 
 
 @kind(needs_action=True)
@@ -55,15 +60,6 @@ def shared_scoring(count: int, nights: Sequence[str], file_name: str) -> str:
     return (
         f"{counted(count, 'night')} share their stages with another, as {listed(nights)} share "
         f"{file_name}. Each counts. Choose one recording of each with --only GLOB."
-    )
-
-
-@kind(needs_action=True)
-def several_acquisitions(count: int, labels: Sequence[str]) -> str:
-    options = " or ".join("--only " + argument(f"*acq-{label}*") for label in labels[:_MOST_NAMED])
-    return (
-        f"There are several acquisitions of {counted(count, 'night')}, and each has a row. Choose "
-        f"one with {options}."
     )
 
 
@@ -215,14 +211,6 @@ def study_as_input(path: str) -> str:
 
 
 # These are about the nights as a cohort.
-
-
-@kind(needs_action=True)
-def coding_of_the_others(failed: int, coding: str) -> str:
-    return (
-        f"For {counted(failed, 'night')} the stage numbers are in doubt. The coding that fits most "
-        f"of this run's nights is {coding}. If it is the data set's, give --coding {coding}."
-    )
 
 
 @kind(needs_action=True)

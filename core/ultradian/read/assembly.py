@@ -13,6 +13,8 @@ from ultradian.errors import (
     NotDownloadedError,
     PairingError,
     UltradianError,
+    UnknownScoringError,
+    UnreadableFileError,
     errors_naming,
 )
 from ultradian.hypnogram import UNSCORED, Hypnogram
@@ -173,19 +175,19 @@ def _read_paired_hypnogram(
     All that have stages must agree on them. If no file has stages, the result is None.
     """
     found: list[tuple[Path, Scoring]] = []
-    not_downloaded = None
+    # These errors count only if no other file has the stages.
+    held_back: list[UltradianError] = []
     for path in files.hypnograms:
-        file_notes = Notes(assumptions=[about_stages.from_file(path.name)])
+        file_notes = Notes([about_stages.from_file(path.name)])
+        file_notes.needs_evidence = not files.is_hypnogram_named
         try:
             found.append((path, read_hypnogram(path, settings, file_notes)))
-        except NoStagesError as error:
+        except (NoStagesError, UnknownScoringError) as error:
             if files.is_hypnogram_named:
                 raise
-            if isinstance(error, NotDownloadedError):
-                not_downloaded = error
-                notes.warnings.append(about_stages.file_not_downloaded(path.name))
-            else:
-                notes.assumptions.append(about_stages.file_without_stages(path.name))
+            _note_unused(path, error, notes)
+            if isinstance(error, NotDownloadedError | UnknownScoringError):
+                held_back.append(error)
             continue
         if len(found) == 1:
             notes.extend(file_notes)
@@ -200,17 +202,27 @@ def _read_paired_hypnogram(
             "Leave the others out with --skip GLOB, or give --add RECORDING --hypnogram FILE."
         )
     if not found:
-        if not_downloaded:
-            raise not_downloaded
+        if held_back:
+            raise held_back[0]
         _ask_about_doubtful(files, settings)
     return found[0] if found else None
+
+
+def _note_unused(path: Path, error: UltradianError, notes: Notes) -> None:
+    if isinstance(error, NotDownloadedError):
+        notes.warnings.append(about_stages.file_not_downloaded(path.name))
+    elif isinstance(error, UnreadableFileError | UnknownScoringError):
+        cause = str(error).removeprefix(f"{path}: ")
+        notes.warnings.append(about_stages.file_not_read(path.name, cause))
+    else:
+        notes.assumptions.append(about_stages.file_without_stages(path.name))
 
 
 def _ask_about_doubtful(files: NightFiles, settings: Settings) -> None:
     """Refuse the night if a hypnogram has its name but may belong to another recording."""
     for path in files.doubtful_hypnograms:
         try:
-            read_hypnogram(path, settings, Notes())
+            read_hypnogram(path, settings, Notes(needs_evidence=True))
         except NoStagesError:
             continue
         except UltradianError:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ultradian.analysis.review import Review
+from ultradian.coding_fit import StageNumbers
 from ultradian.digests import digest
 from ultradian.errors import DamagedFileError, FileAccessError
 from ultradian.hypnogram import Hypnogram
@@ -84,6 +85,8 @@ class Record:
     decile_swa: tuple[DecileSwa, ...] = ()
     # Releases before 0.7.0 did not record these.
     spectra: Spectra = Spectra()
+    # Releases before 0.8.0 did not record these.
+    stage_numbers: StageNumbers | None = None
 
     @property
     def changed_settings(self) -> Mapping[str, Any]:

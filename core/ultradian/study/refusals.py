@@ -10,7 +10,7 @@ from ultradian.read.find.discover import Discovery
 from ultradian.read.find.files import NightFiles
 from ultradian.read.find.walk import OWN_OUTPUT, STUDY_FILE
 from ultradian.settings.model import Settings
-from ultradian.shell import argument
+from ultradian.shell import argument, short_path
 from ultradian.study.definition.entries import as_written
 from ultradian.study.definition.history import History, definition_path, restoring_command
 from ultradian.study.definition.model import Definition, Input
@@ -32,13 +32,23 @@ def refuse_unfit_inputs(found: Discovery, named: Sequence[Input], settings: Sett
     if not found.nights:
         raise UltradianError(
             f"{paths}: no recording or hypnogram is there. Give EDF files, stage files, or a "
-            "folder that has some."
+            f"folder that has some.{_about_other_endings(found)}"
         )
     if len(found.nights) > 1 and (named[0].hypnogram or isinstance(settings.split, tuple)):
         option = "--hypnogram" if named[0].hypnogram else "--split with epochs"
         raise UsageError(f"{option} is for one night, not {len(found.nights)}. Give one file.")
     if not any(os.path.lexists(night.path) for night in found.nights):
         raise UltradianError(f"{paths}: no such file or folder. Check the path.")
+
+
+def _about_other_endings(found: Discovery) -> str:
+    """Say how to have the files read that the search has passed over, the commonest kind first."""
+    aside = [short_path(path) for path, reason in found.strays if reason.kind == "bids_side_folder"]
+    text = f" A BIDS data set's {listed(aside)} is searched only if you name it." if aside else ""
+    others = (path for path, reason in found.strays if reason.kind == "other_kind_of_file")
+    for pattern, _ in Counter(path.with_name(f"*{path.suffix}") for path in others).most_common(1):
+        text += f" Files of other endings are read if you name them, as in {short_path(pattern)}."
+    return text
 
 
 def lost_file(history: History) -> UltradianError:

@@ -120,7 +120,7 @@ def _label_rows(settings: Settings, review: ReviewState) -> Iterator[SettingRow]
     labels: dict[str, Stage | None] = dict(night.notes.labels) if night else {}
     without_stage = "no stage"
     if isinstance(review.error, UnknownLabelError):
-        labels = dict.fromkeys(review.error.labels)
+        labels = dict.fromkeys(review.error.names)
         without_stage = "unknown"
 
     def changes(label: str, answer: str) -> dict[str, object]:

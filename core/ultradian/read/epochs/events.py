@@ -3,12 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
+from ultradian.errors import UnclearCodingError
 from ultradian.hypnogram import UNSCORED, Hypnogram, Stage
-from ultradian.labels import is_also_an_event
-from ultradian.light_switches import switch_of
+from ultradian.labels import code_of, is_also_an_event
 from ultradian.limits import MAX_SECONDS, check_duration
 from ultradian.notices import refusals
 from ultradian.notices import stages as about_stages
@@ -30,7 +31,8 @@ from ultradian.read.epochs.scoring import (
     Declared,
     Scoring,
 )
-from ultradian.read.epochs.translate import translate, unknown_events
+from ultradian.read.epochs.stage_rows import Rows, sort_rows
+from ultradian.read.epochs.translate import unknown_events
 from ultradian.read.event import Event
 from ultradian.read.notes import Notes
 from ultradian.read.patterns import lists_changes, repeats
@@ -64,53 +66,38 @@ def score_events(
 
     With `all_are_stages`, the file is known to list only stages, so an unknown label is an error.
     """
-    events = sorted(events, key=lambda event: event.onset)
-    meanings = translate([event.label for event in events], declared, settings, notes)
-    # The `staged` events include those that mean "unscored", and the `scored` ones do not.
-    staged = [event for event in events if event.label in meanings]
-    scored_or_remarks = [event for event in staged if meanings[event.label] != UNSCORED]
-    remarks = set() if all_are_stages else look_alikes.remarks_among(scored_or_remarks)
-    staged = [event for event in staged if event not in remarks]
-    scored = [event for event in scored_or_remarks if event not in remarks]
-    step = regular_step(scored)
-    look_alikes.refuse_scattered_events(scored, step)
-    unknown = [
-        event
-        for event in events
-        if event.label and event.label not in meanings and not switch_of(event.label)
-    ]
-    if all_are_stages and unknown:
-        raise unknown_events(unknown, declared)
-    if all_are_stages and not scored:
-        scored = staged
+    try:
+        rows = sort_rows(events, declared, settings, notes, all_are_stages)
+    except UnclearCodingError:
+        # A log of spindles that notes their stages has no coding to ask about.
+        numbered = sorted(event for event in events if code_of(event.label) is not None)
+        look_alikes.refuse_scattered_events(numbered, regular_step(numbered))
+        raise
+    step = regular_step(rows.scored)
+    look_alikes.refuse_scattered_events(rows.scored, step)
+    if all_are_stages and rows.unknown:
+        raise unknown_events(rows.unknown, declared)
+    scored = rows.scored or (rows.staged if all_are_stages else [])
     if not scored:
         raise refusals.no_stage_events()
-    _refuse_absurd_times(staged, step)
+    _refuse_absurd_times(rows.staged, step)
 
     grid = _find_grid(scored, step, declared, settings, notes)
-    if not all_are_stages:
-        is_list_of_changes = step is None and not scored[0].duration
-        staged = [
-            event
-            for event in staged
-            if meanings[event.label] != UNSCORED or _is_epoch(event, grid, is_list_of_changes)
-        ]
-    marks = _marks(staged, meanings, grid, notes)
+    staged = rows.staged if all_are_stages else _without_brief_unscored(rows, grid)
+    marks = _marks(staged, rows.meanings, grid, notes)
     night, origin = _on_grid(marks, grid, notes)
 
-    missed = [
-        event for event in unknown if look_alikes.is_missed_stage(event, night, origin, marks, step)
-    ]
-    if missed:
+    is_missed = partial(look_alikes.is_missed_stage, night, origin, marks, step)
+    if missed := list(filter(is_missed, rows.unknown)):
         raise unknown_events(missed, declared)
-    others = (event for event in events if meanings.get(event.label, UNSCORED) == UNSCORED)
     lost = tuple(
-        event
-        for event in scored_or_remarks
-        if not _is_in_night(night, origin, event, meanings[event.label], step)
+        row
+        for row in rows.naming_a_stage
+        if not _is_in_night(night, origin, row, rows.meanings[row.label], step)
     )
-    used = [event.line for event in set(scored_or_remarks).union(staged).difference(lost)]
-    return Scoring(night, onset=origin, events=tuple(others), used_lines=used, lost_rows=lost)
+    used = [row.line for row in {*rows.naming_a_stage, *staged}.difference(lost)]
+    used += (row.line for row in rows.overruled)
+    return Scoring(night, onset=origin, events=rows.others, used_lines=used, lost_rows=lost)
 
 
 def _is_in_night(
@@ -177,6 +164,15 @@ def _find_grid(
         reason = "assumed"
     notes.assumptions.append(about_stages.epoch_length(seconds, reason))
     return _Grid(seconds, grid_phase(changes, seconds), step)
+
+
+def _without_brief_unscored(rows: Rows, grid: _Grid) -> list[Event]:
+    is_list_of_changes = grid.step is None and not rows.scored[0].duration
+    return [
+        row
+        for row in rows.staged
+        if rows.meanings[row.label] != UNSCORED or _is_epoch(row, grid, is_list_of_changes)
+    ]
 
 
 def _is_epoch(unscored: Event, grid: _Grid, is_list_of_changes: bool) -> bool:

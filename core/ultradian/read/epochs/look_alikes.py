@@ -82,7 +82,7 @@ def are_only_notes(stages: Sequence[Event], vocabulary: Vocabulary, signal_secon
 
 
 def is_missed_stage(
-    event: Event, hypnogram: Hypnogram, origin: float, marks: list[TimedStage], step: float | None
+    hypnogram: Hypnogram, origin: float, marks: list[TimedStage], step: float | None, event: Event
 ) -> bool:
     """Tell whether an event with an unknown label takes the place of a stage.
 

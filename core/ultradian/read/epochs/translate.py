@@ -1,16 +1,17 @@
 """Turn a file's labels into stages: by --map, the file's legend, the vocabulary or a coding."""
 
 from collections.abc import Mapping, Sequence
-from itertools import groupby
+from dataclasses import replace
+from itertools import repeat
 
 from ultradian.coding import (
     CODINGS,
     UNSCORED_CODES,
     Coding,
-    likelier_codings,
     spelled_out,
     usual_coding,
 )
+from ultradian.coding_fit import StageNumbers, hides_a_stage, judge, likelier_codings
 from ultradian.errors import UltradianError
 from ultradian.hypnogram import NREM, UNSCORED, Stage
 from ultradian.labels import Vocabulary, code_of, legend_word, stage_described
@@ -24,12 +25,21 @@ from ultradian.settings.model import Settings
 
 # This is 3 h of sleep, after which only 1 night in 120 has had no REM.
 _REM_IS_DUE_EPOCHS = 360
+# More numbers than this are no coding. Those that are unknown are refused as labels.
+_MOST_NUMBERS = 16
 
 
 def translate(
-    labels: Sequence[str], declared: Declared, settings: Settings, notes: Notes
+    labels: Sequence[str],
+    declared: Declared,
+    settings: Settings,
+    notes: Notes,
+    lengths: Sequence[float] | None = None,
 ) -> dict[str, Stage]:
-    """Return the stage of every label that has one. `labels` must be in the order of time."""
+    """Return the stage of every label that has one. `labels` must be in the order of time.
+
+    `lengths` says how many epochs each label lasts, if that is not one.
+    """
     vocabulary = Vocabulary(settings.label_map)
     distinct = dict.fromkeys(labels)
     stages = {label: stage for label in distinct if (stage := vocabulary.word(label))}
@@ -37,8 +47,11 @@ def translate(
     mapped = {code: stage for label, code in codes.items() if (stage := vocabulary.mapped(label))}
     meanings: Mapping[int, Stage | None] = {}
     if set(codes.values()) - set(mapped):
-        sequence = [codes[label] for label in labels if label in codes]
-        meanings = _code_meanings(sequence, mapped, set(stages.values()), declared, settings, notes)
+        if declared.legend:
+            meanings = _by_legend(declared.legend, settings, notes)
+        else:
+            night = StageNumbers(*_runs(labels, lengths, codes), tuple(mapped.items()))
+            meanings = _by_coding(night, set(stages.values()), declared, settings, notes)
     for label, code in codes.items():
         if stage := mapped.get(code) or meanings.get(code):
             stages[label] = stage
@@ -51,63 +64,75 @@ def translate(
     return stages
 
 
-def _code_meanings(
-    codes: list[int],
-    mapped: Coding,
-    worded: set[Stage],
-    declared: Declared,
-    settings: Settings,
-    notes: Notes,
-) -> Mapping[int, Stage | None]:
-    """Return the stage of each number, by the file's legend or else by a coding.
+def _runs(
+    labels: Sequence[str], lengths: Sequence[float] | None, codes: Mapping[str, int]
+) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """Return the number of each run, and how many epochs it lasts."""
+    numbers: list[int] = []
+    epochs: list[float] = []
+    for label, length in zip(labels, lengths or repeat(1), strict=False):
+        if (number := codes.get(label)) is None:
+            continue
+        if numbers and numbers[-1] == number:
+            epochs[-1] += length
+        else:
+            numbers.append(number)
+            epochs.append(length)
+    return tuple(numbers), tuple(max(round(length), 1) for length in epochs)
 
-    `mapped` has the numbers that --map explains, and `worded` the stages that the file spells out.
-    """
-    if declared.legend:
-        vocabulary = Vocabulary(settings.label_map)
-        legend = {
-            code: vocabulary.mapped(text)
-            or vocabulary.mapped(legend_word(text))
-            or stage_described(text)
-            for code, text in declared.legend.items()
-        }
-        known = {code: stage for code, stage in legend.items() if stage}
-        notes.assumptions.append(about_stages.legend(spelled_out(known)))
-        return {**UNSCORED_CODES, **legend}
-    unmapped = set(codes) - set(mapped)
-    if settings.coding:
-        name = settings.coding
-        reason = "as set"
+
+def _by_legend(
+    legend: Mapping[int, str], settings: Settings, notes: Notes
+) -> Mapping[int, Stage | None]:
+    vocabulary = Vocabulary(settings.label_map)
+    stages = {
+        code: vocabulary.mapped(text)
+        or vocabulary.mapped(legend_word(text))
+        or stage_described(text)
+        for code, text in legend.items()
+    }
+    known = {code: stage for code, stage in stages.items() if stage}
+    notes.assumptions.append(about_stages.legend(spelled_out(known)))
+    return {**UNSCORED_CODES, **stages}
+
+
+def _by_coding(
+    night: StageNumbers, worded: set[Stage], declared: Declared, settings: Settings, notes: Notes
+) -> Coding:
+    """Return the stage of each number. `worded` has the stages that the file spells out."""
+    name = usual_coding(night.totals.keys() - night.mapped.keys())
+    # Numbers beside stages in words are only part of a night, and cannot be judged as one.
+    is_judged = not worded & {"W", "R"} and len(night.totals) <= _MOST_NUMBERS
+    if given := settings.coding:
         # One --coding is easily carried over to a file that it was not meant for.
-        usual = usual_coding(unmapped)
-        if usual in likelier_codings(name, codes, mapped):
-            notes.warnings.append(about_stages.unlikely_coding(usual, name))
+        if is_judged and hides_a_stage(night, given):
+            notes.warnings.append(about_stages.coding_hides_a_stage(given))
+        elif is_judged and name in likelier_codings(given, night):
+            notes.warnings.append(about_stages.unlikely_coding(name, given))
+        name = given
+        assumed = about_stages.coding(name, "as set")
     elif declared.coding:
         name = declared.coding
-        reason = "as the format defines"
+        assumed = about_stages.coding(name, "as the format defines")
     elif worded & {"W", "R"}:
-        name = "rk" if "R" in worded else usual_coding(unmapped)
-        reason = "beside stages in words"
+        name = "rk" if "R" in worded else name
+        assumed = about_stages.coding(name, "beside stages in words")
     else:
-        name = usual_coding(unmapped)
-        reason = ""
-        _question_usual_coding(name, codes, mapped)
-    assumed = about_stages.coding(name, reason) if reason else about_stages.assumed_coding(name)
+        if is_judged and _is_in_doubt(night, name):
+            raise refusals.unclear_coding(name, night, judge([night])[0].readings)
+        assumed = about_stages.assumed_coding(name)
     notes.assumptions.append(assumed)
+    if is_judged:
+        notes.stage_numbers = replace(night, coding=name, is_given=bool(given))
     return {**UNSCORED_CODES, **CODINGS[name]}
 
 
-def _question_usual_coding(name: str, codes: list[int], mapped: Coding) -> None:
-    """Refuse to assume a coding if another is likelier, or if it gives a long night no REM."""
-    unscored_codes = {code: UNSCORED_CODES[code] for code in codes if code in UNSCORED_CODES}
-    coding = {**unscored_codes, **CODINGS[name], **mapped}
-    if rivals := likelier_codings(name, codes, mapped):
-        raise refusals.unlikely_coding(name, rivals, unscored_codes)
-    stages = list(map(coding.get, codes))
-    nrem_epochs = sum(map(stages.count, NREM))
-    runs = len(list(groupby(codes)))
-    if nrem_epochs >= _REM_IS_DUE_EPOCHS and runs > FEW and "R" not in stages:
-        raise refusals.no_rem({code: coding[code] for code in set(codes) if code in coding})
+def _is_in_doubt(night: StageNumbers, usual: str) -> bool:
+    meaning = night.meaning(usual)
+    nrem_epochs = sum(night.totals[number] for number in meaning if meaning[number] in NREM)
+    is_rem_due = nrem_epochs >= _REM_IS_DUE_EPOCHS and len(night.runs) > FEW
+    lacks_rem = is_rem_due and "R" not in meaning.values()
+    return lacks_rem or hides_a_stage(night, usual) or bool(likelier_codings(usual, night))
 
 
 def unknown_labels(labels: Sequence[str], place: str, declared: Declared) -> UltradianError:

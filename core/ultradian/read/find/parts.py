@@ -23,7 +23,7 @@ def picked_nights(files: NightFiles, settings: Settings) -> Iterator[NightFiles]
     if wanted in (None, "all") or recording_format(files.path) or not files.path.is_file():
         yield files
         return
-    notes = Notes()
+    notes = Notes(needs_evidence=files.from_folder)
     state = _state(files.path, settings)
     parts = {}
     is_only_night = False
@@ -59,6 +59,7 @@ def read_part(files: NightFiles, settings: Settings, notes: Notes) -> Scoring:
         if files.part and files.part.read_with == _state(files.path, settings):
             notes.read_as["hypnogram"] = files.part.read_as
             return files.part.part.score(settings, notes)
+    notes.needs_evidence = files.from_folder
     return read_hypnogram(files.path, settings, notes)
 
 

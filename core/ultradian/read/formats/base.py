@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 
 # Every format's signature lies within this many bytes or characters of the file's start.
 _OPENING_LENGTH = 4096
+# This reaches past the settings and the first hours of wake in a scoring.
+_SAMPLE_BYTES = 2**18
 
 
 class Source:
@@ -46,6 +48,12 @@ class Source:
             return self.data[:_OPENING_LENGTH]
         with self.path.open("rb") as file:
             return file.read(_OPENING_LENGTH)
+
+    @property
+    def sample(self) -> str:
+        """Return the letters at the start of a file that may be damaged, or too large to read."""
+        with self.path.open("rb") as file:
+            return file.read(_SAMPLE_BYTES).replace(b"\0", b"").decode("utf-8", "replace")
 
     @cached_property
     def data(self) -> bytes:

@@ -31,19 +31,19 @@ def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
         return score_cells(next(iter(sheets.values())), Layout(), settings, notes)
     parts: dict[str, Part] = {}
     for name, cells in sheets.items():
-        parts |= _nights_in_sheet(name, cells, settings)
+        parts |= _nights_in_sheet(name, cells, settings, notes)
     if not parts:
         raise refusals.no_stages()
     return pick_part(parts, settings, notes)
 
 
-def _nights_in_sheet(sheet: str, cells: Cells, settings: Settings) -> dict[str, Part]:
+def _nights_in_sheet(sheet: str, cells: Cells, settings: Settings, notes: Notes) -> dict[str, Part]:
     """Return the nights of one sheet by name, or nothing if the sheet has no stages.
 
     A single night is named after its sheet. Several are each named SHEET/NIGHT.
     """
     try:
-        score_cells(cells, Layout(), settings.changed({"pick_night": None}), Notes())
+        score_cells(cells, Layout(), settings.changed({"pick_night": None}), notes.for_a_trial())
     except NoStagesError:
         return {}
     except SeveralNightsError as error:

@@ -7,6 +7,7 @@ from ultradian.errors import SeveralScorersError, UnreadFormatError
 from ultradian.labels import number_of, simplified
 from ultradian.limits import MAX_CELLS, check_size
 from ultradian.phrases import listed
+from ultradian.read.epochs.evidence import require_evidence
 from ultradian.read.epochs.scoring import Declared, Scoring
 from ultradian.read.epochs.sequence import score_sequence
 from ultradian.read.formats.base import Format, Source, score_cells
@@ -23,6 +24,7 @@ _EPOCH_LENGTH = r"epoch(len|dur|size|sec)\w*|epochs|secondsperepoch"
 def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
     document = source.json
     declared = Declared()
+    is_headed = isinstance(document, dict) and any(role_of(key) == "stage" for key in document)
     if isinstance(document, dict):
         declared = Declared(epoch_seconds=stated_epoch_seconds(document, settings))
         document = _stages_in(document, settings.stage_column)
@@ -41,7 +43,9 @@ def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
             "it is JSON in a layout that ultradian does not read. It reads a list of stages or of "
             "records, alone or under the key 'stages'."
         )
-    return score_sequence(list(map(cell_text, items)), declared, settings, notes)
+    labels = list(map(cell_text, items))
+    require_evidence(labels, is_headed, notes)
+    return score_sequence(labels, declared, settings, notes)
 
 
 def stated_epoch_seconds(document: dict[str, Any], settings: Settings) -> float | None:
@@ -70,7 +74,7 @@ def _stages_in(document: dict[str, Any], wanted: str | None) -> object:
     keys = [key for key in lists if role_of(key) == "stage"]
     if len(keys) > 1:
         raise SeveralScorersError(
-            f"it has several lists of stages. Pick one with --stage-column: {listed(keys)}."
+            f"it has several lists of stages. Pick one with --stage-column: {listed(keys)}.", keys
         )
     if keys and any(role_of(key) in ("onset", "duration", "end") for key in lists):
         return [dict(zip(lists, row, strict=False)) for row in zip(*lists.values(), strict=False)]

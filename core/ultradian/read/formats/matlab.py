@@ -12,6 +12,7 @@ from ultradian.labels import Vocabulary
 from ultradian.limits import MAX_ROWS
 from ultradian.notices import stages as about_stages
 from ultradian.phrases import listed
+from ultradian.read.epochs.evidence import require_evidence
 from ultradian.read.epochs.scoring import Declared, Scoring
 from ultradian.read.epochs.sequence import score_sequence
 from ultradian.read.formats.base import Format, Source
@@ -44,8 +45,10 @@ def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
     name = settings.stage_column or (next(iter(scorings)) if len(scorings) == 1 else None)
     if name not in vectors:
         raise SeveralScorersError(
-            f"pick its vector of stages with --stage-column: {listed(sorted(scorings))}."
+            f"pick its vector of stages with --stage-column: {listed(sorted(scorings))}.",
+            sorted(scorings),
         )
+    require_evidence(vectors[name], role_of(name) == "stage", notes)
     notes.assumptions.append(about_stages.from_variable(name))
     numbers = {key: value for key, value in variables.items() if isinstance(value, int | float)}
     declared = Declared(epoch_seconds=stated_epoch_seconds(numbers, settings))

@@ -11,6 +11,7 @@ import numpy as np
 from ultradian.errors import NoStagesError
 from ultradian.labels import Vocabulary
 from ultradian.limits import MAX_ROWS
+from ultradian.read.epochs.evidence import require_evidence
 from ultradian.read.epochs.scoring import Declared, Scoring
 from ultradian.read.epochs.sequence import score_sequence
 from ultradian.read.formats.base import Format, Source
@@ -42,6 +43,7 @@ def _read_stages(source: Source, settings: Settings, notes: Notes) -> Scoring:
         stages = list(map(str, labels.tolist()))
     if not most(map(Vocabulary(settings.label_map).is_stage, stages)):
         raise NoStagesError(f"this NumPy array of shape {array.shape} is no list of sleep stages.")
+    require_evidence(stages, bool(declared.legend), notes)
     return score_sequence(stages, declared, settings, notes)
 
 

@@ -4,8 +4,15 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ultradian.clock import Start
-from ultradian.errors import NoStagesError, errors_naming
+from ultradian.errors import (
+    DamagedFileError,
+    NoStagesError,
+    OverLimitError,
+    UnreadableFileError,
+    errors_naming,
+)
 from ultradian.placeholders import require_downloaded
+from ultradian.read.epochs.evidence import mentions_stages
 from ultradian.read.epochs.scoring import Scoring
 from ultradian.read.event import Event
 from ultradian.read.formats import (
@@ -107,10 +114,15 @@ def read_hypnogram(path: Path, settings: Settings, notes: Notes) -> Scoring:
     with errors_naming(path):
         require_downloaded(path)
         source = Source(path)
-        file_format = _format_of(source)
-        assert file_format.read_stages
-        notes.read_as["hypnogram"] = file_format.name
-        return file_format.read_stages(source, settings, notes)
+        try:
+            file_format = _format_of(source)
+            assert file_format.read_stages
+            notes.read_as["hypnogram"] = file_format.name
+            return file_format.read_stages(source, settings, notes)
+        except (DamagedFileError, OverLimitError) as error:
+            if notes.needs_evidence and not (notes.labels or mentions_stages(source.sample)):
+                raise UnreadableFileError(str(error)) from None
+            raise
 
 
 def read_events(path: Path) -> tuple[Sequence[Event], Start | None]:

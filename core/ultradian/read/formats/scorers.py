@@ -30,7 +30,9 @@ def one_scorer(
             name = next(iter(candidates))
     if name is None or name not in scorings:
         cause = f"it has no scorer {quoted(name)}" if name else "it holds several scorers' stages"
-        raise SeveralScorersError(f"{cause}. Pick one with --stage-column: {listed(scorings)}.")
+        raise SeveralScorersError(
+            f"{cause}. Pick one with --stage-column: {listed(scorings)}.", scorings
+        )
     notes.assumptions.append(about_stages.from_scorer(name))
     return name
 

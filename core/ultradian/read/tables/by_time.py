@@ -9,6 +9,7 @@ from ultradian.light_switches import switch_of
 from ultradian.notices import refusals
 from ultradian.read.epochs.clock_change import on_a_steady_clock
 from ultradian.read.epochs.events import score_events
+from ultradian.read.epochs.regular_rows import labels_off_the_grid
 from ultradian.read.epochs.scoring import USUAL_EPOCHS, Declared, Scoring, SourceRows
 from ultradian.read.event import Event
 from ultradian.read.notes import Notes
@@ -55,6 +56,35 @@ def find_times(table: Table, columns: Columns, times_mark: str | None) -> Times 
     ):
         raise refusals.starts_or_ends()
     return Times.from_ends(list(accumulate(seconds)))
+
+
+def with_events_set_apart(
+    table: Table, columns: Columns, vocabulary: Vocabulary
+) -> tuple[Table, set[str]]:
+    """Find the labels that are events, whatever --map or the stage column says of their rows.
+
+    Some tables repeat the current stage beside each event. Such a row gets its event's label.
+    """
+    named = [index for index in table.named("event") if index != columns.stage]
+    stages = table.columns[columns.stage]
+    if not (named or any(map(vocabulary.mapped, set(stages)))):
+        return table, set()
+    if not (times := times_if_readable(table, columns)):
+        return table, set()
+    found: set[str] = set()
+    for index in (*named, columns.stage):
+        labels = table.columns[index]
+        rows = list(map(Event, times.onsets, times.durations, labels))
+        staged = [
+            row for row, stage in zip(rows, stages, strict=True) if vocabulary.is_stage(stage)
+        ]
+        events = labels_off_the_grid(rows, staged) - {""}
+        stages = tuple(
+            own if own in events else stage for own, stage in zip(labels, stages, strict=True)
+        )
+        found |= events
+    relabelled = [stages if at == columns.stage else one for at, one in enumerate(table.columns)]
+    return replace(table, columns=relabelled), found
 
 
 def _numeric_columns(table: Table, role: str) -> list[int]:

@@ -19,7 +19,7 @@ _NO_COMMENT = re.compile(r"#|#N/A|#[A-Z/0]+[!?]")
 _WORD = re.compile(
     r""""[^"]*"|sleep\ stage\ (?:[nsw?r]\w*|\d)(?!\S)|sleep\ stages?|no\ stage|not\ scored
     |movement\ time|(?:stage|n-?rem)\ (?:[nsw?r]\d?|\d|rem|wake)(?:\ sleep)?(?!\S)|rem\ sleep
-    |(?:\d{1,4}[-./]\d\d?[-./]\d{1,4}\ )?\d\d?[:.]\d\d[:.]\d\d\S*(?:\ [ap]m)?|\S+(?:\ [(\[]\S+)?""",
+    |(?:\d{1,4}[-./]\d\d?[-./]\d{1,4}\ )?\d\d?[:.]\d\d?[:.]\d\S*(?:\ [ap]m)?|\S+(?:\ [(\[]\S+)?""",
     re.IGNORECASE | re.VERBOSE,
 )
 

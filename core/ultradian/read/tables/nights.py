@@ -149,3 +149,11 @@ def _is_in_long_blocks(column: tuple[str, ...]) -> bool:
     """Tell whether each value fills one block of several hours, as a condition or a visit does."""
     blocks = [len(list(group)) for _, group in groupby(column)]
     return 1 < len(blocks) == len(set(column)) and min(blocks) >= _SHORTEST_NIGHT_ROWS
+
+
+def epochs_run_on(table: Table, columns: Columns, nights: Nights) -> bool:
+    """Tell whether the epoch numbers only count the table's rows, from one night into the next."""
+    if columns.epoch is None or len(nights) < 2:
+        return False
+    column = table.columns[columns.epoch]
+    return len(set(column)) == len(column)

@@ -17,10 +17,15 @@ from ultradian.read.epochs.scoring import DEFAULT_EPOCH_SECONDS, LONGEST_EPOCH, 
 from ultradian.read.event import Event
 from ultradian.read.notes import Notes
 from ultradian.read.tables.by_row import score_by_row
-from ultradian.read.tables.by_time import find_times, is_to_the_minute, score_by_time
+from ultradian.read.tables.by_time import (
+    find_times,
+    is_to_the_minute,
+    score_by_time,
+    with_events_set_apart,
+)
 from ultradian.read.tables.markers import markers_above, with_markers, without_marker_rows
-from ultradian.read.tables.nights import rows_by_night
-from ultradian.read.tables.not_nights import refuse_a_night_a_row, refuse_summary
+from ultradian.read.tables.nights import epochs_run_on, rows_by_night
+from ultradian.read.tables.not_nights import refuse_a_night_a_row, refuse_summary, shows_a_night
 from ultradian.read.tables.stage_column import find_stage_column, named_column
 from ultradian.read.tables.table import Table, is_serial
 from ultradian.read.tables.time_columns import Columns, find_time_columns, is_constant, is_time
@@ -56,7 +61,7 @@ def score_table(table: Table, layout: Layout, settings: Settings, notes: Notes) 
     if wanted and named_column(table, wanted) is None:
         # A file that is no night need not have that column, so that error comes first.
         try:
-            score_table(table, layout, replace(settings, stage_column=None), Notes())
+            score_table(table, layout, replace(settings, stage_column=None), notes.for_a_trial())
         except UltradianError as error:
             if isinstance(error, NoStagesError):
                 raise
@@ -69,13 +74,22 @@ def score_table(table: Table, layout: Layout, settings: Settings, notes: Notes) 
     else:
         columns = find_time_columns(table, stage)
         refuse_summary(table, columns)
-    nights = rows_by_night(table, columns, vocabulary.is_stage)
+    if notes.needs_evidence and not (
+        _is_declared(table, stage, layout) or shows_a_night(table, columns)
+    ):
+        raise refusals.no_evidence()
+    table, events = with_events_set_apart(table, columns, vocabulary)
+    nights = rows_by_night(
+        table, columns, lambda label: label not in events and vocabulary.is_stage(label)
+    )
     score = partial(_score_night, columns, layout)
     if settings.pick_night == LIST_NIGHTS:
         nights = nights or {"1": list(range(len(table.lines)))}
     if not nights or (settings.pick_night == ALL and ALL not in nights):
         return score(table, settings, notes)
     tables = {name: table.only(rows) for name, rows in nights.items()}
+    if epochs_run_on(table, columns, nights):
+        score = partial(_score_without_counter, columns, layout)
     parts = {
         name: Part(partial(score, night), _content(night, stage)) for name, night in tables.items()
     }
@@ -101,9 +115,26 @@ def _stage_column(table: Table, layout: Layout, wanted: str | None, vocabulary: 
     if layout.stage in table.header:
         return table.header.index(layout.stage)
     legends = [layout.legends.get(name, {}) for name in table.header]
+    return find_stage_column(table, vocabulary, legends, _holds_stages(table, layout))
+
+
+def _holds_stages(table: Table, layout: Layout) -> bool:
+    """Tell whether the format, a title or the rows' type says that the table has stages."""
     has_legend = describes_stages(declared_in(table.titles).legend)
-    holds_stages = has_legend or table.other_types is not None or layout.declared != Declared()
-    return find_stage_column(table, vocabulary, legends, holds_stages)
+    return has_legend or table.other_types is not None or layout.declared != Declared()
+
+
+def _is_declared(table: Table, stage: int, layout: Layout) -> bool:
+    heading = table.header[stage]
+    has_legend = describes_stages(layout.legends.get(heading, {}))
+    return has_legend or heading == layout.stage or _holds_stages(table, layout)
+
+
+def _score_without_counter(
+    columns: Columns, layout: Layout, table: Table, settings: Settings, notes: Notes
+) -> Scoring:
+    own = find_time_columns(table, columns.stage, counter=columns.epoch)
+    return _score_night(own, layout, table, settings, notes)
 
 
 def _score_night(

@@ -2,17 +2,22 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
-from ultradian.hypnogram import SLEEP, STAGES, UNSCORED
+from ultradian.errors import UltradianError
+from ultradian.hypnogram import SLEEP, UNSCORED
 from ultradian.labels import Vocabulary, code_of, describes_stages, stage_of
 from ultradian.notices import refusals
+from ultradian.read.epochs.evidence import MOST_LABELS
+from ultradian.read.epochs.regular_rows import labels_at_regular_times
+from ultradian.read.event import Event
 from ultradian.read.patterns import FEW, NEARLY_ALL, most
-from ultradian.read.tables.not_nights import numbers_are_timed_as_stages
+from ultradian.read.tables.not_nights import is_timed_as_stages
 from ultradian.read.tables.table import Table, is_serial
+from ultradian.read.tables.time_columns import find_time_columns, is_time
+from ultradian.read.tables.times import times_if_readable
 
 _NEVER_STAGES = ("epoch", "duration", "end", "onset", "night", "date", "other")
-# A column that is headed "score" and has more distinct labels than this is a measure.
-_MOST_LABELS = 2 * len(STAGES)
 # There is one legend for each column.
 Legends = Sequence[Mapping[int, str]]
 
@@ -26,14 +31,20 @@ def find_stage_column(
     A column of numbers then counts even if it does not change over time as stages do.
     """
     search = _Search(table, vocabulary, legends)
+    found = search.sure_columns()
+    if not found and set(map(stage_of, table.header)) >= {"W", *SLEEP}:
+        # The most likely stage may stand beside the probabilities, but a count of epochs is none.
+        found = search.number_columns(holds_stages)
+        if not (found := [index for index in found if not stage_of(table.header[index])]):
+            raise refusals.headed_by_stages()
     found = (
-        search.sure_columns()
+        found
         or search.number_columns(holds_stages)
         or search.column_with_few_labels()
+        or search.column_of_regular_rows()
     )
     if not found:
-        is_by_stage = set(map(stage_of, table.header)) >= {"W", *SLEEP}
-        raise refusals.headed_by_stages() if is_by_stage else refusals.no_stages()
+        raise refusals.no_stages()
     # A second scorer gives itself away by mostly agreeing with the first, whatever its heading.
     first = table.columns[found[0]]
     agree = (
@@ -78,15 +89,15 @@ class _Search:
             if index in headed or describes_stages(self.legends[index])
         ]
         spelled = [index for index, counts in self.counts.items() if self._spells_stages(counts)]
-        return sorted({*spelled, *filter(self.varies, declared)}) or declared[:1]
+        # A few rows cannot show which of several columns is only a flag.
+        varying = filter(self.varies, declared) if len(self.table.lines) > FEW else declared
+        return sorted({*spelled, *varying}) or declared
 
     def number_columns(self, holds_stages: bool) -> list[int]:
         """Return the columns without a legend whose numbers behave as stages do."""
         numbered = (index for index in self.numbered if not self.legends[index])
         timed = [
-            index
-            for index in numbered
-            if holds_stages or numbers_are_timed_as_stages(self.table, index)
+            index for index in numbered if holds_stages or is_timed_as_stages(self.table, index)
         ]
         if varying := list(filter(self.varies, timed)):
             return varying
@@ -103,12 +114,22 @@ class _Search:
             role = self.table.roles[index]
             stages = self._stages_in(counts) - {UNSCORED}
             labels_recur = 0 < len(counts) <= counts.total() / 2
-            is_known = labels_recur and (
-                stages or (role == "stage" and len(counts) <= _MOST_LABELS)
-            )
+            is_known = labels_recur and (stages or (role == "stage" and len(counts) <= MOST_LABELS))
             is_often = is_known or most(map(self.vocabulary.word, counts.elements()))
             if is_often and (len(stages) > 1 or is_alone or role in ("stage", "event")):
                 return [index]
+        return []
+
+    def column_of_regular_rows(self) -> list[int]:
+        """Return the first column whose words are timed as stages, though we know none of them."""
+        for index, counts in self.counts.items():
+            if len(counts) > counts.total() / 2 or most(map(is_time, counts)):
+                continue
+            with suppress(UltradianError):
+                if times := times_if_readable(self.table, find_time_columns(self.table, index)):
+                    rows = map(Event, times.onsets, times.durations, self.table.columns[index])
+                    if labels_at_regular_times(list(rows), {}):
+                        return [index]
         return []
 
     def varies(self, index: int) -> bool:
@@ -144,7 +165,7 @@ def _one_scorer(table: Table, candidates: list[int], vocabulary: Vocabulary) -> 
     best = max(candidates, key=rank) if len(candidates) > 1 else candidates[0]
     for other in candidates:
         if other != best and not _agree(table.columns[best], table.columns[other], vocabulary):
-            raise refusals.several_columns(map(table.column_name, candidates))
+            raise refusals.several_columns(list(map(table.column_name, candidates)))
     return best
 
 

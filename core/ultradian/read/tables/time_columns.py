@@ -39,11 +39,15 @@ class Columns:
         return self.onset if self.epoch is None else self.epoch
 
 
-def find_time_columns(table: Table, stage: int) -> Columns:
-    """Find the epoch numbers, seconds and clock times, by their headings or else by their cells."""
-    unknown = [index for index in table.named("") if index != stage]
+def find_time_columns(table: Table, stage: int, counter: int | None = None) -> Columns:
+    """Find the epoch numbers, seconds and clock times, by their headings or else by their cells.
+
+    The column `counter` is known to count only the rows, and is passed over.
+    """
+    unknown = [index for index in table.named("") if index not in (stage, counter)]
     onsets = [index for index in table.named("onset") if index != stage]
-    epoch = _first_column(table, table.named("epoch"), partial(mostly, parse=code_of))
+    epochs = [index for index in table.named("epoch") if index != counter]
+    epoch = _first_column(table, epochs, partial(mostly, parse=code_of))
     if epoch is None:
         epoch = _first_column(table, unknown, _counts_up)
     clock = _first_column(table, onsets + unknown, _is_clock)

@@ -1,0 +1,208 @@
+"""Find the choices that hold up a run's nights, with the answers to each and what they give."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ultradian.batch.copies import patterns_for_copies
+from ultradian.batch.job import Outcome
+from ultradian.batch.trial import Answer, Trial
+from ultradian.coding import spelled_out
+from ultradian.coding_fit import Reading, StageNumbers, Verdict, gaps_in, judge, shares_of
+from ultradian.notices import choices as about_choices
+from ultradian.notices.notice import Notice
+from ultradian.read.epochs.parts import EACH
+from ultradian.read.find.files import NightFiles
+from ultradian.read.find.selection import Selection
+from ultradian.read.find.walk import natural_order
+from ultradian.study.definition.model import Definition
+
+_ACQUISITION = re.compile(r"_acq-([^_]+?)(?:(?:sleep)?scoring)?(?=_)", re.IGNORECASE)
+# With more names than this to pick from, they are nights of a cohort rather than scorers.
+_MOST_NAMES = 9
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A `Choice` is a question with its answers. One without answers asks for a --map."""
+
+    question: Notice
+    answers: Sequence[Answer] = ()
+
+
+def choices_for(
+    outcomes: Sequence[Outcome],
+    nights: Sequence[NightFiles],
+    study: Definition,
+    twins: Sequence[tuple[str, str]] = (),
+) -> list[Choice]:
+    """Return the open choices, in the order in which to make them.
+
+    `twins` are the pairs of nights that may be one night.
+    """
+    counted = {
+        outcome.night: outcome
+        for outcome in sorted(outcomes, key=lambda outcome: natural_order(outcome.night))
+        if outcome.status != "stray" and outcome.state != "excluded"
+    }
+    run = _Run(counted, {files.name: files for files in nights if files.name in counted}, study)
+    choices = list(run.acquisitions())
+    if not choices:
+        # Each device may have other columns, and its night is no copy of the other's.
+        choices += run.picks("several_scorers", "stage_column", about_choices.several_columns)
+        choices += run.copies(twins)
+    choices += run.picks("several_nights", "pick_night", about_choices.several_nights)
+    return [*choices, *run.codings(), *run.labels()]
+
+
+@dataclass(frozen=True)
+class _Run:
+    outcomes: Mapping[str, Outcome]
+    files: Mapping[str, NightFiles]
+    study: Definition
+
+    def _failed_by(self, *kinds: str) -> list[Outcome]:
+        return [one for one in self.outcomes.values() if one.error_kind in kinds and one.names]
+
+    def _trial(self, nights: Sequence[str], settings: Mapping[str, object]) -> Trial:
+        return Trial.of([self.files[name] for name in nights], self.study.settings, settings)
+
+    def _answer(
+        self, name: str, settings: Mapping[str, object], nights: Sequence[str], is_for_all: bool
+    ) -> Answer:
+        if is_for_all:
+            return Answer(name, self._trial(list(self.outcomes), settings), settings)
+        return Answer(name, self._trial(nights, settings), settings, paths=self._paths_of(nights))
+
+    def _paths_of(self, nights: Sequence[str]) -> tuple[Path, ...]:
+        """Return the highest folders, or else the files, that hold these nights and no others."""
+        others = (self.files[name].path for name in self.files.keys() - set(nights))
+        shared = {folder for path in others for folder in path.parents}
+        paths = []
+        for files in map(self.files.__getitem__, nights):
+            top = files.given or files.path
+            inside = [up for up in (files.path, *files.path.parents) if up.is_relative_to(top)]
+            paths.append([path for path in inside if path not in shared][-1])
+        return tuple(dict.fromkeys(paths))
+
+    def _selecting(self, name: str, selection: Selection) -> Answer:
+        """Make an answer of patterns. It repeats the study's own, which it would else replace."""
+        earlier = [given.selection for given in self.study.inputs]
+        if selection.skip:
+            kept = (pattern for one in earlier for pattern in one.skip)
+            selection = Selection(skip=tuple(dict.fromkeys((*kept, *selection.skip))))
+        taken = [
+            name
+            for name, files in self.files.items()
+            if selection.takes(files.path, files.given or files.path)
+        ]
+        return Answer(name, self._trial(taken, {}), selection=selection)
+
+    def acquisitions(self) -> Iterator[Choice]:
+        """Ask about BIDS names that differ only in their acq: one night, recorded twice."""
+        labels_by_night: dict[str, set[str]] = defaultdict(set)
+        for night in self.files:
+            if match := _ACQUISITION.search(night):
+                labels_by_night[night[: match.start()] + night[match.end() :]].add(match[1])
+        several = [labels for labels in labels_by_night.values() if len(labels) > 1]
+        labels = sorted(set().union(*several))
+        every = {label.casefold() for own in labels_by_night.values() for label in own}
+
+        def pattern(label: str) -> str:
+            is_prefix = any(one.startswith(label.casefold()) for one in every - {label.casefold()})
+            return f"*acq-{label}{'_' if is_prefix else ''}*"
+
+        # A second --only would replace the first, and --only would drop the nights without a label.
+        can_use_only = not any(given.selection.only for given in self.study.inputs) and all(
+            map(_ACQUISITION.search, self.files)
+        )
+        answers = []
+        for label in labels:
+            others = tuple(pattern(other) for other in labels if other != label)
+            selection = Selection((pattern(label),)) if can_use_only else Selection(skip=others)
+            answers.append(self._selecting(label, selection))
+        if answers:
+            yield Choice(about_choices.several_acquisitions(len(several)), answers)
+
+    def copies(self, twins: Sequence[tuple[str, str]]) -> Iterator[Choice]:
+        pairs = [pair for pair in twins if self.files.keys() >= set(pair)]
+        if len(pairs) > 1 and (offers := patterns_for_copies(pairs, self.files)):
+            answers = [self._selecting(" ".join(skip), Selection(skip=skip)) for skip in offers]
+            yield Choice(about_choices.copies(len(pairs), pairs[0]), answers)
+
+    def picks(self, kind: str, key: str, question: Callable[[int], Notice]) -> Iterator[Choice]:
+        """Ask which of the columns or nights in the files is meant."""
+        if not (blocked := self._failed_by(kind)):
+            return
+        counts = Counter(name for outcome in blocked for name in outcome.names)
+        names = [name for name, _ in counts.most_common(_MOST_NAMES)]
+        if key == "pick_night":
+            is_few = len(counts) <= _MOST_NAMES
+            names = [EACH, *(name for name in names if is_few and counts[name] == len(blocked))]
+        read = [name for name, outcome in self.outcomes.items() if outcome.status != "failed"]
+        answers = []
+        for name in names:
+            having = [one.night for one in blocked if name == EACH or name in one.names]
+            is_for_all = len(having) == len(blocked) and not self._trial(read, {key: name}).failed
+            answers.append(self._answer(name, {key: name}, having, is_for_all))
+        yield Choice(question(len(blocked)), answers)
+
+    def codings(self) -> Iterator[Choice]:
+        """Ask about each lot of nights that is not read in a way that fits it."""
+        numbered = {name: one.numbers for name, one in self.outcomes.items() if one.numbers}
+        names = list(numbered)
+        for verdict in judge(list(numbered.values())):
+            lot = [names[index] for index in verdict.nights]
+            nights = [numbered[name] for name in lot]
+            if not _is_open(nights, verdict):
+                continue
+            answers = [self._coding(one, lot, nights) for one in verdict.readings]
+            best = next(iter(verdict.readings), None)
+            read = [night for night in nights if night.coding]
+            gaps = gaps_in(read, [night.meaning(night.coding) for night in read])
+            question = about_choices.coding_in_doubt(
+                [name for name in lot if not (best and _is_read_as(numbered[name], best))],
+                shares_of(nights),
+                sorted({night.coding for night in read}) if len(read) == len(nights) else [],
+                *gaps,
+                bool(answers),
+            )
+            yield Choice(question, answers)
+
+    def _coding(
+        self, reading: Reading, lot: Sequence[str], nights: Sequence[StageNumbers]
+    ) -> Answer:
+        settings: dict[str, object] = {"coding": reading.coding}
+        if reading.added:
+            pairs = [f"{number}={stage}" for number, stage in reading.added]
+            settings["map"] = [*self._map_of(lot[0]), *pairs]
+        others = [self.outcomes[name].numbers for name in self.outcomes.keys() - set(lot)]
+        # A --map holds for files with a legend too, which a coding does not.
+        is_for_all = all(_is_read_as(one, reading) if one else not reading.added for one in others)
+        return self._answer(spelled_out(reading.meaning_in(nights)), settings, lot, is_for_all)
+
+    def _map_of(self, night: str) -> tuple[str, ...]:
+        return self.files[night].settings_for(self.study.settings, {}).map
+
+    def labels(self) -> Iterator[Choice]:
+        blocked = self._failed_by("unknown_label", "unknown_scoring")
+        labels = list(dict.fromkeys(label for outcome in blocked for label in outcome.names))
+        if blocked:
+            earlier = self._map_of(blocked[0].night)
+            yield Choice(about_choices.unknown_labels(len(blocked), labels, earlier))
+
+
+def _is_open(nights: Sequence[StageNumbers], verdict: Verdict) -> bool:
+    """Tell whether some night of a lot is refused, or is read in a way that does not fit."""
+    if not all(night.coding for night in nights):
+        return True
+    if not verdict.readings:
+        # One night may well lack a stage, so the usual coding is not questioned for that.
+        return len(nights) > 1 or nights[0].is_given
+    return not any(all(_is_read_as(night, one) for night in nights) for one in verdict.readings)
+
+
+def _is_read_as(night: StageNumbers, reading: Reading) -> bool:
+    return bool(night.coding) and night.meaning(night.coding) == reading.meaning_in([night])

@@ -1,0 +1,104 @@
+"""Tell stages from other events by their times alone: stages begin at the edges of epochs."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress, pairwise
+
+from ultradian.hypnogram import UNSCORED, Stage
+from ultradian.labels import simplified
+from ultradian.read.epochs.evidence import MOST_LABELS, fills_a_nap, is_stage_word
+from ultradian.read.epochs.grid import grid_phase, is_on_grid, tolerance
+from ultradian.read.epochs.scoring import LONGEST_EPOCH, LONGEST_SAMPLE, USUAL_EPOCHS
+from ultradian.read.event import Event
+from ultradian.read.patterns import FEW, NEARLY_ALL, most, nearly_all
+
+# Sleep systems export these once an epoch too.
+_BODY_POSITIONS = ("supine", "prone", "left", "right", "upright", "rucken", "links", "rechts")
+
+
+def _by_label(rows: Iterable[Event]) -> dict[str, list[Event]]:
+    found = defaultdict(list)
+    for row in sorted(rows):
+        found[row.label].append(row)
+    return found
+
+
+def _usual_step(rows_by_label: dict[str, list[Event]]) -> int | None:
+    """Return the seconds after which a label most often comes again, if that could be an epoch."""
+    steps = Counter(
+        round(later.onset - earlier.onset)
+        for rows in rows_by_label.values()
+        for earlier, later in pairwise(rows)
+    )
+    usable = Counter({step: count for step, count in steps.items() if 1 <= step <= LONGEST_EPOCH})
+    return next((step for step, count in usable.most_common(1) if count > FEW), None)
+
+
+def labels_off_the_grid(rows: Sequence[Event], staged: Sequence[Event]) -> set[str]:
+    """Return the labels whose rows mostly begin inside the epochs that the other stages keep to.
+
+    `staged` are the rows that would be read as stages. If they have no grid, the result is empty.
+    """
+    worded = [row for row in staged if is_stage_word(row.label)]
+    anchors = sorted(worded if len(worded) >= FEW else staged)
+    if len(anchors) < FEW:
+        return set()
+    step = _usual_step(_by_label(anchors))
+    for seconds in dict.fromkeys([step, *USUAL_EPOCHS]):
+        if not seconds or seconds <= LONGEST_SAMPLE:
+            continue
+        onsets = [row.onset for row in anchors]
+        phase = grid_phase(onsets, seconds)
+        edges = list(compress(onsets, is_on_grid(onsets, phase, seconds)))
+        # A pause in the recording moves the grid, so only rows amid this grid can be off it.
+        is_on = is_on_grid([row.onset for row in rows], phase, seconds)
+        inside = Counter(
+            row.label for row in compress(rows, ~is_on) if edges[0] < row.onset < edges[-1]
+        )
+        counts = Counter(row.label for row in rows)
+        found = {label for label in inside if inside[label] > counts[label] / 2}
+        rest = [row.onset for row in staged if row.label not in found]
+        if len(rest) >= FEW and nearly_all(is_on_grid(rest, phase, seconds)):
+            return found
+    return set()
+
+
+def labels_at_regular_times(rows: Sequence[Event], meanings: Mapping[str, Stage]) -> list[str]:
+    """Return the labels without a meaning whose rows are epochs, in turn with the stages."""
+    by_label = _by_label(row for row in rows if row.label)
+    unknown = [label for label in by_label if label not in meanings]
+    if sum(len(by_label[label]) for label in unknown) <= FEW or not (step := _usual_step(by_label)):
+        return []
+
+    def lasts_a_step(row: Event) -> bool:
+        return not row.duration or abs(row.duration - step) <= tolerance(step)
+
+    known = [row for label in by_label.keys() - unknown for row in by_label[label]]
+    scored = [row for row in known if meanings[row.label] != UNSCORED]
+    if len(scored) > FEW and not (
+        _usual_step(_by_label(scored)) and most(map(lasts_a_step, scored))
+    ):
+        # The known stages are runs or changes, which leave no epoch to another label.
+        return []
+    commonest = max(by_label.values(), key=lambda own: _repeats_after(step, own))
+    phase = grid_phase([row.onset for row in commonest], step)
+    taken = {round((row.onset - phase) / step) for row in known}
+    found = []
+    for label in sorted(unknown, key=lambda label: -len(by_label[label])):
+        own = by_label[label]
+        epochs = [round((row.onset - phase) / step) for row in own]
+        is_regular = most(is_on_grid([row.onset for row in own], phase, step))
+        if is_regular and most(map(lasts_a_step, own)) and most(at not in taken for at in epochs):
+            found.append(label)
+            taken.update(epochs)
+    series = [row for label in found for row in by_label[label]]
+    if len(series) <= FEW or len(taken) < NEARLY_ALL * (max(taken) - min(taken)):
+        return []
+    is_position = any(word in simplified(label) for label in found for word in _BODY_POSITIONS)
+    # Without one known stage, only the length and the number of labels speak for a night.
+    is_like_a_night = fills_a_nap(series) and 2 < len(found) <= MOST_LABELS and not is_position
+    return [label for label in by_label if label in found] if scored or is_like_a_night else []
+
+
+def _repeats_after(step: int, rows: Sequence[Event]) -> int:
+    return sum(round(later.onset - earlier.onset) == step for earlier, later in pairwise(rows))
