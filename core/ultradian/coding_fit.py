@@ -6,7 +6,7 @@ The likeliest coding is wrong too often to choose by, so a judgement only ever r
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import permutations
 from typing import NamedTuple
 
@@ -129,12 +129,15 @@ def gaps_in(nights: Sequence[StageNumbers], meanings: Sequence[Coding]) -> Gaps:
     """Say what the nights lack, each under its meaning.
 
     Whole nights mostly have wake, have every stage among them, and mostly leave no frequent
-    number unscored. What the user has mapped to unscored is meant to be so.
+    number unscored. Single epochs of a number may be artefacts, so they count as no stage but N1.
+    What the user has mapped to unscored is meant to be so.
     """
     having: Counter[Stage | None] = Counter()
     leaving: Counter[int] = Counter()
     for night, meaning in zip(nights, meanings, strict=True):
-        having.update(set(map(meaning.get, night.totals)))
+        stages = map(meaning.get, night.runs)
+        runs = zip(stages, night.lengths, strict=True)
+        having.update({stage for stage, epochs in runs if epochs > 1 or stage == "N1"})
         unscored = {one for one in night.totals if meaning.get(one, UNSCORED) == UNSCORED}
         if unscored := unscored - night.mapped.keys():
             leaving.update(unscored.intersection(night.frequent_numbers()))
@@ -166,7 +169,8 @@ def likelier_codings(name: str, night: StageNumbers) -> list[str]:
     for mapped in night.mapped.keys() & own.keys():
         at = numbers.index(mapped)
         alike = [own.get(number) == own[mapped] for number in numbers]
-        evidence.changes[0, at, alike] = evidence.changes[0, alike, at] = 0
+        evidence.changes[0, at, alike] = 0
+        evidence.changes[0, alike, at] = 0
     states = [_states(Reading(one).meaning(night.mapped), numbers) for one in names]
     (scores,) = _scores(evidence, states)
     return [one for one, score in zip(names, scores, strict=True) if score > scores[0] + _DOUBT]
@@ -249,8 +253,10 @@ def _readings(
         frequent = gaps_in(nights, [meaning] * len(nights)).unscored_numbers
         # Wake may lie only at the ends of a night, where it cannot be told from padding.
         spare = frequent or (numbers if stage == "W" else ())
+        # The numbers from 0 to 5 are left to the codings themselves.
+        taken = {*range(6), *mapped}
         if len(frequent) <= 1:
-            yield from (Reading(name, ((one, stage),)) for one in spare if one not in meaning)
+            yield from (Reading(name, ((one, stage),)) for one in spare if one not in taken)
 
 
 def _states(meaning: Coding, numbers: Sequence[int]) -> tuple[int, ...]:
@@ -266,7 +272,6 @@ def _other_orders(
 ) -> list[tuple[int, ...]]:
     """Return every way to deal out the stages among the numbers that some reading scores."""
     unscored = _STATES.index(UNSCORED)
-    scored = [state for state in range(len(_STATES)) if state != unscored]
     with_gaps = {
         tuple(
             state if number in mapped or state == unscored else None
@@ -274,11 +279,16 @@ def _other_orders(
         )
         for states in named
     }
-    orders = set()
-    for fixed in with_gaps:
-        for dealt in map(iter, permutations(scored, fixed.count(None))):
-            orders.add(tuple(next(dealt) if state is None else state for state in fixed))
-    return sorted(orders)
+    return [order for fixed in sorted(with_gaps, key=str) for order in _dealt(fixed)]
+
+
+@lru_cache(maxsize=64)
+def _dealt(fixed: tuple[int | None, ...]) -> list[tuple[int, ...]]:
+    scored = [state for state in range(len(_STATES)) if _STATES[state] != UNSCORED]
+    return [
+        tuple(next(dealt) if state is None else state for state in fixed)
+        for dealt in map(iter, permutations(scored, fixed.count(None)))
+    ]
 
 
 class _Evidence(NamedTuple):

@@ -33,7 +33,8 @@ WAKE_IS_6 = {6: "W", 1: "N1", 2: "N2", 3: "N3", 5: "R"}
 def offered(capsys):
     """Return the options of each answer in the report."""
     printed = capsys.readouterr()
-    found = re.findall(r"(?m): ultradian --no-tui \S+ (--(?!restore).*)$", printed.out + printed.err)
+    report = printed.out + printed.err
+    found = re.findall(r"(?m): ultradian --no-tui \S+ (--(?!restore).*)$", report)
     return list(map(shlex.split, found))
 
 

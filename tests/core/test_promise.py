@@ -65,7 +65,7 @@ COLUMNS = {
     "cohort_nights": f"""night state method candidates splits epochs rejected_epochs {STATISTICS}
         warnings note error channels_averaged artefact_pct signal_doubtful estimates
         estimate_confidence split_by excluded_reason file resembles {LIGHTS}
-        complete_cycle_mean_min""",
+        complete_cycle_mean_min own_least_rem_min""",
     "cohort_periods": f"night {PERIOD} state signal_doubtful",
     "cohort_cycles": """night cycle onset_min duration_min without_wake_min nremp_min remp_min
         unscored_min complete has_rem split_by over_long w_min n1_min n2_min n3_min r_min state

@@ -47,7 +47,7 @@ def test_no_advice_has_single_quotes_on_windows(windows, tmp_path, monkeypatch, 
     write_stages(tmp_path / "in/n 2.txt", LONG + " W*1")
     assert batch("in", "-o", "my results") == 0
     to_do = capsys.readouterr().out.partition("To do:")[2]
-    for advice in ('ultradian "my results"', '--only "*acq-a*"', '--exclude "n 2" duplicate'):
+    for advice in ('ultradian "my results"', '--skip "*acq-a*"', '--exclude "n 2" duplicate'):
         assert advice in to_do
     with pytest.raises(UltradianError, match='--map "Deep one=STAGE"'):
         analyse(["W"] * 50 + ["N2"] * 50 + ["Deep one"] * 50)

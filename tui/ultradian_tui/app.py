@@ -1,8 +1,11 @@
 """Run the Textual app: set up the terminal, and tidy up after the review."""
 
+import asyncio
 import os
+import signal
 import sys
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 from textual.actions import ActionParseResult
 from textual.app import App
@@ -13,6 +16,7 @@ from textual.filter import LineFilter
 
 from ultradian.errors import UltradianError
 from ultradian.phrases import counted, printable
+from ultradian.shell import short_path
 from ultradian_tui.launch import Launch
 from ultradian_tui.look import AsciiFilter
 from ultradian_tui.screens.review import ReviewScreen
@@ -48,6 +52,10 @@ class UltradianApp(App[UltradianError]):
         return [*super().get_line_filters(), *self._ascii_filters]
 
     def on_mount(self) -> None:
+        if os.name == "posix" and not self.is_headless:
+            # Left to its default, the signal would end the process with the terminal still raw.
+            leave = partial(self.exit, return_code=128 + signal.SIGTERM)
+            asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, leave)
         self.push_screen(self.review_screen)
 
     async def on_event(self, event: Event) -> None:
@@ -86,6 +94,7 @@ class UltradianApp(App[UltradianError]):
     def finish_writing(self) -> list[str]:
         """Write the nights that are still due, and return the errors met in all writing."""
         self.review_screen.review.leave()
+        self.review_screen.work.note_progress()
         self.review_screen.work.writer.close()
         return self.review_screen.work.writer.errors
 
@@ -104,7 +113,9 @@ def run_app(launch: Launch) -> int:
         print(f"ultradian: {printable(error)}", file=sys.stderr)
     for change in screen.review.changes:
         print(f"{change.heading}:", *change.lines(), sep="\n  ")
-    if screen.review.roster.nights:
+    if screen.work.finished_with == screen.work.progress_mark:
+        print(printable(f"The study's tables are in {short_path(screen.review.folder.path)}."))
+    elif screen.review.roster.nights:
         command = screen.work.launch.command("--no-tui")
         print(printable(f"To write all nights with your decisions: {command}"))
     for change in screen.review.changes:

@@ -41,6 +41,10 @@ exit status: 0 all nights done, 1 some failed (the rest are written), 2 wrong us
 
 # This matches in front of a pair whose label begins with a minus, as in --map -1=R.
 _PAIR_WITH_MINUS = r"^(?=-(?:[\d.,]*|-+)=)"
+_NOT_IN_THE_APP = (
+    *("paths", "output", "no_tui", "demo", "ascii", "print_settings"),
+    *("jobs", "scheduler", "force", "renew_names"),
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -250,3 +254,16 @@ def request_from(arguments: argparse.Namespace, command: str) -> Request:
         person=arguments.person,
         baseline=arguments.baseline,
     )
+
+
+def request_from_words(words: list[str], command: str) -> Request:
+    """Return what these options ask of a study that is open in the app."""
+    if {"-h", "--help", "--version"}.intersection(words):
+        raise UsageError("Run that in a shell.")
+    arguments = parse_arguments(words)
+    for name in _NOT_IN_THE_APP:
+        if getattr(arguments, name):
+            raise UsageError(
+                "Give only options that change the study. To add nights, give --add PATH."
+            )
+    return replace(request_from(arguments, command), paths=tuple(arguments.add))

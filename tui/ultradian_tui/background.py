@@ -20,13 +20,17 @@ from ultradian.errors import UltradianError
 from ultradian.notices.notice import Notice
 from ultradian.phrases import counted, printable
 from ultradian.study.answers import Answers
+from ultradian.study.definition.model import Definition
 from ultradian.study.draft import Draft
+from ultradian.study.folder import OutputFolder
 from ultradian.study.opening import stored_definition
 from ultradian.study.request import Request
 from ultradian_tui import tasks
 from ultradian_tui.launch import Launch
 from ultradian_tui.look import GOOD, NOTICE
+from ultradian_tui.review.asking import IN_THE_APP, SAID_ELSEWHERE
 from ultradian_tui.review.overview import STRAY
+from ultradian_tui.review.progress import note_states
 from ultradian_tui.review.state import ReviewState
 from ultradian_tui.review.writer import Writer
 
@@ -41,6 +45,7 @@ class Listener(Protocol):
     def update_list(self) -> None: ...
     def say(self, remark: str, style: Style = ...) -> None: ...
     def report(self, error: UltradianError) -> None: ...
+    def take_questions(self) -> None: ...
 
 
 class Background(Widget):
@@ -69,6 +74,21 @@ class Background(Widget):
         self._questions_started_for: tuple[object, ...] = ()
         self._survey: Worker[None] | None = None
         self._share_loaded = 0.0
+        self.definition = Definition()
+        self._about_tables: Sequence[Notice] = ()
+        self._lists_all_nights = True
+        self.is_looking_for_questions = False
+        # The user has answered these questions by leaving the study as it is.
+        self.declined: set[str] = set()
+        # No key has been pressed on the review screen since the nights were listed.
+        self.is_untouched = True
+        # This was the `progress_mark` when all nights were last written.
+        self.finished_with: object = None
+
+    @property
+    def progress_mark(self) -> object:
+        """Return something that changes whenever the written study may be out of date."""
+        return self.review.folder, len(self.review.changes)
 
     def on_mount(self) -> None:
         self.set_interval(_POLL_SECONDS, partial(self._start_survey, again=True))
@@ -144,8 +164,11 @@ class Background(Widget):
         ]
         which = "listed night" if roster.filter else "night"
         aside = f" ({', '.join(problems)})" if problems else ""
+        odd = len(roster.worth_a_look())
+        look = f" ! shows {odd} worth a look." if odd else ""
+        look = " Q has a question." if roster.asked else look
         self._listener.say(
-            f"No {which} awaits review{aside}. --no-tui writes all nights.",
+            f"No {which} awaits review{aside}.{look} W finishes.",
             NOTICE if problems else GOOD,
         )
 
@@ -159,9 +182,33 @@ class Background(Widget):
 
     def open_path(self, path: Path) -> None:
         """Add a file or a folder to the study, and list its nights."""
-        self.find_nights(
-            replace(self.launch.request, paths=(path,), hypnogram=None, only_named=True)
-        )
+        self.find_nights(self.request_for(path))
+
+    def request_for(self, path: Path) -> Request:
+        return replace(self.launch.request, paths=(path,), hypnogram=None, only_named=True)
+
+    def open_study(self, folder: OutputFolder, request: Request) -> None:
+        """Leave the open study, and open or begin the one in this folder."""
+        self.note_progress()
+        self.review.set_nights([])
+        self.review.folder = folder
+        self.launch = replace(self.launch, folder=folder, browses=True)
+        self.find_nights(request)
+
+    def change_study(self, request: Request, is_typed: bool = False) -> None:
+        """Make a change that needs the nights to be looked for again.
+
+        If only some of the study's nights are listed, an answer is for those alone.
+        """
+        is_for_the_listed = request.changes and not (request.paths or is_typed)
+        if is_for_the_listed and not self._lists_all_nights:
+            request = replace(request, paths=self.launch.request.paths, only_named=True)
+        self.find_nights(request)
+
+    def note_progress(self) -> None:
+        roster = self.review.roster
+        if states := {one.row.night: one.state for one in roster.overviews if one}:
+            note_states(self.review.folder, states)
 
     def join_nights(self, one: str, other: str) -> None:
         """Record that two nights are one, and list the nights again, since joining renames one."""
@@ -185,9 +232,14 @@ class Background(Widget):
         self.launch = replace(self.launch, request=later)
         review.take_study_settings(planned.settings)
         review.set_nights(found.nights)
+        self.definition = planned.definition
+        self._about_tables = found.warnings
+        in_study = sum(not night.is_deselected for night in planned.nights.values())
+        self._lists_all_nights = len(found.nights) >= in_study
+        self.is_untouched = True
         review.changes += planned.changes
         for change in planned.changes:
-            if change.differences:
+            if change.differences and change.cause != IN_THE_APP:
                 text = "\n".join([f"{change.heading}:", *change.lines()])
                 self.notify(text, severity="warning", timeout=15, markup=False)
         for files in found.nights:
@@ -196,7 +248,7 @@ class Background(Widget):
         self.seek_next()
         if found.strays:
             skipped = counted(len(found.strays), "file")
-            self._listener.say(f"Skipped {skipped} of other kinds; --no-tui lists them.")
+            self._listener.say(f"Skipped {skipped}. Once W has run, run_report.tsv says why.")
         if warnings := _unusual_warnings(found.warnings):
             self.notify(
                 printable(" ".join(map(str, warnings[:3]))), severity="warning", markup=False
@@ -266,25 +318,33 @@ class Background(Widget):
         self._start_survey()
 
     def _start_questions(self) -> None:
-        """Look for nights that may be in the study twice.
+        """Look for what holds up the nights, and for nights that may be in the study twice.
 
         This happens once all nights are surveyed, and again when an answer may have been given.
         """
         review = self.review
         roster = review.roster
-        state = (roster, roster.count("excluded"), review.saved_review.differs_from)
+        counts = (roster.count("excluded"), roster.count("failed"))
+        state = (roster, counts, review.saved_review.differs_from, review.study_settings)
         if roster.nights and not roster.unsurveyed and state != self._questions_started_for:
             self._questions_started_for = state
-            find = partial(tasks.find_questions, self, roster, review.folder)
+            self.is_looking_for_questions = True
+            self.note_progress()
+            study = replace(self.definition, settings=review.study_settings)
+            arguments = (roster, review.folder, study, self._about_tables)
+            find = partial(tasks.find_questions, self, *arguments)
             self.run_worker(find, group="questions", exclusive=True, thread=True)
 
     def on_questions_found(self, message: tasks.QuestionsFound) -> None:
         roster = message.roster
-        if message.questions and not roster.questions:
+        self.is_looking_for_questions = False
+        roster.asked = [one for one in message.asked if one.text not in self.declined]
+        if message.questions and not (roster.questions or roster.asked):
             nights = counted(len(message.questions), "night")
             self.notify(f"{nights} may be in the study twice. Press Q.", severity="warning")
         roster.questions = message.questions
-        self._listener.update_list()
+        self._listener.update()
+        self._listener.take_questions()
 
     def on_written(self, message: tasks.Written) -> None:
         if message.error:
@@ -301,7 +361,6 @@ def _unusual_warnings(warnings: Sequence[Notice]) -> list[Notice]:
 
     The groups are in the order of their last warnings.
     """
-    first_of_group = {
-        warning.group: warning for warning in reversed(warnings) if not warning.is_routine
-    }
+    unusual = (one for one in warnings if not (one.is_routine or one.kind in SAID_ELSEWHERE))
+    first_of_group = {warning.group: warning for warning in reversed(list(unusual))}
     return list(reversed(first_of_group.values()))

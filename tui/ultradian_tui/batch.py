@@ -37,8 +37,6 @@ from ultradian.study.plan import plan
 from ultradian_tui.launch import Launch
 
 _ADVISING = ("warning", "to_do", "failed")
-# The first kind of entry says for the whole run what the second says night by night.
-_SAID_ONCE_FOR_ALL = {"not_downloaded": "recording_not_downloaded", "copies": "same_night_twice"}
 
 
 def run_batch(launch: Launch, cores: int | None, scheduler: str | None) -> int:
@@ -48,25 +46,13 @@ def run_batch(launch: Launch, cores: int | None, scheduler: str | None) -> int:
         try:
             _analyse(launch, planned, outcomes, cores, scheduler)
         finally:
-            notices, unfinished = _write_cohort(launch.folder, planned.settings, outcomes)
+            notices, unfinished = write_tables(launch.folder, planned.settings, outcomes)
     except BaseException:
         # The study has changed even so, and the next run would not say it.
         _print_changes(planned.changes, outcomes)
         _print_dropped(planned.changes)
         raise
-    # The open points of the tables of nights are among the plan's warnings too.
-    said = set(map(str, notices))
-    notices += (notice for notice in planned.found.warnings if str(notice) not in said)
-    notices = list(_in_words_of_the_run(notices, launch, outcomes))
-    notices += advice_for(outcomes)
-    if any(outcome.status in ("done", "unchanged") for outcome in outcomes):
-        notices += about_cycles(planned.settings.method)
-    else:
-        notices += _about_side_folders(planned, launch)
-    twins = [notice.values[:2] for notice in notices if notice.kind == "same_night_twice"]
-    choices = choices_for(outcomes, planned.found.nights, planned.definition, twins)
-    entries = [entry_of_choice(choice, launch.command("--no-tui")) for choice in choices]
-    entries += entries_of(outcomes, planned.found.strays, notices)
+    entries = report_run(launch, planned, outcomes, notices)
     try:
         launch.folder.write({launch.folder.path / REPORT_FILE: report_table(entries)})
     finally:
@@ -77,8 +63,34 @@ def run_batch(launch: Launch, cores: int | None, scheduler: str | None) -> int:
     statuses = {outcome.status for outcome in outcomes}
     if statuses == {"stray"}:
         print("ultradian: none of the files is a recording or a hypnogram.", file=sys.stderr)
-    is_damaged = any(notice.kind in ("damaged_night", "unreadable_review") for notice in notices)
+    is_damaged = any(entry.kind in ("damaged_night", "unreadable_review") for entry in entries)
     return int(is_damaged or "failed" in statuses or statuses == {"stray"} or bool(unfinished))
+
+
+def report_run(
+    launch: Launch, planned: Draft, outcomes: list[Outcome], open_points: list[Notice]
+) -> list[Entry]:
+    """Return all that a run has to say. It begins with the choices that hold up its nights."""
+    # The open points of the tables of nights are among the plan's warnings too.
+    said = set(map(str, open_points))
+    notices = [*open_points, *(one for one in planned.found.warnings if str(one) not in said)]
+    notices = [*_in_words_of_the_run(notices, launch, outcomes), *advice_for(outcomes)]
+    if any(outcome.status in ("done", "unchanged") for outcome in outcomes):
+        notices += about_cycles(planned.settings.method)
+    else:
+        notices += _about_side_folders(planned, launch)
+    twins = [notice.values[:2] for notice in notices if notice.kind == "same_night_twice"]
+    choices = choices_for(outcomes, planned.found.nights, planned.definition, twins)
+    entries = [entry_of_choice(choice, launch.command("--no-tui")) for choice in choices]
+    return entries + entries_of(outcomes, planned.found.strays, notices)
+
+
+def jobs_of(planned: Draft, launch: Launch) -> list[Job]:
+    return [
+        Job(night, planned.settings, launch.folder, launch.request.force)
+        for night in planned.found.nights
+        if not night.is_gone
+    ]
 
 
 def _analyse(
@@ -89,11 +101,7 @@ def _analyse(
     scheduler: str | None,
 ) -> None:
     """Run the nights, and add each one's outcome to `outcomes` as it ends."""
-    jobs = [
-        Job(night, planned.settings, launch.folder, launch.request.force)
-        for night in planned.found.nights
-        if not night.is_gone
-    ]
+    jobs = jobs_of(planned, launch)
     if scheduler:
         _say(f"Sending {counted(len(jobs), 'night')} to {scheduler}; they start when workers do.")
         running = run_on_cluster(jobs, scheduler, _say)
@@ -105,7 +113,7 @@ def _analyse(
             report(outcome)
 
 
-def _write_cohort(
+def write_tables(
     folder: OutputFolder, settings: Settings, outcomes: list[Outcome]
 ) -> tuple[list[Notice], str]:
     """Write the study's files. Return the warnings, and the error if there is one."""
@@ -179,10 +187,6 @@ def _summarise(
 ) -> None:
     """Print the report. What needs action comes last, where it is still on the screen."""
     statuses = Counter(outcome.status for outcome in outcomes)
-    said_once = {
-        _SAID_ONCE_FOR_ALL[entry.kind] for entry in entries if entry.kind in _SAID_ONCE_FOR_ALL
-    }
-    entries = [entry for entry in entries if entry.kind not in said_once]
     sections = sections_of(entries)
     # If the run's only night has failed, its error and the answers to it say it all.
     is_only_an_error = len(outcomes) == statuses["failed"] == 1 and all(

@@ -1,6 +1,7 @@
 """Define the screen's colours and characters.
 
-No meaning rests on colour alone. All colours but the spectrogram's are among the 16 of ANSI.
+No meaning rests on colour alone. All colours but the spectrogram's and one orange are among the 16
+of ANSI.
 """
 
 import unicodedata
@@ -16,8 +17,9 @@ PLAIN = Style()
 BOLD = Style(bold=True)
 FAINT = Style(dim=True)
 SELECTED = Style(reverse=True)
-KEY = Style(color="yellow", bold=True)
-NOTICE = Style(color="yellow")
+# This dark orange has a contrast of about 4.5 on both white and black. Yellow vanishes on white.
+NOTICE = Style(color="color(130)")
+KEY = NOTICE + BOLD
 GOOD = Style(color="green")
 BAD = Style(color="red", bold=True)
 NREM = Style(color="cyan")

@@ -1,6 +1,7 @@
 """Do slow work in threads, and answer by message. Nothing here changes the review itself."""
 
 import time
+from collections.abc import Mapping, Sequence
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,17 +13,22 @@ from textual.message import Message
 from textual.message_pump import MessagePump
 from textual.worker import get_current_worker
 
+from ultradian.batch.job import Outcome
 from ultradian.batch.local import available_cores
 from ultradian.errors import UltradianError
+from ultradian.notices.notice import Notice
 from ultradian.read.find.files import NightFiles
 from ultradian.settings.model import Settings
+from ultradian.study.definition.model import Definition
 from ultradian.study.draft import Draft
 from ultradian.study.folder import OutputFolder
 from ultradian.study.likeness import Question
 from ultradian.study.night_files import file_stamp
 from ultradian.study.plan import plan
+from ultradian.study.records import Scored
 from ultradian.study.reviews import load_review, review_path
 from ultradian_tui.launch import Launch
+from ultradian_tui.review.asking import Asked, to_ask
 from ultradian_tui.review.loading import Loaded, NightCache, load, load_key
 from ultradian_tui.review.overview import Overview, survey
 from ultradian_tui.review.questions import open_questions, stages_under_review
@@ -77,6 +83,7 @@ class SurveyEnded(Message):
 class QuestionsFound(Message):
     roster: Roster
     questions: list[Question]
+    asked: list[Asked]
 
 
 @dataclass
@@ -106,17 +113,38 @@ def find_nights(listener: MessagePump, launch: Launch) -> None:
     import_module("plotext")
 
 
-def find_questions(listener: MessagePump, roster: Roster, folder: OutputFolder) -> None:
-    find = partial(open_questions, stages_under_review(roster), folder)
+def find_questions(
+    listener: MessagePump,
+    roster: Roster,
+    folder: OutputFolder,
+    study: Definition,
+    about_tables: Sequence[Notice],
+) -> None:
+    outcomes = [overview.outcome for overview in roster.overviews if overview]
+    arguments = (stages_under_review(roster), folder, outcomes, roster.nights, study, about_tables)
+    found: tuple[list[Question], list[Asked]] = ([], [])
     # A damaged list of names is reported when a night is written.
     with suppress(UltradianError, BrokenProcessPool):
         if len(roster.nights) <= _FEW_NIGHTS:
-            questions = find()
+            found = _questions(*arguments)
         else:
             with quiet_worker() as worker:
-                questions = worker.submit(find).result()
-        if not get_current_worker().is_cancelled:
-            listener.post_message(QuestionsFound(roster, questions))
+                found = worker.submit(_questions, *arguments).result()
+    if not get_current_worker().is_cancelled:
+        listener.post_message(QuestionsFound(roster, *found))
+
+
+def _questions(
+    stages: Mapping[str, Scored],
+    folder: OutputFolder,
+    outcomes: Sequence[Outcome],
+    nights: Sequence[NightFiles],
+    study: Definition,
+    about_tables: Sequence[Notice],
+) -> tuple[list[Question], list[Asked]]:
+    questions = open_questions(stages, folder)
+    twins = [(one.night, one.other) for one in questions if not one.gone]
+    return questions, to_ask(outcomes, nights, study, twins, about_tables)
 
 
 def load_nights(

@@ -35,6 +35,16 @@ STATISTICS = {
     "cycle_mean_min": Measure("Mean cycle", "min"),
 }
 
+SUMMARY = {
+    "cycle_min": Measure("Cycle", "min"),
+    "cycle_without_wake_min": Measure("Cycle without wake", "min"),
+    "nremp_min": Measure("NREM period", "min"),
+    "remp_min": Measure("REM period", "min"),
+    "swa_pct_night": Measure("SWA", "% of the night's mean"),
+    "swa_uv2": Measure("SWA", "µV²"),
+    "swa_pct_baseline": Measure("SWA", "% of baseline"),
+}
+
 ARTEFACTS = {
     "dead": "dead lead",
     "loose": "loose lead",

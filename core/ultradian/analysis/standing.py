@@ -70,17 +70,23 @@ def _under_other_lights(decision: Decision, then: Detection, now: Detection) -> 
     Otherwise it is stale, and keeps only the splits whose periods are unchanged.
     """
     splits = decision.splits or ()
-    kept = tuple(
-        epoch
-        for epoch in splits
-        if _extents([then.span_to_split(epoch)]) == _extents([now.span_to_split(epoch)])
-    )
+    kept = splits_in_unchanged_periods(splits, then, now)
     is_only_splits = bool(splits) and not decision.accepted
     if kept == splits and (is_only_splits or _extents(then.over_long) == _extents(now.over_long)):
         return Standing(decision)
     lost = sorted(set(splits) - set(kept))
     which = f"the period of the split at epoch {listed(lost)}" if lost else "an over-long period"
     return Standing(Decision(decision.basis, kept or None), f"other lights, which changed {which}")
+
+
+def splits_in_unchanged_periods(
+    splits: Iterable[int], then: Detection, now: Detection
+) -> tuple[int, ...]:
+    return tuple(
+        epoch
+        for epoch in splits
+        if _extents([then.span_to_split(epoch)]) == _extents([now.span_to_split(epoch)])
+    )
 
 
 def _leaves_out_much_more(then: Detection, measured: MeasuredNight) -> bool:

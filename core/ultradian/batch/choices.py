@@ -10,7 +10,8 @@ from ultradian.batch.copies import patterns_for_copies
 from ultradian.batch.job import Outcome
 from ultradian.batch.trial import Answer, Trial
 from ultradian.coding import spelled_out
-from ultradian.coding_fit import Reading, StageNumbers, Verdict, gaps_in, judge, shares_of
+from ultradian.coding_fit import Reading
+from ultradian.cohort.codings import Lot, is_read_as, lots_in_doubt
 from ultradian.notices import choices as about_choices
 from ultradian.notices.notice import Notice
 from ultradian.read.epochs.parts import EACH
@@ -30,6 +31,8 @@ class Choice:
 
     question: Notice
     answers: Sequence[Answer] = ()
+    # A --map is for the nights at these paths alone, or for all if there are none.
+    paths: tuple[Path, ...] = ()
 
 
 def choices_for(
@@ -152,35 +155,21 @@ class _Run:
     def codings(self) -> Iterator[Choice]:
         """Ask about each lot of nights that is not read in a way that fits it."""
         numbered = {name: one.numbers for name, one in self.outcomes.items() if one.numbers}
-        names = list(numbered)
-        for verdict in judge(list(numbered.values())):
-            lot = [names[index] for index in verdict.nights]
-            nights = [numbered[name] for name in lot]
-            if not _is_open(nights, verdict):
-                continue
-            answers = [self._coding(one, lot, nights) for one in verdict.readings]
-            best = next(iter(verdict.readings), None)
-            read = [night for night in nights if night.coding]
-            gaps = gaps_in(read, [night.meaning(night.coding) for night in read])
-            question = about_choices.coding_in_doubt(
-                [name for name in lot if not (best and _is_read_as(numbered[name], best))],
-                shares_of(nights),
-                sorted({night.coding for night in read}) if len(read) == len(nights) else [],
-                *gaps,
-                bool(answers),
-            )
-            yield Choice(question, answers)
+        for lot in lots_in_doubt(numbered):
+            answers = [self._coding(reading, lot) for reading in lot.readings]
+            paths = self._paths_of(list(lot.nights)) if len(lot.nights) < len(numbered) else ()
+            yield Choice(lot.as_notice(), answers, paths)
 
-    def _coding(
-        self, reading: Reading, lot: Sequence[str], nights: Sequence[StageNumbers]
-    ) -> Answer:
+    def _coding(self, reading: Reading, coded_alike: Lot) -> Answer:
+        lot = list(coded_alike.nights)
+        nights = coded_alike.nights.values()
         settings: dict[str, object] = {"coding": reading.coding}
         if reading.added:
             pairs = [f"{number}={stage}" for number, stage in reading.added]
             settings["map"] = [*self._map_of(lot[0]), *pairs]
         others = [self.outcomes[name].numbers for name in self.outcomes.keys() - set(lot)]
         # A --map holds for files with a legend too, which a coding does not.
-        is_for_all = all(_is_read_as(one, reading) if one else not reading.added for one in others)
+        is_for_all = all(is_read_as(one, reading) if one else not reading.added for one in others)
         return self._answer(spelled_out(reading.meaning_in(nights)), settings, lot, is_for_all)
 
     def _map_of(self, night: str) -> tuple[str, ...]:
@@ -192,17 +181,3 @@ class _Run:
         if blocked:
             earlier = self._map_of(blocked[0].night)
             yield Choice(about_choices.unknown_labels(len(blocked), labels, earlier))
-
-
-def _is_open(nights: Sequence[StageNumbers], verdict: Verdict) -> bool:
-    """Tell whether some night of a lot is refused, or is read in a way that does not fit."""
-    if not all(night.coding for night in nights):
-        return True
-    if not verdict.readings:
-        # One night may well lack a stage, so the usual coding is not questioned for that.
-        return len(nights) > 1 or nights[0].is_given
-    return not any(all(_is_read_as(night, one) for night in nights) for one in verdict.readings)
-
-
-def _is_read_as(night: StageNumbers, reading: Reading) -> bool:
-    return bool(night.coding) and night.meaning(night.coding) == reading.meaning_in([night])

@@ -97,14 +97,14 @@ def _write_if_changed(job: Job, review: Review) -> Outcome:
     keys = keys_of(job.files, settings, review)
     earlier = load_record(folder, job.files.name)
     if earlier and not job.force and earlier.is_current(folder, keys):
-        return _outcome(earlier, "unchanged")
+        return outcome_of_record(earlier, "unchanged")
     night = read_night(job.files, settings)
     measurement = measure(night, settings, job.threads)
     measured = MeasuredNight(night, settings, measurement, frozenset(review.reading))
-    return _outcome(write_night(Analysis(measured, review), folder, keys, earlier), "done")
+    return outcome_of_record(write_night(Analysis(measured, review), folder, keys, earlier), "done")
 
 
-def _outcome(record: Record, status: Literal["done", "unchanged"]) -> Outcome:
+def outcome_of_record(record: Record, status: Literal["done", "unchanged"]) -> Outcome:
     row = record.row
     return Outcome(
         row.night,

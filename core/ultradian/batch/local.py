@@ -1,7 +1,7 @@
 """Run jobs on this machine."""
 
 import os
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
 
 from ultradian.batch.job import Job, Outcome, process
@@ -14,11 +14,14 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
-def run_locally(jobs: Sequence[Job], cores: int) -> Generator[Outcome, None, None]:
+def run_locally(
+    jobs: Sequence[Job], cores: int, is_stopped: Callable[[], bool] = lambda: False
+) -> Generator[Outcome, None, None]:
+    """Yield the outcomes. Once `is_stopped`, only the jobs that have been begun are ended."""
     if len(jobs) <= 1:
         yield from (process(replace(job, threads=cores)) for job in jobs)
     else:
         # The import is here so that a run of one night does not wait for multiprocessing to load.
         from ultradian.batch.workers import run_in_workers
 
-        yield from run_in_workers(jobs, cores)
+        yield from run_in_workers(jobs, cores, is_stopped)

@@ -10,7 +10,7 @@ from ultradian.batch.choices import Choice
 from ultradian.batch.job import Outcome
 from ultradian.notices.notice import Notice
 from ultradian.phrases import listed
-from ultradian.shell import command_line
+from ultradian.shell import command_line, short_path
 from ultradian.write.tsv import line
 
 REPORT_FILE = "run_report.tsv"
@@ -22,6 +22,12 @@ _MOST_LINES = 28
 # A section has at most this many lines that call for no action.
 _MOST_IDLE_LINES = 5
 _URGENCY: tuple[Category, ...] = ("assumed", "skipped", "warning", "to_do", "failed")
+# The first kind of entry says for the whole run what the second says night by night.
+_SAID_ONCE_FOR_ALL = {
+    "not_downloaded": "recording_not_downloaded",
+    "copies": "same_night_twice",
+    "coding_in_doubt": "stage_numbers_in_doubt",
+}
 _SETTLED_BY_ACCEPTANCE = ("sleep_outside_main_sleep", "much_sleep_left_out")
 
 
@@ -73,6 +79,9 @@ def entry_of_choice(choice: Choice, command: str) -> Entry:
     for answer in choice.answers:
         meaning = f"{answer.name} gives " if "coding" in answer.settings else ""
         answers.append(f"{meaning}{answer.gives}: {command} {command_line(answer.options)}")
+    if choice.paths and not answers:
+        adding = command_line(["--add", *map(short_path, choice.paths)])
+        entry = entry._replace(message=f"{entry.message} Give it to these nights alone: {adding}")
     lead = "" if not answers else " Choose one:" if len(answers) > 1 else " If this is right:"
     return entry._replace(message=entry.message + lead, answers=answers, is_choice=True)
 
@@ -100,13 +109,14 @@ def report_table(entries: Iterable[Entry]) -> str:
     return "".join(map(line, [("category", "kind", "subject", "message"), *rows]))
 
 
-def sections_of(entries: Iterable[Entry]) -> dict[Category, list[str]]:
+def sections_of(entries: Sequence[Entry]) -> dict[Category, list[str]]:
     """Return the lines of each category, with a line for each group.
 
     If they are too many, the lines that call for no action go first.
     """
     by_group: dict[tuple[Category, str], list[Entry]] = defaultdict(list)
-    for entry in entries:
+    said_once = {_SAID_ONCE_FOR_ALL.get(entry.kind) for entry in entries}
+    for entry in (entry for entry in entries if entry.kind not in said_once):
         by_group[entry.category, entry.group].append(entry)
     # The groups about the whole study come first, and then the largest.
     groups = sorted(by_group.values(), key=lambda group: (bool(group[0].subject), -len(group)))

@@ -45,7 +45,8 @@ class Trial:
             ]
         failed: Counter[str] = Counter()
         seconds: Counter[Stage] = Counter()
-        tried = _spread(nights)
+        # A pipe can be read only once.
+        tried = _spread([files for files in nights if not files.path.is_fifo()])
         for files in tried:
             try:
                 hypnogram = read_night(files, files.settings_for(general, changes)).hypnogram

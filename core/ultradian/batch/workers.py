@@ -6,7 +6,7 @@ import os
 import signal
 import threading
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import replace
@@ -62,7 +62,9 @@ def _follow_parent(gc_threshold: int) -> None:
     threading.Thread(target=exit_with_parent, daemon=True).start()
 
 
-def run_in_workers(jobs: Sequence[Job], cores: int) -> Generator[Outcome, None, None]:
+def run_in_workers(
+    jobs: Sequence[Job], cores: int, is_stopped: Callable[[], bool] = lambda: False
+) -> Generator[Outcome, None, None]:
     """Yield the outcome of each job as it ends, and replace any worker that dies.
 
     The workers together never have more threads than `cores`.
@@ -75,6 +77,8 @@ def run_in_workers(jobs: Sequence[Job], cores: int) -> Generator[Outcome, None, 
     }
     try:
         while waiting or any(queues.values()):
+            if is_stopped():
+                waiting.clear()
             # Each worker has its next parcel at hand, so it never idles while we wake up. The last
             # few parcels go only to workers that have none.
             for worker, queue in sorted(queues.items(), key=lambda item: len(item[1])):

@@ -203,13 +203,8 @@ def load_cohort(folder: OutputFolder, failures: Mapping[str, str]) -> Cohort:
         record = _brought_up_to_date(record, register[name], reviews.get(name), resembles.get(name))
         if record.row.state:
             records.append(record)
-    selected = {name: known.files for name, known in register.items() if not known.is_deselected}
-    # A table that names people decides alone, since its IDs cannot be compared with files' names.
-    people = listed.people or people_by_file(
-        {name: files.main.path for name, files in selected.items() if files.part is None}
-    )
-    in_study = [record for record in records if record.row.night in selected]
-    nights = _cohort_nights(in_study, listed, people, definition)
+    in_study = [record for record in records if not register[record.row.night].is_deselected]
+    nights = cohort_nights(in_study, listed, register, definition)
     unwritten = [
         name
         for name in sorted(register.keys() - {record.row.night for record in records})
@@ -273,9 +268,14 @@ def _brought_up_to_date(
     return replace(record, row=row, periods=record.periods if is_counted else ())
 
 
-def _cohort_nights(
-    records: list[Record], listed: ListedNights, people: Mapping[str, str], study: Definition
+def cohort_nights(
+    records: list[Record], listed: ListedNights, register: Register, study: Definition
 ) -> list[CohortNight]:
+    selected = {name: known.files for name, known in register.items() if not known.is_deselected}
+    # A table that names people decides alone, since its IDs cannot be compared with files' names.
+    people = listed.people or people_by_file(
+        {name: files.main.path for name, files in selected.items() if files.part is None}
+    )
     cells = {record.row.night: listed.cells_of(record.row.night) for record in records}
     groups = {name: own.get(study.group_by or "") for name, own in cells.items()}
     in_baseline = {name for name, group in groups.items() if group == study.baseline}

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ultradian.cohort.baseline import montage_of
+from ultradian.cohort.codings import lots_in_doubt
 from ultradian.cohort.inputs import inputs_with_results, short_names
 from ultradian.cohort.measures import counts
 from ultradian.cohort.nights import Cohort, CohortNight
@@ -59,6 +60,11 @@ def _about_which_nights_count(cohort: Cohort) -> Iterator[OpenPoint]:
         yield OpenPoint(about_cohort.failed_nights(failed), _nights("Failed", failed))
     if missing := [night.name for night in cohort.counted if night.row.state == "missing"]:
         yield OpenPoint(about_study.missing_nights(missing), _nights("Files gone", missing))
+    numbered = {one.name: numbers for one in cohort.scored if (numbers := one.record.stage_numbers)}
+    if doubted := [name for lot in lots_in_doubt(numbered) for name in lot.nights]:
+        yield OpenPoint(
+            about_cohort.stage_numbers_in_doubt(doubted), _nights("Coding in doubt", doubted)
+        )
     if cohort.left_out:
         yield OpenPoint(about_cohort.files_left_out(cohort.left_out))
     for question in cohort.questions:

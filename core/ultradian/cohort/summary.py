@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import get_args
+from typing import Any, get_args
 
 from ultradian.cohort.measures import Measure, Value, quartiles
 from ultradian.cohort.nights import Cohort, CohortNight
@@ -16,6 +16,10 @@ Observation = tuple[CohortNight, Value]
 
 
 def summary_table(cohort: Cohort) -> str:
+    return table(_COLUMNS, summary_rows(cohort))
+
+
+def summary_rows(cohort: Cohort) -> list[dict[str, Any]]:
     rows = []
     for measure in get_args(Measure):
         for group_cells, nights in _groups(cohort):
@@ -33,7 +37,7 @@ def summary_table(cohort: Cohort) -> str:
                 if can_tell_what_ends_them:
                     row["without_rem"] = sum(value.without_rem for _, value in observations)
                 rows.append(row)
-    return table(_COLUMNS, rows)
+    return rows
 
 
 def by_number(nights: Iterable[CohortNight], measure: Measure) -> dict[int, list[Observation]]:

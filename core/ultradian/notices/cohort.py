@@ -179,3 +179,11 @@ def inputs_differ(setting: str, inputs_by_value: Sequence[tuple[str, Sequence[st
         f"The inputs are analysed differently: {setting} is {shown}. If that is not meant, run "
         f"ultradian --no-tui on the output folder with --set {setting}=VALUE."
     )
+
+
+@kind(needs_action=True)
+def stage_numbers_in_doubt(names: Sequence[str]) -> str:
+    return (
+        f"The coding may be wrong for {counted(len(names), 'night')}: {listed(names, 3)}. Give "
+        "each stage number its stage with --map NUMBER=STAGE."
+    )

@@ -11,7 +11,7 @@ _MOST_NAMED = 8
 Example = tuple[str, int, Sequence[tuple[str, str]]]
 
 
-def _with_row(example: Example) -> str:
+def with_row(example: Example) -> str:
     night, line, cells = example
     return f"{night} has line {line} ({listed(f'{heading} {cell}' for heading, cell in cells)})"
 
@@ -20,7 +20,7 @@ def _with_row(example: Example) -> str:
 def table_used(
     table: str, template: str, examples: Sequence[Example], nights_alone: Sequence[str], rows: int
 ) -> str:
-    shown = f" So {', '.join(map(_with_row, examples))}." if examples else ""
+    shown = f" So {', '.join(map(with_row, examples))}." if examples else ""
     return (
         f"The rows of {table} name their nights as {in_quotes(template)}.{shown} Left over: "
         f"{counted(len(nights_alone), 'night')} and {counted(rows, 'row')}."
@@ -52,7 +52,7 @@ def template_kept(table: str, template: str) -> str:
 def template_offered(table: str, template: str, nights: int, example: Example) -> str:
     return (
         f"--match {in_quotes(template)} gives {counted(nights, 'night')} a row of {table}: "
-        f"{_with_row(example)}."
+        f"{with_row(example)}."
     )
 
 

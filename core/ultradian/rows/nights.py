@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 
 from ultradian.analysis.analysis import Analysis
 from ultradian.analysis.review import Review
+from ultradian.analysis.short_rem import own_least_rem
 from ultradian.analysis.statistics import STATISTICS, Statistics
 from ultradian.rows.cycles import cycle_rows
 from ultradian.rows.lights import LightsRow, lights_row
@@ -40,6 +41,7 @@ class NightRow:
     resembles: str | None = None
     lights: LightsRow = field(default_factory=LightsRow)
     complete_cycle_mean_min: float | None = None
+    own_least_rem_min: float | None = None
 
     def cells(self) -> dict[str, object]:
         return vars(self) | self.statistics | vars(self.lights)
@@ -79,6 +81,7 @@ def night_row(analysis: Analysis, statistics: Statistics, periods: Sequence[Peri
         split_by=analysis.split_by,
         lights=lights_row(analysis),
         complete_cycle_mean_min=round(sum(lengths) / len(lengths), 4) if lengths else None,
+        own_least_rem_min=own_least_rem(analysis.review.reading, analysis.settings),
     )
 
 

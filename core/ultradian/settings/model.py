@@ -259,6 +259,8 @@ class Settings:
     rules_by_method: Mapping[str, Rules] = field(
         default_factory=lambda: {name: method.defaults for name, method in METHODS.items()}
     )
+    # If a reviewer has changed a rule for one night, these are the rules of the other nights.
+    rules_of_study: Mapping[str, Rules] | None = field(default=None, compare=False)
     # These are the names in RETIRED that the user gave.
     retired: tuple[str, ...] = field(default=(), compare=False)
     # The settings were read from a study's file, which says more than settings.

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from ultradian.errors import UltradianError
 from ultradian.read.find.walk import STUDY_FILE
 from ultradian.study.changes import Change, changes_of, log_entry
 from ultradian.study.definition.amending import without_split_epochs
 from ultradian.study.definition.history import History, load_history
-from ultradian.study.definition.model import Definition
+from ultradian.study.definition.model import NAMING_KEYS, Definition
 from ultradian.study.folder import OutputFolder
 from ultradian.study.listed_nights import load_listed_nights
 from ultradian.study.refusals import lost_file
@@ -25,7 +26,7 @@ def foreseen_change(folder: OutputFolder, values: Mapping[str, object]) -> Chang
 
 
 def change_study(folder: OutputFolder, values: Mapping[str, object]) -> Change | None:
-    """Give the study these settings. Its other settings stay as they are in its file now."""
+    """Give the study these settings or groups. Its other keys stay as they are in its file now."""
     with folder.lock("names"):
         history = load_history(folder)
         definition, change = _drafted(history, values)
@@ -34,7 +35,7 @@ def change_study(folder: OutputFolder, values: Mapping[str, object]) -> Change |
     return change
 
 
-def _drafted(history: History, values: Mapping[str, object]) -> tuple[Definition, Change | None]:
+def _drafted(history: History, values: Mapping[str, Any]) -> tuple[Definition, Change | None]:
     if history.present is None:
         raise lost_file(history)
     if history.is_edited:
@@ -42,7 +43,9 @@ def _drafted(history: History, values: Mapping[str, object]) -> tuple[Definition
             f"{STUDY_FILE} has been edited since the app was started. Quit, and start it again."
         )
     before = history.present.definition
-    after = replace(before, settings=without_split_epochs(before.settings.changed(values)))
+    names = {key: value for key, value in values.items() if key in NAMING_KEYS}
+    settings = before.settings.changed({key: values[key] for key in values if key not in names})
+    after = replace(before, settings=without_split_epochs(settings), **names)
     changes = changes_of(history, after, _CAUSE)
     if not changes:
         return after, None

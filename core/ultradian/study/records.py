@@ -126,8 +126,11 @@ def keys_of(files: NightFiles, settings: Settings, review: Review) -> Keys:
 def analysed_by(settings: Settings) -> str:
     """Return a digest of the version and of the settings that a study's nights must share.
 
-    How a file is read, and at which epochs it is split, may differ from night to night.
+    How a file is read, and at which epochs it is split, may differ from night to night. So may a
+    rule that a reviewer has changed.
     """
+    if settings.rules_of_study:
+        settings = replace(settings, rules_by_method=settings.rules_of_study)
     unshared = (*names_in(*READING_GROUPS, "Outputs"), *settings.rules_by_method, "split")
     shared = {key: value for key, value in settings.in_effect.items() if key not in unshared}
     policy = settings.split if isinstance(settings.split, str) else "none"

@@ -36,13 +36,17 @@ def toggle_main_sleep(review: ReviewState) -> str:
         )
     if not analysis.lights.without("main_sleep").unknown:
         raise Refused("This night's lights are known. ( and ) move them.")
-    main_sleep_only = not analysis.settings.main_sleep
+    return choose_main_sleep(review, not analysis.settings.main_sleep)
+
+
+def choose_main_sleep(review: ReviewState, main_sleep_only: bool) -> str:
     what = "taking of the main sleep" if main_sleep_only else "return to the whole recording"
     review.change_lights(what, "main_sleep", main_sleep_only)
     analysis, view = review.require_ready()
+    review.move_to_proposal()
     if not main_sleep_only:
         view.show_all()
-        return "The sleep outside the main sleep counts again."
+        return "The sleep outside the main sleep counts."
     epochs = analysis.lights.epochs
     view.show(epochs)
     return f"Took the main sleep, epochs {epochs.start + 1} to {epochs.stop}."

@@ -4,6 +4,7 @@ from ultradian.analysis.analysis import Analysis
 from ultradian_tui.review.cursor import step_among
 from ultradian_tui.review.marking import artefact_onsets
 from ultradian_tui.review.offers import likeliest_first
+from ultradian_tui.review.reasons import awaits_main_sleep
 from ultradian_tui.review.signal_window import SignalWindow
 from ultradian_tui.review.state import Refused
 from ultradian_tui.review.view import View
@@ -57,6 +58,10 @@ class Moves:
             self.view.move_to(index)
 
     def split_on_offer(self, direction: int) -> None:
+        if awaits_main_sleep(self.analysis):
+            raise Refused(
+                "The main sleep comes first: y takes it, and a keeps the whole recording."
+            )
         epochs = likeliest_first(self.analysis)
         if not epochs:
             raise Refused("No period is over-long. Any epoch of a NREM period can be split.")
@@ -64,7 +69,7 @@ class Moves:
 
     def candidate(self, number: int) -> None:
         candidates = self.analysis.detection.candidates
-        if number > len(candidates):
+        if number > len(candidates) or awaits_main_sleep(self.analysis):
             raise Refused(f"There is no candidate {number}.")
         self.view.move_to(candidates[number - 1].epoch - 1)
 

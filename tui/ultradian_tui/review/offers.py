@@ -4,6 +4,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ultradian.analysis.analysis import Analysis
+from ultradian_tui.review.cursor import period_at
+from ultradian_tui.review.reasons import awaits_main_sleep
 
 
 class SplitOffer(NamedTuple):
@@ -21,7 +23,10 @@ def split_offers(analysis: Analysis) -> list[SplitOffer]:
     """Return the splits on offer, in the order of time.
 
     An estimate stays on offer once it is taken. It goes if a split elsewhere has overruled it.
+    Nothing is on offer before the main sleep is settled, since that may leave nothing to split.
     """
+    if awaits_main_sleep(analysis):
+        return []
     detection = analysis.detection
     taken = [
         estimate for estimate in detection.proposal.estimates if estimate.epoch in analysis.splits
@@ -58,3 +63,20 @@ def likeliest_first(analysis: Analysis) -> list[int]:
         split_offers(analysis), key=lambda offer: (not offer.is_estimate, -offer.likelihood)
     )
     return list(dict.fromkeys([*(offer.epoch for offer in ranked), *analysis.splits]))
+
+
+def is_at_a_candidate(analysis: Analysis, epoch: int) -> bool:
+    """Say whether this epoch is on offer, other than as an estimate, and is no split yet."""
+    offers = (offer for offer in split_offers(analysis) if not offer.is_estimate)
+    return epoch not in analysis.splits and any(offer.epoch == epoch for offer in offers)
+
+
+def splits_to_take(analysis: Analysis, cursor_epoch: int) -> list[int]:
+    """Return the estimates. A candidate at the cursor stands in for the nearest in its period."""
+    epochs = [estimate.epoch for estimate in analysis.proposal.estimates]
+    if not is_at_a_candidate(analysis, cursor_epoch):
+        return epochs
+    period = period_at(analysis, cursor_epoch - 1)
+    rivals = (epoch for epoch in epochs if period_at(analysis, epoch - 1) == period)
+    nearest = min(rivals, key=lambda epoch: abs(epoch - cursor_epoch), default=None)
+    return [cursor_epoch, *(epoch for epoch in epochs if epoch != nearest)]

@@ -7,21 +7,21 @@ from ultradian.analysis.analysis import Analysis
 from ultradian.analysis.measured import MeasuredNight, periods_need_signal
 from ultradian.analysis.review import Review
 from ultradian.analysis.statistics import night_statistics
-from ultradian.cohort.measures import Measure, Value, values_of
+from ultradian.batch.job import Outcome, outcome_of_error, outcome_of_record
 from ultradian.digests import digest
 from ultradian.errors import describe
 from ultradian.read.assembly import read_night
 from ultradian.read.find.files import NightFiles
 from ultradian.read.formats.registry import recording_format
-from ultradian.rows.cycles import cycle_rows
 from ultradian.rows.nights import NightRow, failed_row, night_row
 from ultradian.rows.periods import PeriodRow, period_rows
 from ultradian.settings.model import Settings
 from ultradian.spectrum.measure import Progress, measure
 from ultradian.study.folder import OutputFolder
 from ultradian.study.night_files import file_stamp
-from ultradian.study.records import Scored, keys_of, load_record
+from ultradian.study.records import Record, Scored, keys_of, load_record
 from ultradian.study.reviews import load_review, review_path
+from ultradian_tui.review.reasons import worth_a_look
 
 STRAY = "no_night"
 
@@ -37,16 +37,23 @@ class Overview:
     decision_stamp: tuple[int, ...] = ()
     # The night is accepted, but its outputs do not show that yet.
     unwritten: bool = False
+    # This is what a run would report of the night, from which the app's questions are made.
+    outcome: Outcome = Outcome("", "stray")
 
     @property
     def state(self) -> str:
         return self.row.state
 
     @cached_property
-    def summary_values(self) -> dict[Measure, list[Value]]:
-        """Return what the night adds to the study's summary. An excluded night adds nothing."""
-        periods = () if self.state == "excluded" else self.periods
-        return values_of(periods, cycle_rows(periods, None), self.row.signal_doubtful)
+    def oddities(self) -> list[str]:
+        return worth_a_look(self.row, self.periods, self.scored.epoch_seconds)
+
+    @cached_property
+    def record(self) -> Record:
+        """Return the night as the study's summary takes it. An excluded night has no periods."""
+        return Record(
+            self.row, () if self.state == "excluded" else self.periods, scored=self.scored
+        )
 
 
 def overview_of(analysis: Analysis) -> Overview:
@@ -58,12 +65,21 @@ def overview_of(analysis: Analysis) -> Overview:
         periods,
         Scored.of(analysis.night.hypnogram),
         lacks_power=wanted and measured.measurement is None,
+        outcome=Outcome(
+            analysis.night.name,
+            "done",
+            analysis.state,
+            numbers=analysis.night.notes.stage_numbers,
+            warnings=analysis.warnings,
+        ),
     )
 
 
 def overview_of_failure(files: NightFiles, error: Exception, saved: Review) -> Overview:
     row = failed_row(files.name, describe(error)).with_review(saved)
-    return Overview(replace(row, state=STRAY) if files.is_stray(error) else row)
+    if files.is_stray(error):
+        return Overview(replace(row, state=STRAY))
+    return Overview(row, outcome=replace(outcome_of_error(files, error), state=row.state))
 
 
 def survey(
@@ -102,7 +118,8 @@ def _survey(
         measurable = settings.spectrogram and recording_format(files.path) is not None
         lacks_power = measurable and record.row.signal_doubtful is None
         if not (lacks_power and with_power):
-            return Overview(record.row, record.periods, record.scored, lacks_power)
+            outcome = outcome_of_record(record, "unchanged")
+            return Overview(record.row, record.periods, record.scored, lacks_power, outcome=outcome)
     night = read_night(files, settings)
     needed = with_power or periods_need_signal(night, settings)
     measurement = measure(night, settings, progress=progress) if needed else None

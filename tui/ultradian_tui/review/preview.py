@@ -9,6 +9,7 @@ from ultradian.read.assembly import read_night
 from ultradian.read.find.discover import discover
 from ultradian.read.find.walk import may_be_a_night
 from ultradian.settings.model import Settings
+from ultradian_tui.review.progress import holds_a_study, progress_of
 
 
 def preview(path: Path, settings: Settings) -> list[str]:
@@ -22,6 +23,8 @@ def preview(path: Path, settings: Settings) -> list[str]:
 
 def _describe_folder(path: Path) -> list[str]:
     """Count what lies directly in the folder. Searching it to any depth could take minutes."""
+    if holds_a_study(path):
+        return [f"A study of {progress_of(path)}."]
     entries = [entry for entry in path.iterdir() if not entry.name.startswith(".")]
     files = counted(sum(map(may_be_a_night, entries)), "file")
     folders = counted(sum(map(Path.is_dir, entries)), "folder")

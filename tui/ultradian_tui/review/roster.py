@@ -1,15 +1,15 @@
 """Keep track of the nights under review: which is open, which are listed, which comes next."""
 
 import math
-import re
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
-from os.path import commonprefix
 
 from ultradian.analysis.analysis import AWAITING_REVIEW
 from ultradian.read.find.files import NightFiles
 from ultradian.study.likeness import Question
+from ultradian_tui.review.asking import Asked
+from ultradian_tui.review.names import short_names
 from ultradian_tui.review.overview import STRAY, Overview
 
 _DOUBT = "doubtful signal"
@@ -23,22 +23,33 @@ class Roster:
         self.overviews: list[Overview | None] = [None] * len(nights)
         self.current: int | None = None
         self.questions: list[Question] = []
+        self.asked: list[Asked] = []
         self.filter = ""
         self._states: Counter[str] = Counter()
         self.most_doubtful_first = False
         self._listed: list[int] | None = None
-        self._longest_name = max((len(night.name) for night in nights), default=0)
-        self._opening = _shared_words([night.name for night in nights])
-        self._ending = _shared_words([night.name[::-1] for night in nights])[::-1]
+        self._names_by_width: dict[int, list[str]] = {}
+        # This counts the nights that have each warning, and `_read` those that could have one.
+        self._warnings: Counter[str] = Counter()
+        self._read = 0
 
     def short_name(self, index: int, width: int) -> str:
-        """Return a night's name. Where room is short, all lose the words that they share."""
-        name = self.nights[index].name
-        if self._longest_name > width:
-            name = name.removesuffix(self._ending)
-        if self._longest_name - len(self._ending) > width:
-            name = name.removeprefix(self._opening)
-        return name
+        # Files that hold no night must not lengthen the names of those that do.
+        if width not in self._names_by_width:
+            real = [at for at in range(len(self.nights)) if self.state(at) != STRAY]
+            names = [night.name for night in self.nights]
+            for at, name in zip(real, short_names([names[at] for at in real], width), strict=True):
+                names[at] = name
+            self._names_by_width[width] = names
+        return self._names_by_width[width][index]
+
+    def is_shared_by_all(self, warning: str) -> bool:
+        return self._warnings[warning] == self._read > 1
+
+    def _count_warnings(self, overview: Overview | None, step: int) -> None:
+        if overview and overview.outcome.status in ("done", "unchanged"):
+            self._read += step
+            self._warnings.update(dict.fromkeys(map(str, overview.outcome.warnings), step))
 
     def state(self, index: int) -> str | None:
         overview = self.overviews[index]
@@ -48,13 +59,19 @@ class Roster:
         if before := self.state(index):
             self._states[before] -= 1
         self._states[overview.state] += 1
+        self._count_warnings(self.overviews[index], -1)
+        self._count_warnings(overview, 1)
         self.overviews[index] = overview
+        if before is None and self.count(STRAY) and not self.unsurveyed:
+            self._names_by_width = {}
         if self.filter or self.most_doubtful_first or STRAY in (before, overview.state):
             self._listed = None
 
     def forget_overviews(self) -> None:
         self.overviews = [None] * len(self.nights)
         self._states = Counter()
+        self._warnings = Counter()
+        self._read = 0
         self._listed = None
 
     def set_filter(self, text: str) -> None:
@@ -137,8 +154,5 @@ class Roster:
                 return index
         return None
 
-
-def _shared_words(names: list[str]) -> str:
-    """Return the whole words that all names begin with."""
-    shared = commonprefix(names) if len(names) > 1 else ""  # noqa: RUF071
-    return re.sub(r"[^-_. /]*$", "", shared)
+    def worth_a_look(self) -> list[int]:
+        return [index for index in self.listed if (one := self.overviews[index]) and one.oddities]

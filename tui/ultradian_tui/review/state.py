@@ -10,7 +10,8 @@ from functools import partial
 from ultradian.analysis.analysis import Analysis
 from ultradian.analysis.measured import MeasuredNight, periods_need_signal
 from ultradian.analysis.merging import merge
-from ultradian.analysis.review import Review
+from ultradian.analysis.review import Decision, Review
+from ultradian.analysis.standing import splits_in_unchanged_periods
 from ultradian.batch.job import Job
 from ultradian.errors import UltradianError
 from ultradian.marks import Marks
@@ -24,7 +25,9 @@ from ultradian.study.fingerprint import take_fingerprint
 from ultradian.study.folder import OutputFolder
 from ultradian.study.reviews import load_review, update_review
 from ultradian_tui.review.loading import Loaded, NightCache, load_key
+from ultradian_tui.review.offers import splits_to_take
 from ultradian_tui.review.overview import overview_of, overview_of_failure
+from ultradian_tui.review.reasons import awaits_main_sleep
 from ultradian_tui.review.roster import Roster
 from ultradian_tui.review.view import View
 
@@ -193,14 +196,18 @@ class ReviewState:
             self._is_cursor_placed = False
         if not (self._is_cursor_placed or self.provisional):
             self._is_cursor_placed = True
-            estimates = analysis.proposal.estimates
-            if estimates and not analysis.decision.accepted:
-                likeliest = max(estimates, key=lambda estimate: estimate.confidence)
-                self.view.move_to(likeliest.epoch - 1)
+            self.move_to_proposal()
         if self.view.channel is not None and self.view.channel >= len(night.channels):
             self.view.channel = None
         if not self.provisional:
             self.roster.set_overview(self.roster.current, overview)
+
+    def move_to_proposal(self) -> None:
+        analysis = self.analysis
+        if analysis and not (analysis.decision.accepted or awaits_main_sleep(analysis)):
+            estimates = analysis.proposal.estimates
+            if likeliest := max(estimates, key=lambda one: one.confidence, default=None):
+                self.move_to_epoch(likeliest.epoch)
 
     def _fail(self, error: Exception) -> None:
         assert self.files and self.roster.current is not None
@@ -257,8 +264,8 @@ class ReviewState:
         self._require_study_method()
         if shown.review.excluded is not None:
             raise Refused("This night is excluded. D takes it back.")
-        proposed = shown.proposal.estimates if with_proposal else ()
-        splits = tuple(sorted({*shown.splits, *(estimate.epoch for estimate in proposed)}))
+        proposed = splits_to_take(shown, self.cursor_epoch) if with_proposal else ()
+        splits = tuple(sorted({*shown.splits, *proposed}))
         self._reload()
         if not self.analysis or self.analysis.measured.basis != shown.measured.basis:
             raise Refused(
@@ -341,6 +348,25 @@ class ReviewState:
         if value is None:
             del reading[name]
         self._change(what, replace(self._with_known_lights(), reading=reading))
+
+    def change_rules(self, what: str, values: Mapping[str, float | None]) -> None:
+        """Set rules for the open night alone, or remove those that are None.
+
+        A split stays if its period does. An acceptance does not, as other periods have changed.
+        """
+        analysis, _ = self.require_ready()
+        self._require_study_method()
+        merged = {**self.saved_review.reading, **values}
+        reading = {key: value for key, value in merged.items() if value is not None}
+        then = analysis.measured
+        now = replace(then, settings=self._settings_with(reading))
+        kept = splits_in_unchanged_periods(
+            analysis.decision.splits or (), then.detection, now.detection
+        )
+        # The decision that is replaced would otherwise show as a stale one.
+        review = self.saved_review.with_decision(Decision(then.basis))
+        review = review.with_decision(Decision(now.basis, kept or None))
+        self._change(what, replace(review, reading=reading))
 
     def _with_known_lights(self) -> Review:
         """Return the review, with the present lights written into an earlier release's decision.

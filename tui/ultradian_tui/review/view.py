@@ -53,8 +53,6 @@ class View:
     channel: int | None = None
     # A stretch to mark begins here, and ends at the cursor.
     anchor: int | None = None
-    # The tour of the splits on offer last stopped here.
-    visited: int | None = None
 
     @classmethod
     def opening(cls, night: Night, in_bed: range) -> "View":
@@ -91,15 +89,9 @@ class View:
             self._pan_to(self.cursor - self.span // 2)
 
     def tour(self, stops: list[int], direction: int) -> None:
-        """Move to the next or the previous of `stops`, going round at the ends.
-
-        A new tour begins at the first stop, or backwards at the last. It does so even if the night
-        opened with the cursor there, so that keys can be typed without looking.
-        """
-        going_on = self.visited == self.cursor and self.cursor in stops
-        place = stops.index(self.cursor) + direction if going_on else min(direction, 0)
-        self.visited = stops[place % len(stops)]
-        self.move_to(self.visited)
+        """Move to the next or the previous of `stops`, going round at the ends."""
+        place = stops.index(self.cursor) + direction if self.cursor in stops else min(direction, 0)
+        self.move_to(stops[place % len(stops)])
 
     def move_by_column(self, direction: int, width: int) -> None:
         self.move_to(self.cursor + direction * max(1, round(self.span / max(1, width))))

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from ultradian.read.find.walk import may_be_a_night, natural_order
 from ultradian.settings.model import Settings
 from ultradian_tui.look import BOLD, FAINT, GOOD, NREM, PLAIN
 from ultradian_tui.review.preview import preview
+from ultradian_tui.review.progress import holds_a_study
 from ultradian_tui.screens.dialogs import Prompt
 from ultradian_tui.widgets.bars import KeyBar
 from ultradian_tui.widgets.lines import Line, fit, text
@@ -35,6 +37,7 @@ class FolderList(RowList):
 
     def __init__(self, folder: Path) -> None:
         super().__init__()
+        self.is_study = cache(holds_a_study)
         self.enter(folder)
 
     def enter(self, folder: Path, select: str = "") -> None:
@@ -68,8 +71,11 @@ class FolderList(RowList):
 
     def row(self, index: int, width: int) -> Line:
         name, is_folder = self.entries[index]
+        if name != ".." and is_folder and self.is_study(self.folder / name):
+            shown = "Continue the study in this folder" if index == 0 else f"{name}/  (a study)"
+            return [text(f"   {shown}", GOOD + BOLD)]
         if index == 0:
-            return [text(" ▶ Review all nights in this folder and below", GOOD)]
+            return [text("   Review all nights in this folder and below", GOOD)]
         if is_folder:
             return [text(f"   {name}/", NREM + BOLD)]
         return [text(f"   {name}", PLAIN if may_be_a_night(self.folder / name) else FAINT)]
@@ -119,7 +125,7 @@ class BrowseScreen(Screen[Path]):
         name, is_folder = self.list.entries[self.list.position]
         if name == "..":
             self.action_parent()
-        elif is_folder and name != ".":
+        elif is_folder and name != "." and not (may_open and self.list.is_study(self.list.path)):
             self.list.enter(self.list.folder / name)
             self.show()
         elif may_open:

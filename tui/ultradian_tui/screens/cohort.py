@@ -1,7 +1,7 @@
 """Show all nights in a table, above charts of the study's medians."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from textual.app import ComposeResult
 from textual.binding import Binding
@@ -9,7 +9,9 @@ from textual.containers import Horizontal
 from textual.screen import Screen
 
 from ultradian.cohort.measures import Measure, quartiles
+from ultradian.cohort.nights import CohortNight
 from ultradian.cohort.open_points import MOST_GROUPS_DRAWN
+from ultradian.errors import UltradianError, describe
 from ultradian.phrases import counted
 from ultradian_tui.look import KEY, NOTICE, NREM, SELECTED
 from ultradian_tui.review.groups import Groups
@@ -24,7 +26,7 @@ from ultradian_tui.widgets.plotting import BAR, NIGHT_POINT
 # Hardly a night has more periods of a kind.
 _MOST_NUMBERS = 8
 _REFRESH_SECONDS = 0.5
-_HINTS = ("↑↓ night", "←→ sort by", "r reverse", "g groups", "enter open", "esc back")
+_HINTS = ("↑↓ night", "←→ sort", "r reverse", "g groups", "b baseline", "enter open", "esc back")
 
 
 class CohortScreen(Screen[int]):
@@ -35,6 +37,7 @@ class CohortScreen(Screen[int]):
         Binding("left,h,S", "sort_by(-1)"),
         Binding("r,space", "reverse"),
         Binding("g", "groups"),
+        Binding("b", "baseline"),
         Binding("enter", "open"),
         Binding("escape,q,t", "dismiss"),
     ]
@@ -48,6 +51,7 @@ class CohortScreen(Screen[int]):
         self._has_cycles = has_cycles
         self._swa_chart = MedianChart("swa_pct_night")
         self._overviews: list[Overview | None] = []
+        self._nights: dict[str, CohortNight] = {}
 
     def compose(self) -> ComposeResult:
         yield Drawn(self._title, id="cohort-title")
@@ -79,6 +83,8 @@ class CohortScreen(Screen[int]):
         line.append(text(f"median (nights) by {self.groups.column}:"))
         for name, letter in self.groups.letters.items():
             line += [text(f"  {letter}", NREM), text(f" {name}")]
+            if name == self.groups.baseline:
+                line.append(text(" (baseline)"))
         return [line]
 
     def _take_in_overviews(self) -> None:
@@ -89,15 +95,24 @@ class CohortScreen(Screen[int]):
             self._summarise()
 
     def _summarise(self) -> None:
-        known = [overview for overview in self._overviews if overview]
+        # A filter chooses the nights that are charted, but any night may be their baseline.
+        nights = self.groups.as_cohort(filter(None, self.roster.overviews))
+        self._nights = {night.name: night for night in nights}
+        known = [
+            self._nights[one.row.night]
+            for one in self._overviews
+            if one and one.row.night in self._nights
+        ]
         by_marker = {BAR: known}
         if self.groups.column:
             by_marker = {
-                letter: [one for one in known if self.groups.group_of(one.row.night) == name]
+                letter: [one for one in known if one.group == name]
                 for name, letter in self.groups.letters.items()
             }
         # A share of each night's own mean would hide what the groups differ in.
         self._swa_chart.measure = "swa_uv2" if self.groups.column else "swa_pct_night"
+        if self.groups.baseline:
+            self._swa_chart.measure = "swa_pct_baseline"
         for chart in self.query(MedianChart):
             chart.medians = {
                 marker: _medians(members, chart.measure) for marker, members in by_marker.items()
@@ -106,10 +121,10 @@ class CohortScreen(Screen[int]):
         self.show()
 
     def show(self) -> None:
-        night = self.table.night
-        overview = None if night is None else self.roster.overviews[night]
+        index = self.table.night
+        night = None if index is None else self._nights.get(self.roster.nights[index].name)
         for chart in self.query(MedianChart):
-            values = overview.summary_values[chart.measure] if overview else []
+            values = night.values[chart.measure] if night else []
             chart.night = {value.number: value.value for value in values}
             chart.redraw()
         for widget in (self.table, *self.query(Drawn), self.key_bar):
@@ -130,21 +145,39 @@ class CohortScreen(Screen[int]):
 
     def action_groups(self) -> None:
         if not self.groups.columns:
-            remark = (
-                f"Groups need --nights TABLE, with a column of 2 to {MOST_GROUPS_DRAWN} values."
+            self._say(
+                f"Groups need --nights TABLE, with a column of 2 to {MOST_GROUPS_DRAWN} values. "
+                "Press esc, then :"
             )
-            self.key_bar.remark = (remark, NOTICE)
-        self.groups.next_column()
-        self._summarise()
+        else:
+            self._change(self.groups.next_column)
+
+    def action_baseline(self) -> None:
+        if self.groups.column is None:
+            self._say("The baseline is one of the groups. Choose those first, with g.")
+        else:
+            self._change(self.groups.next_baseline)
+
+    def _change(self, change: Callable[[], None]) -> None:
+        try:
+            change()
+        except UltradianError as error:
+            self._say(describe(error))
+        else:
+            self._summarise()
+
+    def _say(self, remark: str) -> None:
+        self.key_bar.remark = (remark, NOTICE)
+        self.show()
 
     def action_open(self) -> None:
         self.dismiss(self.table.night)
 
 
-def _medians(overviews: Iterable[Overview], measure: Measure) -> dict[int, Median]:
+def _medians(nights: Iterable[CohortNight], measure: Measure) -> dict[int, Median]:
     by_number = defaultdict(list)
-    for overview in overviews:
-        for value in overview.summary_values[measure]:
+    for night in nights:
+        for value in night.values[measure]:
             if value.number <= _MOST_NUMBERS:
                 by_number[value.number].append(value.value)
     return {

@@ -1,6 +1,6 @@
-"""Compose the help page and the page of a night's details."""
+"""Compose the help page, the page of a night's details, and that of the study's results."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from rich.console import Group
 from rich.style import Style
@@ -10,14 +10,18 @@ from textual.binding import Binding
 
 from ultradian.analysis.analysis import Analysis
 from ultradian.analysis.statistics import night_statistics
+from ultradian.batch.report import Entry, sections_of
+from ultradian.cohort.nights import Cohort
+from ultradian.cohort.summary import summary_rows
 from ultradian.phrases import listed, printable
+from ultradian.study.folder import OutputFolder
 from ultradian_tui.look import BOLD, KEY, PLAIN
-from ultradian_tui.wording import STATISTICS, amount, setting_label
+from ultradian_tui.wording import STATISTICS, SUMMARY, amount, setting_label
 
 _SIGNS = (
     "Nights: ? needs review, ✓ accepted, ⚑ flagged, ~ stale decision, ✗ failed, - excluded, "
-    "· not yet read, × doubtful signal. The number is the confidence in the least sure split "
-    "estimate.",
+    "! worth a look, · not yet read, × doubtful signal. The number is the confidence in the least "
+    "sure split estimate.",
     "Timeline: █ the main stage of a column, ▪ a briefer one, ? unscored, ░ outside the lights, "
     "/ no signal. REM? is the likelihood of a skipped REM period, with ◇ our estimate, "
     "▲ a published candidate and ◆ a split. In art., × is artefact and - a lead that is out; "
@@ -59,7 +63,10 @@ def details_page(analysis: Analysis) -> Group:
     night = analysis.night
     review = analysis.review
     quality = analysis.quality
-    reading = [(setting_label(name), amount(value)) for name, value in review.reading.items()]
+    reading = [
+        (setting_label(name.rpartition(".")[2]), amount(value))
+        for name, value in review.reading.items()
+    ]
     signal = []
     if quality:
         signal = [
@@ -82,3 +89,32 @@ def details_page(analysis: Analysis) -> Group:
         _section("Signal", signal),
         _section("Statistics", statistics),
     )
+
+
+def results_page(
+    cohort: Cohort, entries: Sequence[Entry], folder: OutputFolder, unfinished: str
+) -> Group:
+    """Show where a finished study's files are, its summary, and its open points."""
+    sections = sections_of([entry._replace(answers=()) for entry in entries])
+    points = [unfinished, *sections["failed"], *sections["to_do"], *sections["warning"]]
+    names = sorted(path.name for path in folder.path.glob("cohort_*"))
+    return Group(
+        _section("Files", [("Folder", str(folder.path)), ("The study", listed(names))]),
+        _section("Summary: median (quartiles) of all periods or cycles", _summary_lines(cohort)),
+        _bullet_list(
+            "Open points. In the review, Q answers a question and : takes an option",
+            filter(None, points),
+        ),
+    )
+
+
+def _summary_lines(cohort: Cohort) -> Iterator[tuple[str, str]]:
+    for row in summary_rows(cohort):
+        if row["number"] == "all":
+            name, unit = SUMMARY[str(row["measure"])]
+            spread = "{median:.1f} ({q1:.1f} to {q3:.1f})".format(**row)
+            facts = f"{spread} {unit}, {row['nights']} nights"
+            if row["group_by"] is None:
+                yield name, facts
+            else:
+                yield f"  {row['group_by']} {row['group'] or 'unknown'}", facts

@@ -2,8 +2,8 @@
 
 import gc
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import TypeVar
 
 from rich.style import Style
@@ -14,27 +14,29 @@ from textual.timer import Timer
 
 from ultradian.analysis.analysis import AWAITING_REVIEW
 from ultradian.errors import UltradianError, describe
-from ultradian.phrases import counted
+from ultradian.phrases import counted, listed
 from ultradian.rules.methods import METHODS_WITH_CYCLES
 from ultradian.shell import short_path
-from ultradian.study.definition.history import last_version
-from ultradian.study.listed_nights import load_listed_nights
+from ultradian.study.request import Request
+from ultradian_tui.answering import Answering
 from ultradian_tui.background import Background
+from ultradian_tui.beginning import Beginning
 from ultradian_tui.launch import Launch
 from ultradian_tui.look import BAD, GOOD, NOTICE
-from ultradian_tui.review import questions
 from ultradian_tui.review.cursor import typed_position
 from ultradian_tui.review.groups import Groups
-from ultradian_tui.review.lights import set_lights_at_cursor, toggle_main_sleep
+from ultradian_tui.review.lights import choose_main_sleep, set_lights_at_cursor, toggle_main_sleep
 from ultradian_tui.review.marking import mark, toggle_channel, toggle_sound
 from ultradian_tui.review.moves import Moves
+from ultradian_tui.review.reasons import awaits_main_sleep
+from ultradian_tui.review.short_rem import toggle_short_rem
 from ultradian_tui.review.signal_window import SignalWindow
 from ultradian_tui.review.state import Refused
-from ultradian_tui.screens.browse import BrowseScreen
 from ultradian_tui.screens.cohort import CohortScreen
 from ultradian_tui.screens.dialogs import Chooser, Prompt, TextScreen
+from ultradian_tui.screens.finish import FinishScreen
 from ultradian_tui.screens.pages import details_page, help_page
-from ultradian_tui.screens.review_keys import HINTS, KEYS, KEYS_WITHOUT_A_NIGHT, SIGNAL_HINTS
+from ultradian_tui.screens.review_keys import KEYS, KEYS_WITHOUT_A_NIGHT, SIGNAL_HINTS, hints
 from ultradian_tui.screens.setting_rows import MEANINGS
 from ultradian_tui.screens.settings import SettingsScreen
 from ultradian_tui.widgets.bars import CursorBar, KeyBar, StatusBar
@@ -44,6 +46,7 @@ from ultradian_tui.widgets.spectrum_chart import SpectrumChart
 from ultradian_tui.widgets.timeline import Timeline
 
 _CHART_DELAY_SECONDS = 0.12
+_NAME_IN_A_REMARK = 36
 T = TypeVar("T")
 
 
@@ -60,7 +63,7 @@ class ReviewScreen(Screen[None]):
         self.status = StatusBar(review)
         self.cursor_bar = CursorBar(review)
         self.window = SignalWindow()
-        self.key_bar = KeyBar(*HINTS)
+        self.key_bar = KeyBar()
         self.nights = NightList(review)
         self.timeline = Timeline(review, self.window)
         self.signal = SignalView(review, self.window)
@@ -68,6 +71,8 @@ class ReviewScreen(Screen[None]):
         self.candidates = CandidateTable(review)
         self.chart = SpectrumChart(review, self.timeline.spectrogram.picture)
         self._chart_timer: Timer | None = None
+        self.beginning = Beginning(self)
+        self.answering = Answering(self)
 
     def compose(self) -> ComposeResult:
         yield self.work
@@ -79,21 +84,24 @@ class ReviewScreen(Screen[None]):
         yield self.key_bar
 
     def on_mount(self) -> None:
-        if self.work.launch.browses:
-            self.action_browse()
-        else:
-            self.work.find_nights(self.work.launch.request)
+        self.beginning.start()
 
     def is_not_ready_for(self, key: str) -> bool:
         """Say whether a key must wait, because it is meant for a night that is still loading."""
         in_night_list = self.nights.has_focus and key in ("up", "down", "j", "k")
         needs_a_night = key not in KEYS_WITHOUT_A_NIGHT and not in_night_list
         # A change of settings would be lost if it crossed the planning of the run.
-        must_wait = self.work.is_finding and key in ("m", "comma")
+        must_wait = self.work.is_finding and key in ("m", "comma", "colon")
         return self.is_active and (must_wait or (self.work.night_is_coming and needs_a_night))
 
     def before_key(self) -> None:
         self.key_bar.remark = None
+        self.work.is_untouched = False
+
+    def take_questions(self) -> None:
+        """Ask at once, unless the reviewer is at work and a key could answer by mistake."""
+        if self.work.is_untouched and self.is_active:
+            self.answering.ask_unseen()
 
     def say(self, remark: str, style: Style = NOTICE) -> None:
         """Show a remark in place of the hints, until the next key."""
@@ -109,7 +117,7 @@ class ReviewScreen(Screen[None]):
             self.say(describe(error), BAD)
             self.notify(describe(error), severity="error", timeout=15, markup=False)
 
-    def _ask(self, dialog: Screen[T], use: Callable[[T], object]) -> None:
+    def ask(self, dialog: Screen[T], use: Callable[[T], object]) -> None:
         """Show a dialog. Its answer comes after the key's action, so failures are caught here."""
 
         def on_answer(answer: T | None) -> None:
@@ -150,12 +158,24 @@ class ReviewScreen(Screen[None]):
         self.status.activity = self.work.activity
         self.status.redraw()
         self.nights.redraw()
+        self.cursor_bar.redraw()
+        self._choose_hints()
+        self.key_bar.redraw()
+
+    def _choose_hints(self) -> None:
+        roster = self.review.roster
+        analysis = self.review.analysis
+        has_signal = bool(analysis and analysis.night.channels)
+        is_done = bool(roster.nights) and not (roster.awaiting or roster.unsurveyed)
+        self.key_bar.hints = SIGNAL_HINTS if self.window.is_open else hints(has_signal, is_done)
+        if not roster.nights:
+            self.key_bar.hints = ("o open", "? help", "q quit")
 
     def _lay_out(self) -> None:
         review = self.review
         is_open = self.window.is_open
         self.nights.display = len(review.roster.nights) > 1 and not is_open
-        self.key_bar.hints = SIGNAL_HINTS if is_open else HINTS
+        self._choose_hints()
         self.set_class(is_open, "-signal")
         # While a night loads, the layout stays as it is, so that nothing jumps between two nights.
         if review.analysis:
@@ -213,6 +233,8 @@ class ReviewScreen(Screen[None]):
         self.timeline.spectrogram.is_relative = not self.timeline.spectrogram.is_relative
 
     def action_spectrum(self) -> None:
+        if self.has_class("-stages-only"):
+            raise Refused("This night has no spectrum to show.")
         self.toggle_class("-spectrum-toggled")
 
     def action_compare(self) -> None:
@@ -228,19 +250,30 @@ class ReviewScreen(Screen[None]):
     # These keys go from night to night.
 
     def action_night(self, step: int) -> None:
-        self._go_to_night(self.review.roster.neighbour(step))
+        self.go_to_night(self.review.roster.neighbour(step))
 
-    def _go_to_night(self, index: int | None) -> None:
+    def go_to_night(self, index: int | None) -> None:
         if index is not None:
             self.review.open(index)
             self.work.stop_seeking()
         self.update()
 
+    def action_look(self) -> None:
+        roster = self.review.roster
+        if not (nights := roster.worth_a_look()):
+            raise Refused(
+                "No night has a doubtful signal, long wake in a period or a brief REMP 1."
+            )
+        place = roster.place(roster.current or 0)
+        index = next((one for one in nights if roster.place(one) > place), nights[0])
+        self.go_to_night(index)
+        self.say(f"{nights.index(index) + 1} of {len(nights)} worth a look. ! next, W finish")
+
     def action_filter(self) -> None:
         def use(typed: str) -> None:
             roster.set_filter(typed)
             if roster.listed and roster.current not in roster.listed:
-                self._go_to_night(roster.listed[0])
+                self.go_to_night(roster.listed[0])
 
         roster = self.review.roster
         question = "Show nights by words in their name, note or state, or 'doubtful' (empty: all)"
@@ -251,20 +284,16 @@ class ReviewScreen(Screen[None]):
         roster.toggle_order()
         if roster.most_doubtful_first:
             waiting = (index for index in roster.listed if roster.state(index) in AWAITING_REVIEW)
-            self._go_to_night(next(waiting, None))
+            self.go_to_night(next(waiting, None))
         self.say("Least sure splits first." if roster.most_doubtful_first else "Nights by name.")
 
     def action_browse(self) -> None:
-        files = self.review.files
-        folder = files.path.parent if files else Path.cwd()
-        self._ask(BrowseScreen(folder, self.review.settings), self.work.open_path)
+        self.beginning.browse()
 
     def action_cohort(self) -> None:
-        version = last_version(self.review.folder)
-        group_by = version.definition.group_by if version else None
-        groups = Groups(load_listed_nights(self.review.folder), group_by)
+        groups = Groups(self.review.folder, self.review.changes.append)
         has_cycles = self.review.settings.method in METHODS_WITH_CYCLES
-        self._ask(CohortScreen(self.review.roster, groups, has_cycles), self._go_to_night)
+        self.ask(CohortScreen(self.review.roster, groups, has_cycles), self.go_to_night)
 
     # These keys make decisions.
 
@@ -272,11 +301,24 @@ class ReviewScreen(Screen[None]):
         self.review.toggle_split()
 
     def action_accept(self, with_proposal: bool = False) -> None:
-        self.review.accept(with_proposal=with_proposal)
+        review = self.review
+        analysis, _ = review.require_ready()
+        # The main sleep is settled first. The night stays open if that leaves more to decide.
+        if awaits_main_sleep(analysis) and (with_proposal or analysis.detection.over_long):
+            self.say(choose_main_sleep(review, main_sleep_only=with_proposal), GOOD)
+            if review.require_ready()[0].state in AWAITING_REVIEW:
+                return
+        review.accept(with_proposal=with_proposal)
         self.work.seek_next()
-        if analysis := self.review.analysis:
-            splits = counted(len(analysis.splits), "split")
-            self.say(f"Accepted {analysis.night.name} with {splits}.", GOOD)
+        if accepted := review.analysis:
+            splits = (
+                f"a split at epoch {listed(accepted.splits)}" if accepted.splits else "no split"
+            )
+            name = review.roster.short_name(review.roster.current or 0, _NAME_IN_A_REMARK)
+            self.say(f"Accepted {name} with {splits}.", GOOD)
+
+    def action_short_rem(self) -> None:
+        self.say(toggle_short_rem(self.review), GOOD)
 
     def action_lights(self, side: int) -> None:
         self.say(set_lights_at_cursor(self.review, "off" if side < 0 else "on"), GOOD)
@@ -300,7 +342,7 @@ class ReviewScreen(Screen[None]):
         left_out = analysis.marks.channels_left_out
         states = {label: "left out" if label in left_out else "" for label in (*labels, *left_out)}
         title = "Leave a channel out of this night's band power, or take it back"
-        self._ask(Chooser(title, states, labels[view.channel or 0]), use)
+        self.ask(Chooser(title, states, labels[view.channel or 0]), use)
 
     def action_flag(self) -> None:
         if analysis := self.review.analysis:
@@ -317,24 +359,21 @@ class ReviewScreen(Screen[None]):
             )
 
     def action_question(self) -> None:
-        def use(answer: str) -> None:
-            if answer == questions.DIFFERENT:
-                self.review.set_apart_from(other)
-            elif question.gone:
-                self.work.join_nights(shown, other)
-            else:
-                self.review.exclude(f"same night as {other}")
-            roster.questions = [asked for asked in roster.questions if asked != question]
+        self.answering.ask_next()
 
-        roster = self.review.roster
-        if not roster.questions:
-            so_far = " so far" if roster.unsurveyed else ""
-            raise Refused(f"No two nights look like one{so_far}.")
-        question = roster.questions[0]
-        index, other = questions.night_in_question(question, roster)
-        shown = roster.nights[index].name
-        self._go_to_night(index)
-        self._ask(Chooser(*questions.wording(question, shown, other)), use)
+    def action_options(self) -> None:
+        self.answering.ask_for_options()
+
+    def action_finish(self) -> None:
+        def use(is_complete: bool) -> None:
+            self.work.finished_with = self.work.progress_mark if is_complete else None
+
+        if not self.review.roster.nights:
+            raise Refused("Open a study first, with o.")
+        if not self.answering.ask_unseen():
+            self.review.leave()
+            launch = replace(self.work.launch, request=Request("the app"))
+            self.ask(FinishScreen(launch, self.work.writer), use)
 
     def action_unflag(self) -> None:
         self.review.unflag()
@@ -367,7 +406,7 @@ class ReviewScreen(Screen[None]):
             title = f"Choose {review.settings.method} again to make it the study's method."
         meanings = dict(MEANINGS["method"])
         meanings[review.study_method] = f"(the study's) {meanings[review.study_method]}"
-        self._ask(Chooser(title, meanings, review.settings.method), use)
+        self.ask(Chooser(title, meanings, review.settings.method), use)
 
     def _ask_to_adopt_method(self) -> None:
         def use(answer: str) -> None:
@@ -380,7 +419,7 @@ class ReviewScreen(Screen[None]):
         stale = counted(review.reviews_made_stale_by_method(), "review")
         question = f"Make {method} the study's method, for everyone? That makes {stale} stale."
         answers = {"no": f"the study keeps {review.study_method}", "yes": f"change it to {method}"}
-        self._ask(Chooser(question, answers), use)
+        self.ask(Chooser(question, answers), use)
 
     def action_settings(self, one_night: bool) -> None:
         self.work.stop_seeking()

@@ -17,7 +17,7 @@ def _pair(keys: tuple[str, str], action: str, description: str, shown: str) -> l
 
 KEYS = {
     "Deciding": [
-        Binding("y", "accept(True)", "Take the proposed splits, accept, go to the next night"),
+        Binding("y", "accept(True)", "Split at ◇ or at the candidate under the cursor, accept"),
         *_pair(
             ("S", "s"),
             "move('split_on_offer', {})",
@@ -35,15 +35,17 @@ KEYS = {
             "( )",
         ),
         Binding("M", "main_sleep", "Take only a long recording's main sleep, or all again"),
+        Binding("R", "short_rem", "Make a short stretch of scored REM a REM period"),
         Binding("f", "flag", "Flag with a note, or remove the flag", key_display="f F"),
         Binding("F", "unflag"),
         Binding("D", "exclude", "Exclude the night from the study, or take it back"),
-        Binding("Q", "question", "Say whether two nights that look alike are one"),
+        Binding("Q", "question", "Answer the study's open questions"),
         Binding("u", "undo", "Undo, redo", key_display="u U"),
         Binding("U", "redo"),
     ],
     "Moving": [
         *_pair(("p", "n"), "night({})", "Next, previous night", "n p"),
+        Binding("exclamation_mark", "look", "Next night that is worth a look", key_display="!"),
         *_pair(("left,h", "right,l"), "move('sideways', {})", "By a column or window", "← → h l"),
         *_pair(("H,shift+left", "L,shift+right"), "move('epoch', {})", "By one epoch", "H L"),
         *_pair(
@@ -95,21 +97,32 @@ KEYS = {
         Binding("r", "settings(True)", "How this one night is read"),
         Binding("slash", "filter", "Filter by name, state, note or 'doubtful'", key_display="/"),
         Binding("d", "order", "Order the nights by doubt about the split, or by name"),
-        Binding("o", "browse", "Open other files"),
+        Binding("o", "browse", "Open other files, or another study"),
+        Binding("colon", "options", "Give an option that a message names", key_display=":"),
         Binding("w", "write", "Write this night's outputs"),
+        Binding("W", "finish", "Finish: write all nights, and the study's tables"),
         Binding("question_mark", "help", "This help", key_display="?"),
         Binding("q", "app.quit", "Quit"),
     ],
 }
 
 # These keys act at once. Any other waits while a night is being found or loaded.
-KEYS_WITHOUT_A_NIGHT = {*"npqQotmruUd", "slash", "comma", "question_mark", "tab"}
+KEYS_WITHOUT_A_NIGHT = {*"npqQotmruUd", "colon", "slash", "comma", "question_mark", "tab"}
 
-HINTS = (
-    *("y take ◇", "s other", "space split", "a accept", "enter EEG", "u undo", "n/p night"),
-    *("+/- zoom", "z relative", "m method", "c compare", ", settings", "t cohort", "f flag"),
-    *("/ filter", "e channel", "? help", "q quit"),
+_TO_DECIDE = ("y take ◇", "s other", "space split", "a accept")
+_WHEN_DONE = ("W finish", "! worth a look", "t cohort")
+_OF_THE_EEG = ("enter EEG", "z relative", "e channel")
+_OTHERS = (
+    *("enter EEG", "u undo", "n/p night", "W finish", "+/- zoom", "z relative", "m method"),
+    *("c compare", ", settings", "t cohort", "f flag", "/ filter", "e channel", "? help", "q quit"),
 )
+
+
+def hints(has_signal: bool, is_review_done: bool) -> list[str]:
+    every = dict.fromkeys((*(_WHEN_DONE if is_review_done else _TO_DECIDE), *_OTHERS))
+    return [hint for hint in every if has_signal or hint not in _OF_THE_EEG]
+
+
 SIGNAL_HINTS = (
     *("←→ step", "<> artefact", "↑↓ gain", "+/- window", "x/X mark/clear", "b stretch"),
     *("e channel", "C leave out", "u undo", "? help", "esc back"),

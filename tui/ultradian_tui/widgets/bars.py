@@ -5,15 +5,28 @@ from collections.abc import Sequence
 from rich.segment import Segment
 from rich.style import Style
 
-from ultradian.analysis.analysis import Analysis
+from ultradian.analysis.analysis import AWAITING_REVIEW, Analysis
 from ultradian.analysis.review import Review
 from ultradian.analysis.time_axis import time_label
 from ultradian.phrases import counted
 from ultradian.rules.periods import label_of
-from ultradian_tui.look import BAD, BOLD, FAINT, GOOD, KEY, KINDS, NOTICE, PLAIN, SELECTED
+from ultradian_tui.look import (
+    BAD,
+    BOLD,
+    FAINT,
+    GOOD,
+    KEY,
+    KINDS,
+    NOTICE,
+    PLAIN,
+    SELECTED,
+    STATE_MARKS,
+)
 from ultradian_tui.review.cursor import parts_at, period_at
 from ultradian_tui.review.marking import cause_at
-from ultradian_tui.review.offers import split_offers
+from ultradian_tui.review.offers import is_at_a_candidate, split_offers
+from ultradian_tui.review.reasons import why_it_awaits_review
+from ultradian_tui.review.roster import Roster
 from ultradian_tui.review.state import ReviewState
 from ultradian_tui.review.view import View
 from ultradian_tui.widgets.lines import Line, Lines, fit, text
@@ -36,7 +49,9 @@ class StatusBar(Lines):
         if roster.nights:
             or_more = "+" if roster.unsurveyed else ""
             facts.append(f"{roster.awaiting}{or_more} to review")
-        if roster.questions:
+        if roster.asked:
+            facts.append(f"Q: {counted(len(roster.asked), 'question')}")
+        elif roster.questions:
             facts.append(f"Q: {len(roster.questions)} twice?")
         if self.activity:
             facts.append(self.activity)
@@ -61,7 +76,10 @@ class StatusBar(Lines):
 
 
 class CursorBar(Lines):
-    """The `CursorBar` has a line for what is under the cursor, and one for the night's notes."""
+    """The `CursorBar` says what is under the cursor, the night's notes, and what is to be done.
+
+    With room for only two lines, what is to be done shares the line of the notes.
+    """
 
     def __init__(self, review: ReviewState) -> None:
         super().__init__()
@@ -70,8 +88,42 @@ class CursorBar(Lines):
     def draw(self, width: int, height: int) -> Sequence[Line]:
         analysis = self.review.analysis
         view = self.review.view
-        position = _fit_last_segment(_position(analysis, view), width) if analysis and view else []
-        return [position, _notes(analysis, width) if analysis else []]
+        if not (analysis and view):
+            return []
+        position = _fit_last_segment(_position(analysis, view), width)
+        warnings = _own_warnings(analysis, self.review.roster)
+        notes = _notes(analysis, warnings, width)
+        mark, task = self._to_do(analysis)
+        if height > 2 or not task:
+            return [position, notes, [text(f" {mark}", KEY), text(fit(f" {task}", width - 3))]][
+                :height
+            ]
+        tail = [text(" i", KEY), text(f" {len(warnings)} ", NOTICE)] if warnings else []
+        room = width - 2 - Segment.get_line_length(tail)
+        return [position, [text(f" {mark}", KEY), text(fit(f" {task}", room)), *tail]]
+
+    def _to_do(self, analysis: Analysis) -> tuple[str, str]:
+        """Return the night's mark, and why it awaits review or is worth a look."""
+        review = self.review
+        if analysis.state in AWAITING_REVIEW and not review.shows_other_method:
+            is_at_one = is_at_a_candidate(analysis, review.cursor_epoch)
+            return STATE_MARKS[analysis.state][0], why_it_awaits_review(analysis, is_at_one)
+        assert review.roster.current is not None
+        overview = review.roster.overviews[review.roster.current]
+        # The warnings say more about a doubtful signal, and a note is the reviewer's own.
+        if (
+            overview
+            and overview.oddities
+            and not (analysis.signal_doubtful or analysis.review.note)
+        ):
+            return "!", f"Worth a look: {'; '.join(overview.oddities)}"
+        return "", ""
+
+
+def _own_warnings(analysis: Analysis, roster: Roster) -> list[str]:
+    """Return the warnings, most urgent first, without those that all nights share."""
+    others = (text for text in map(str, analysis.warnings) if not roster.is_shared_by_all(text))
+    return list(dict.fromkeys([*map(str, analysis.urgent_warnings), *others]))
 
 
 def _fit_last_segment(line: Line, width: int) -> Line:
@@ -115,8 +167,8 @@ def _split_preview(analysis: Analysis, epoch: int, parts: tuple[float, float]) -
     return text(f"  {lead} {lengths}{reason}", KEY if offer else FAINT)
 
 
-def _notes(analysis: Analysis, width: int) -> Line:
-    """Return the line with the reviewer's note and the night's warnings, most urgent first.
+def _notes(analysis: Analysis, warnings: Sequence[str], width: int) -> Line:
+    """Return the line with the reviewer's note and the night's warnings.
 
     Assumptions are left to the details page. Most nights have some, and a line that is always full
     would not be noticed when it holds a warning.
@@ -127,11 +179,12 @@ def _notes(analysis: Analysis, width: int) -> Line:
     notes = []
     if review.note:
         notes.append(f"{'⚑' if review.flagged else 'Note:'} {review.note}")
-    warnings = list(dict.fromkeys(map(str, analysis.urgent_warnings + analysis.warnings)))
     if warnings:
         notes.append(f"{counted(len(warnings), 'warning')}: {' '.join(warnings)}")
     if not notes:
-        return [text(" i", KEY), text(fit(" shows how this night was read", width - 3), FAINT)]
+        shared = ", and the warnings that all nights share" if analysis.warnings else ""
+        hint = fit(f" shows how this night was read{shared}", width - 3)
+        return [text(" i", KEY), text(hint, FAINT)]
     return [text(" i", KEY), text(fit(f" {' · '.join(notes)}", width - 3), NOTICE)]
 
 

@@ -12,10 +12,12 @@ from ultradian_tui.widgets.lines import Line
 
 # A series is told apart by its character, and gets its colour from that afterwards.
 NIGHT_POINT = "●"
+# This stands for a point of the night that lies above the chart.
+ABOVE = "▲"
 MEAN_POINT = "o"
 BAR = "▒"
 _STYLES = {
-    **dict.fromkeys(NIGHT_POINT + QUADRANTS, KEY),
+    **dict.fromkeys(NIGHT_POINT + ABOVE + QUADRANTS, KEY),
     **dict.fromkeys(MEAN_POINT + BAR + ascii_uppercase, NREM),
     **dict.fromkeys("┌┐└┘─│┤┬", FAINT),
 }

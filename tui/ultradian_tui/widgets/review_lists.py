@@ -6,6 +6,7 @@ from ultradian.rules.periods import Period, label_of, rows_of
 from ultradian_tui.look import BAD, GOOD, KINDS, NOTICE, STATE_MARKS
 from ultradian_tui.review.cursor import parts_at, period_at
 from ultradian_tui.review.offers import SplitOffer, split_offers
+from ultradian_tui.review.reasons import awaits_main_sleep
 from ultradian_tui.review.state import ReviewState
 from ultradian_tui.widgets.lines import Line, fit, fit_name, text
 from ultradian_tui.widgets.row_list import RowList
@@ -47,6 +48,9 @@ class NightList(RowList):
         night = roster.listed[index]
         mark, style = STATE_MARKS[roster.state(night)]
         confidence = roster.confidence(night)
+        overview = roster.overviews[night]
+        if overview and overview.state == "clear" and overview.oddities:
+            mark, style = "!", NOTICE
         return [
             text(f" {mark}", style),
             text("×" if roster.is_doubtful(night) else " ", BAD),
@@ -155,7 +159,10 @@ class CandidateTable(RowList):
         return "likelihood" if width >= _WIDTH_FOR_FULL_HEADINGS else "REM?"
 
     def when_empty(self) -> str:
-        return " nothing to propose" if self.review.analysis else ""
+        analysis = self.review.analysis
+        if analysis and awaits_main_sleep(analysis):
+            return " the main sleep comes first"
+        return " nothing to propose" if analysis else ""
 
     def highlighted(self) -> int | None:
         epoch = self.review.cursor_epoch

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 
+from rich.style import Style
 from textual import events
 from textual.binding import Binding
 from textual.message import Message
 
 from ultradian_tui.look import BOLD, FAINT, KEY, SELECTED
 from ultradian_tui.widgets.lines import Line, Lines, fit, text
+
+_HAS_THE_KEYS = KEY + Style(underline=True)
 
 
 class RowList(Lines, can_focus=True):
@@ -71,7 +74,10 @@ class RowList(Lines, can_focus=True):
         if self._top + room < count:
             more += "↓"
         heading = fit(self.heading(width), width - len(more))
-        lines = [[text(heading, KEY if self.has_focus else BOLD), text(more, FAINT)]]
+        if self.has_focus:
+            # Every heading begins with a space, which the mark takes.
+            heading = "▶" + heading[1:]
+        lines = [[text(heading, _HAS_THE_KEYS if self.has_focus else BOLD), text(more, FAINT)]]
         for index in range(self._top, min(count, self._top + room)):
             line = self.row(index, width)
             if index == chosen:

@@ -108,6 +108,11 @@ class Timeline(Lines):
             [],
             *wrapped(describe(self.review.error), width - 2, indent="  "),
             [],
+            *(
+                [[text("  Q", KEY), text(" answer for all nights")]]
+                if self.review.roster.asked
+                else []
+            ),
             [text("  r", KEY), text(" give this night a coding, mapping, column or channel")],
             [text("  ,", KEY), text(" set them for all nights")],
         ]

@@ -138,6 +138,12 @@ def _about_over_long(night: CohortNight) -> Iterator[str]:
 
 
 def about_splits(nights: Sequence[CohortNight]) -> Iterator[str]:
+    if lowered := [value for night in nights if (value := night.row.own_least_rem_min)]:
+        values = series([f"{value:g}" for value in sorted(set(lowered))])
+        yield (
+            f"In {counted(len(lowered), 'night')}, a reviewer lowered the least length of a REM "
+            f"period (to {values} min), so that a shorter stretch of scored REM sleep became one."
+        )
     yield from for_each_way(nights, _about_over_long)
     splitters = Counter(
         _SPLITTERS[splitter].format(rule=night.settings["split_rule"])

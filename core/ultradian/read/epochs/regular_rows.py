@@ -6,6 +6,7 @@ from itertools import compress, pairwise
 
 from ultradian.hypnogram import UNSCORED, Stage
 from ultradian.labels import simplified
+from ultradian.limits import MAX_SECONDS
 from ultradian.read.epochs.evidence import MOST_LABELS, fills_a_nap, is_stage_word
 from ultradian.read.epochs.grid import grid_phase, is_on_grid, tolerance
 from ultradian.read.epochs.scoring import LONGEST_EPOCH, LONGEST_SAMPLE, USUAL_EPOCHS
@@ -50,6 +51,8 @@ def labels_off_the_grid(rows: Sequence[Event], staged: Sequence[Event]) -> set[s
         onsets = [row.onset for row in anchors]
         phase = grid_phase(onsets, seconds)
         edges = list(compress(onsets, is_on_grid(onsets, phase, seconds)))
+        if not edges:
+            continue
         # A pause in the recording moves the grid, so only rows amid this grid can be off it.
         is_on = is_on_grid([row.onset for row in rows], phase, seconds)
         inside = Counter(
@@ -65,6 +68,8 @@ def labels_off_the_grid(rows: Sequence[Event], staged: Sequence[Event]) -> set[s
 
 def labels_at_regular_times(rows: Sequence[Event], meanings: Mapping[str, Stage]) -> list[str]:
     """Return the labels without a meaning whose rows are epochs, in turn with the stages."""
+    if not set(meanings.values()) - {UNSCORED}:
+        rows = _epoch_by_epoch(rows)
     by_label = _by_label(row for row in rows if row.label)
     unknown = [label for label in by_label if label not in meanings]
     if sum(len(by_label[label]) for label in unknown) <= FEW or not (step := _usual_step(by_label)):
@@ -98,6 +103,22 @@ def labels_at_regular_times(rows: Sequence[Event], meanings: Mapping[str, Stage]
     # Without one known stage, only the length and the number of labels speak for a night.
     is_like_a_night = fills_a_nap(series) and 2 < len(found) <= MOST_LABELS and not is_position
     return [label for label in by_label if label in found] if scored or is_like_a_night else []
+
+
+def _epoch_by_epoch(rows: Sequence[Event]) -> Sequence[Event]:
+    """Cut runs into their epochs, if there are runs of many lengths. A task's blocks have few."""
+    for seconds in USUAL_EPOCHS:
+        runs = [row for row in rows if row.duration and row.duration % seconds == 0]
+        if (
+            len({row.duration for row in runs}) > FEW / 2
+            and sum(row.duration for row in runs) < MAX_SECONDS
+        ):
+            return [
+                row._replace(onset=row.onset + epoch * seconds, duration=seconds)
+                for row in runs
+                for epoch in range(int(row.duration // seconds))
+            ]
+    return rows
 
 
 def _repeats_after(step: int, rows: Sequence[Event]) -> int:

@@ -16,7 +16,7 @@ from ultradian.read.epochs.scoring import (
     Declared,
     Scoring,
 )
-from ultradian.read.epochs.translate import translate, unknown_labels
+from ultradian.read.epochs.translate import doubtful_letters, translate, unknown_labels
 from ultradian.read.notes import Notes
 from ultradian.read.patterns import FEW, NEARLY_ALL
 from ultradian.settings.model import Settings
@@ -47,7 +47,7 @@ def score_sequence(
             raise refusals.only_notes()
         row = labels.index(unknown[0])
         where = f"line {lines[row]}" if lines else f"value {row + 1}"
-        raise unknown_labels(unknown, where, declared)
+        raise unknown_labels([*unknown, *doubtful_letters(meanings)], where, declared)
     if empty := labels.count(""):
         notes.warnings.append(about_stages.epochs_without_stage(empty))
     rows = Hypnogram(tuple(map(meanings.__getitem__, labels)))

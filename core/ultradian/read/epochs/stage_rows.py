@@ -1,5 +1,6 @@
 """Sort timed rows into stages, remarks, unknown labels and other events."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -13,9 +14,10 @@ from ultradian.read.epochs.evidence import is_stage_word
 from ultradian.read.epochs.look_alikes import remarks_among
 from ultradian.read.epochs.regular_rows import labels_at_regular_times, labels_off_the_grid
 from ultradian.read.epochs.scoring import DEFAULT_EPOCH_SECONDS, Declared
-from ultradian.read.epochs.translate import translate, unknown_events
+from ultradian.read.epochs.translate import doubtful_letters, translate, unknown_labels
 from ultradian.read.event import Event
 from ultradian.read.notes import Notes
+from ultradian.read.patterns import FEW
 from ultradian.settings.model import Settings
 
 
@@ -70,14 +72,13 @@ def sort_rows(
 def _event_labels(rows: Sequence[Event], vocabulary: Vocabulary) -> set[str]:
     """Return the labels that are events in all of their rows, since most are off the grid.
 
-    A stage word is not among them. Its rows are remarks, which the user is told of one by one.
+    A few rows of a stage word are remarks instead, which the user is told of one by one.
     """
-    labels = {row.label for row in rows if not is_stage_word(row.label)}
-    if not labels:
-        return set()
+    counts = Counter(row.label for row in rows)
+    labels = {label for label in counts if counts[label] > FEW or not is_stage_word(label)}
     scored = {
         label
-        for label in {row.label for row in rows}
+        for label in counts
         if vocabulary.is_stage(label) and vocabulary.word(label) != UNSCORED
     }
     return labels & labels_off_the_grid(rows, [row for row in rows if row.label in scored])
@@ -99,7 +100,9 @@ def refuse_unknown_scoring(
 ) -> None:
     """Refuse rows that follow each other as stages do, if some have labels that we do not know."""
     if labels := labels_at_regular_times(rows, meanings):
-        error = unknown_events([row for row in rows if row.label in labels], declared)
+        first = next(row for row in rows if row.label == labels[0])
+        labels += doubtful_letters(meanings)
+        error = unknown_labels(labels, first.place, declared)
         if set(meanings.values()) - {UNSCORED}:
             raise error
         raise UnknownScoringError(str(error), labels)

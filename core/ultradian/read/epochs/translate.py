@@ -135,6 +135,12 @@ def _is_in_doubt(night: StageNumbers, usual: str) -> bool:
     return lacks_rem or hides_a_stage(night, usual) or bool(likelier_codings(usual, night))
 
 
+def doubtful_letters(meanings: Mapping[str, Stage]) -> list[str]:
+    """Return the letters that are read as unscored. Beside unknown labels, L may be light sleep."""
+    letters = (label for label in meanings if len(label) == 1 and label.isalpha())
+    return [letter for letter in letters if meanings[letter] == UNSCORED]
+
+
 def unknown_labels(labels: Sequence[str], place: str, declared: Declared) -> UltradianError:
     """Return the error for labels that name no stage, with the legend's word for the first."""
     code = code_of(labels[0])

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ultradian.errors import NoStagesError
@@ -96,7 +96,10 @@ class NightFiles:
     def settings_for(self, general: Settings, night_settings: Mapping[str, object]) -> Settings:
         """Return the general settings, overridden by the input's and then by the night's own."""
         picked = {"pick_night": self.one_of_several.name} if self.one_of_several else {}
-        return general.changed({**self.reading, **night_settings, **picked})
+        settings = general.changed({**self.reading, **night_settings, **picked})
+        if night_settings and settings.rules_by_method != general.rules_by_method:
+            return replace(settings, rules_of_study=general.rules_by_method)
+        return settings
 
     def marker_files(self) -> list[Path]:
         """Return the other files that may hold lights markers, whether they exist or not."""

@@ -67,7 +67,9 @@ def with_events_set_apart(
     """
     named = [index for index in table.named("event") if index != columns.stage]
     stages = table.columns[columns.stage]
-    if not (named or any(map(vocabulary.mapped, set(stages)))):
+    # Otherwise, the events are found when the night is read, which spares reading its times twice.
+    has_repeats = columns.onset is not None and len(set(table.columns[columns.onset])) < len(stages)
+    if not (named or has_repeats):
         return table, set()
     if not (times := times_if_readable(table, columns)):
         return table, set()

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from ultradian.hypnogram import SLEEP, UNSCORED
-from ultradian.labels import Vocabulary, number_of, says_stage
+from ultradian.labels import Vocabulary, number_of, says_stage, stage_of
 from ultradian.notices import refusals
 from ultradian.read.epochs.evidence import (
     fills_a_nap,
@@ -98,7 +98,14 @@ def shows_a_night(table: Table, columns: Columns) -> bool:
         return True
     times = times_if_readable(table, columns)
     if times is None:
-        return is_a_run_of_epochs(column) and is_timed_as_stages(table, columns.stage)
+        # Beside columns that we do not know, rows without times may as well be a task's trials.
+        beside = (table.header[index] for index in table.named("") if index != columns.stage)
+        are_epochs = table.named("epoch") or all(not one or stage_of(one) for one in beside)
+        return (
+            bool(are_epochs)
+            and is_a_run_of_epochs(column)
+            and is_timed_as_stages(table, columns.stage)
+        )
     rows = list(map(Event, times.onsets, times.durations, column))
     if fills_a_nap(rows) and is_timed_as_stages(table, columns.stage):
         return True

@@ -10,12 +10,13 @@ from ultradian.labels import Vocabulary, code_of, describes_stages, stage_of
 from ultradian.notices import refusals
 from ultradian.read.epochs.evidence import MOST_LABELS
 from ultradian.read.epochs.regular_rows import labels_at_regular_times
+from ultradian.read.epochs.scoring import DEFAULT_EPOCH_SECONDS
 from ultradian.read.event import Event
 from ultradian.read.patterns import FEW, NEARLY_ALL, most
 from ultradian.read.tables.not_nights import is_timed_as_stages
 from ultradian.read.tables.table import Table, is_serial
 from ultradian.read.tables.time_columns import find_time_columns, is_time
-from ultradian.read.tables.times import times_if_readable
+from ultradian.read.tables.times import Times, times_if_readable
 
 _NEVER_STAGES = ("epoch", "duration", "end", "onset", "night", "date", "other")
 # There is one legend for each column.
@@ -126,7 +127,11 @@ class _Search:
             if len(counts) > counts.total() / 2 or most(map(is_time, counts)):
                 continue
             with suppress(UltradianError):
-                if times := times_if_readable(self.table, find_time_columns(self.table, index)):
+                times = times_if_readable(self.table, find_time_columns(self.table, index))
+                if not times and self.table.named("epoch"):
+                    epochs = range(1, len(self.table.lines) + 1)
+                    times = Times.from_ends([DEFAULT_EPOCH_SECONDS * epoch for epoch in epochs])
+                if times:
                     rows = map(Event, times.onsets, times.durations, self.table.columns[index])
                     if labels_at_regular_times(list(rows), {}):
                         return [index]
