@@ -21,6 +21,7 @@ from support import (
     reported,
     rows,
     shared,
+    timed_runs,
     write_stages,
 )
 from ultradian import UltradianError, analyse
@@ -326,3 +327,59 @@ def test_a_clock_needs_no_leading_zeros(tmp_path):
     clocks = (f"{time // 3600 % 24}:{time // 60 % 60}:{time % 60}" for time in seconds)
     path = written(tmp_path, "n.txt", lines(map(" ".join, zip(clocks, NIGHTS[2], strict=True))))
     assert list(analyse(path).stages) == NIGHTS[2]
+
+
+def as_four_classes(nights):
+    return [["N2" if stage == "N1" else stage for stage in night] for night in nights]
+
+
+def test_scattered_single_epochs_are_no_rem(tmp_path, out, capsys):
+    nights = as_four_classes(NIGHTS)
+    for night in nights:
+        night[25::50] = ["N1"] * len(night[25::50])
+    write_coded(tmp_path / "in", {1: "W", 2: "N2", 3: "N3", 4: "R", 5: "N1"}, nights)
+    batch(tmp_path / "in", "-o", out)
+    assert offered(capsys) == []
+
+
+@pytest.mark.parametrize(("count", "is_questioned"), [(2, False), (3, True)])
+def test_a_subfolder_must_be_whole_by_itself(tmp_path, out, count, is_questioned):
+    write_coded(tmp_path / "in/psg", CODINGS["rem4"])
+    write_coded(tmp_path / "in/watch", CODINGS["rem4"], as_four_classes(NIGHTS)[:count])
+    batch(tmp_path / "in", "-o", out)
+    advice = reported(out).get(("coding_in_doubt", "NA"), "")
+    assert advice.endswith(f"--add {tmp_path / 'in/watch'}") == is_questioned
+    assert ("coding may be wrong" in (out / "cohort_methods.md").read_text()) == is_questioned
+
+
+def test_trials_without_times_are_no_epochs(tmp_path, out):
+    write_stages(tmp_path / "in/night.txt", PLAIN)
+    body = (f"{n},{n // 10 % 5 + 1},0.{n}" for n in range(200))
+    written(tmp_path / "in", "task.csv", lines(["trial,cond,rt", *body]))
+    assert batch(tmp_path / "in", "-o", out, "--coding=wake5") == 0
+    assert list(cohort_of(out, "state")) == ["night"]
+
+
+@pytest.mark.parametrize("layout", ["runs", "epochs", "letters"])
+def test_other_scorings_in_unknown_words_list_their_labels(tmp_path, out, layout):
+    words = {"W": "Vaken", "N1": "Lett1", "N2": "Lett2", "N3": "Djup", "R": "Drom"}
+    if layout == "letters":
+        words = {"W": "W", "N1": "L", "N2": "L", "N3": "D", "R": "R"}
+    labels = [words[stage] for stage in NIGHTS[0]]
+    texts = {
+        "runs": timed([], events=list(timed_runs(labels))),
+        "epochs": lines(["epoch,label", *(f"{n},{one}" for n, one in enumerate(labels, 1))]),
+        "letters": timed(labels),
+    }
+    (tmp_path / "in").mkdir()
+    written(tmp_path / "in", "n.csv", texts[layout])
+    assert batch(tmp_path / "in", "-o", out) == 1
+    asked = re.findall(r"'(\w+)=STAGE'", reported(out)["unknown_labels", "NA"])
+    assert set(asked) == set(labels) - {"W", "R"}
+
+
+def test_marks_of_eye_movements_are_events(tmp_path):
+    marks = [(onset, 0, "REM") for onset, *_ in scattered("", len(NIGHTS[0]) - 2)]
+    result = analyse(written(tmp_path, "n.csv", timed(NIGHTS[0], events=marks)))
+    assert list(result.stages) == NIGHTS[0]
+    assert "Read as events" in " ".join(result.warnings)

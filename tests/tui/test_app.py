@@ -124,12 +124,12 @@ async def running(paths, out, size=(80, 24), ascii_only=False, **settings):
 
 
 @asynccontextmanager
-async def launched(launch, size=(80, 24)):
+async def launched(launch, size=(80, 24), waits=True):
     app = UltradianApp(launch)
     try:
         async with app.run_test(size=size) as pilot:
             driver = Driver(pilot)
-            if not launch.browses:
+            if waits and not launch.browses:
                 await driver.until(driver.is_idle)
             yield driver
     finally:
@@ -173,15 +173,15 @@ async def test_one_key_settles_a_night_and_one_undoes_it(study, out):
     assert summary(out, "d")["splits"] == [estimate.epoch]
 
 
-async def test_s_visits_the_likeliest_split_first_and_y_keeps_the_reviewers_own(study, out):
+async def test_s_visits_the_likelier_splits_first_and_y_keeps_the_reviewers_own(study, out):
     (estimate,) = analyse(expand(LONG)).estimates
     async with running([study / "d.txt"], out) as app:
         visited = []
         for key in "ssssS":
             await app.press(key)
             visited.append(app.review.view.cursor + 1)
-        assert visited == [estimate.epoch, 195, 135, estimate.epoch, 135]
-        await app.press("space", "y")
+        assert visited == [195, 135, estimate.epoch, 195, estimate.epoch]
+        await app.press("S", "space", "y")
     assert summary(out, "d")["splits"] == [135]
 
 
@@ -347,7 +347,7 @@ async def test_the_warning_line_leaves_assumptions_to_the_details(study, out):
 async def test_the_browser_opens_a_file_and_a_folder(study, out, monkeypatch):
     monkeypatch.chdir(study.parent)
     async with running([], out) as app:
-        await app.press("down", "down", "enter", "down", "down", "enter")
+        await app.press("down", "down", "enter", "down", "down", "enter", "enter")
         await app.until(app.is_idle)
         assert [night.name for night in app.review.roster.nights] == ["a"]
         await app.press("o", "enter")

@@ -82,6 +82,8 @@ class Background(Widget):
         self.declined: set[str] = set()
         # No key has been pressed on the review screen since the nights were listed.
         self.is_untouched = True
+        # The nights were listed by a dialog's answer, and not by the command line.
+        self.was_in_dialogs = False
         # This was the `progress_mark` when all nights were last written.
         self.finished_with: object = None
 
@@ -189,6 +191,7 @@ class Background(Widget):
 
     def open_study(self, folder: OutputFolder, request: Request) -> None:
         """Leave the open study, and open or begin the one in this folder."""
+        self.was_in_dialogs = True
         self.note_progress()
         self.review.set_nights([])
         self.review.folder = folder
@@ -200,6 +203,7 @@ class Background(Widget):
 
         If only some of the study's nights are listed, an answer is for those alone.
         """
+        self.was_in_dialogs = True
         is_for_the_listed = request.changes and not (request.paths or is_typed)
         if is_for_the_listed and not self._lists_all_nights:
             request = replace(request, paths=self.launch.request.paths, only_named=True)

@@ -5,10 +5,9 @@ The periods stay those of the method's published rules. Only this one number dif
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from ultradian.analysis.measured import MeasuredNight
-from ultradian.options import plain_values
 from ultradian.rules.detection import detect
 from ultradian.rules.methods import METHODS
 from ultradian.settings.model import Settings
@@ -30,16 +29,28 @@ def own_least_rem(reading: Mapping[str, Any], settings: Settings) -> float | Non
     return min((reading[key] for key in least_rem_keys(settings) if key in reading), default=None)
 
 
-def lowering_for(measured: MeasuredNight, index: int) -> tuple[str, float] | None:
-    """Return the setting and its highest value with which this epoch lies in a REM period."""
+class Lowering(NamedTuple):
+    """A `Lowering` is a value of a setting with which these epochs become a REM period."""
+
+    epochs: range
+    key: str
+    minutes: float
+
+
+def lowerings(measured: MeasuredNight) -> list[Lowering]:
+    """Return each REM period that the night could gain, the one that needs least change first."""
     settings = measured.settings
     stages = measured.counted_stages
+    known = [span.start for span in measured.detection.spans if span.kind == "REMP"]
+    found = []
     for key in least_rem_keys(settings):
         name = key.partition(".")[2]
-        for epochs in range(int(stages.epochs(plain_values(settings.rules)[name])), 0, -1):
+        for epochs in range(int(stages.epochs(getattr(settings.rules, name))), 0, -1):
             lowered: dict[str, Any] = {name: stages.minutes(epochs)}
             rules = replace(settings.rules, **lowered)
-            spans = detect(stages, METHODS[settings.method], rules).spans
-            if any(span.kind == "REMP" and span.start <= index < span.stop for span in spans):
-                return key, lowered[name]
-    return None
+            for span in detect(stages, METHODS[settings.method], rules).spans:
+                # A known period that only begins earlier is no new one.
+                if span.kind == "REMP" and not any(span.start <= one < span.stop for one in known):
+                    known.append(span.start)
+                    found.append(Lowering(range(span.start, span.stop), key, lowered[name]))
+    return sorted(found, key=lambda lowering: -lowering.minutes)

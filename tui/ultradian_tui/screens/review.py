@@ -99,9 +99,13 @@ class ReviewScreen(Screen[None]):
         self.work.is_untouched = False
 
     def take_questions(self) -> None:
-        """Ask at once, unless the reviewer is at work and a key could answer by mistake."""
-        if self.work.is_untouched and self.is_active:
+        """Ask at once, unless the reviewer may be typing and a key could answer by mistake."""
+        roster = self.review.roster
+        is_held_up = 2 * roster.count("failed") >= len(roster.nights)
+        if self.work.is_untouched and self.is_active and (self.work.was_in_dialogs or is_held_up):
             self.answering.ask_unseen()
+        elif roster.asked and self.work.is_untouched:
+            self.say(f"Press Q before you review: {roster.asked[0].text}")
 
     def say(self, remark: str, style: Style = NOTICE) -> None:
         """Show a remark in place of the hints, until the next key."""
@@ -181,6 +185,7 @@ class ReviewScreen(Screen[None]):
         if review.analysis:
             has_picture = review.analysis.night.channels and review.analysis.settings.spectrogram
             self.set_class(not (has_picture or self.timeline.comparing), "-stages-only")
+            self.set_class(self.cursor_bar.needs_three_lines(review.analysis), "-three-lines")
 
     def on_screen_resume(self) -> None:
         self.update()

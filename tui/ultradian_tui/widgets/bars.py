@@ -78,7 +78,7 @@ class StatusBar(Lines):
 class CursorBar(Lines):
     """The `CursorBar` says what is under the cursor, the night's notes, and what is to be done.
 
-    With room for only two lines, what is to be done shares the line of the notes.
+    With only two lines, what is to be done takes the place of the notes, if there are none.
     """
 
     def __init__(self, review: ReviewState) -> None:
@@ -91,16 +91,16 @@ class CursorBar(Lines):
         if not (analysis and view):
             return []
         position = _fit_last_segment(_position(analysis, view), width)
-        warnings = _own_warnings(analysis, self.review.roster)
-        notes = _notes(analysis, warnings, width)
+        notes = _notes(analysis, _own_warnings(analysis, self.review.roster), width)
         mark, task = self._to_do(analysis)
-        if height > 2 or not task:
-            return [position, notes, [text(f" {mark}", KEY), text(fit(f" {task}", width - 3))]][
-                :height
-            ]
-        tail = [text(" i", KEY), text(f" {len(warnings)} ", NOTICE)] if warnings else []
-        room = width - 2 - Segment.get_line_length(tail)
-        return [position, [text(f" {mark}", KEY), text(fit(f" {task}", room)), *tail]]
+        to_do = [text(f" {mark}", KEY), text(fit(f" {task}", width - 2))]
+        if height > 2:
+            return [position, notes, to_do]
+        return [position, to_do if task else notes]
+
+    def needs_three_lines(self, analysis: Analysis) -> bool:
+        has_notes = analysis.review.note or _own_warnings(analysis, self.review.roster)
+        return bool(has_notes and self._to_do(analysis)[1])
 
     def _to_do(self, analysis: Analysis) -> tuple[str, str]:
         """Return the night's mark, and why it awaits review or is worth a look."""
@@ -110,12 +110,7 @@ class CursorBar(Lines):
             return STATE_MARKS[analysis.state][0], why_it_awaits_review(analysis, is_at_one)
         assert review.roster.current is not None
         overview = review.roster.overviews[review.roster.current]
-        # The warnings say more about a doubtful signal, and a note is the reviewer's own.
-        if (
-            overview
-            and overview.oddities
-            and not (analysis.signal_doubtful or analysis.review.note)
-        ):
+        if overview and overview.oddities:
             return "!", f"Worth a look: {'; '.join(overview.oddities)}"
         return "", ""
 

@@ -50,7 +50,8 @@ class NightList(RowList):
         confidence = roster.confidence(night)
         overview = roster.overviews[night]
         if overview and overview.state == "clear" and overview.oddities:
-            mark, style = "!", NOTICE
+            mark = "!"
+            style = NOTICE
         return [
             text(f" {mark}", style),
             text("×" if roster.is_doubtful(night) else " ", BAD),
