@@ -7,13 +7,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import permutations
+from itertools import chain, permutations
 from typing import NamedTuple
 
 import numpy as np
 
 from ultradian.coding import CODINGS, UNSCORED_CODES, USUAL_CODINGS, Coding
-from ultradian.hypnogram import SLEEP, STAGES, UNSCORED, Stage
+from ultradian.hypnogram import NREM, SLEEP, STAGES, UNSCORED, Stage
 
 # The chances below are rounded from the 586 real conformance nights, with rare changes raised so
 # that no single change decides. Those nights have no stage 4; it is taken to be entered and left
@@ -41,6 +41,8 @@ _DOUBT = 2.0
 _NOT_OFFERED = 7.0
 # A night for which its folder's reading trails by this much is coded in another way.
 _CODED_OTHERWISE = 25.0
+# No N3, and this many times as much N1 as N2, is what light and deep sleep give as N1 and N2.
+_LIGHT_SLEEP_FACTOR = 2
 # Movement and artefact fill less than this share of most nights, and wake or REM fill more.
 _FREQUENT_SHARE = 0.05
 _SCORED: tuple[Stage, ...] = ("W", *SLEEP)
@@ -204,19 +206,36 @@ def _largest_lot(nights: Sequence[StageNumbers]) -> Verdict:
     orders = [*named, *_other_orders(named, numbers, mapped)]
     evidence = _evidence(nights, numbers)
     scores = _scores(evidence, orders)
+    n1, n2, n3 = (_shares_under(evidence, orders, stage) for stage in NREM)
+    scores[(n3 == 0) & (n1 > _LIGHT_SLEEP_FACTOR * n2)] -= 2 * _CODED_OTHERWISE
     is_possible = scores >= _least_scores(nights, scores, orders, evidence, readings)
-    best = np.lexsort((scores.sum(axis=0), is_possible.sum(axis=0)))[-1]
-    members = np.flatnonzero(is_possible[:, best]).tolist()
-    lot = [nights[member] for member in members]
-    totals = scores[members].sum(axis=0)
+    support = is_possible.sum(axis=0)
+    ranked = np.lexsort((-scores.sum(axis=0), -support)).tolist()
+    # The order that most nights allow may be a compromise between two codings, and fit neither.
+    named_first = [at for at in ranked if at < len(readings) and 2 * support[at] > support.max()]
+    lots = (np.flatnonzero(is_possible[:, at]).tolist() for at in (ranked[0], *named_first))
+    verdicts = (
+        Verdict(
+            lot, _fitting([nights[at] for at in lot], scores[lot].sum(axis=0), readings, mapped)
+        )
+        for lot in lots
+    )
+    largest = next(verdicts)
+    return next((one for one in chain([largest], verdicts) if one.readings), largest)
+
+
+def _fitting(
+    lot: Sequence[StageNumbers], scores: np.ndarray, readings: Sequence[Reading], mapped: Coding
+) -> list[Reading]:
+    """Return the readings that fit, best first. `scores` has theirs, then those of other orders."""
     present = sorted({number for night in lot for number in night.totals})
     fitting: dict[object, Reading] = {}
-    for at in np.argsort(-totals[: len(readings)].round(6), kind="stable"):
-        if totals[at] >= totals.max() - _NOT_OFFERED:
+    for at in np.argsort(-scores[: len(readings)].round(6), kind="stable"):
+        if scores[at] >= scores.max() - _NOT_OFFERED:
             meaning = readings[at].meaning(mapped)
             if meaning.keys() >= set(present) and not any(gaps_in(lot, [meaning] * len(lot))):
                 fitting.setdefault(tuple(map(meaning.get, present)), readings[at])
-    return Verdict(members, list(fitting.values()))
+    return list(fitting.values())
 
 
 def _least_scores(
@@ -230,7 +249,7 @@ def _least_scores(
 
     More is asked of an order that leaves a night without wake, or changes one that was read.
     """
-    has_wake = evidence.shares @ (np.array(orders) == _STATES.index("W")).T > 0
+    has_wake = _shares_under(evidence, orders, "W") > 0
     least = scores.max(axis=1, keepdims=True) - np.where(has_wake, _CODED_OTHERWISE, _NOT_OFFERED)
     for row, night in enumerate(nights):
         if night.coding:
@@ -311,6 +330,12 @@ def _evidence(nights: Sequence[StageNumbers], numbers: Sequence[int]) -> _Eviden
         totals = np.bincount(runs, night.lengths, size)
         shares[row] = min(_SHARE_WEIGHT, len(runs) - 1) * totals / totals.sum()
     return _Evidence(first, changes, shares)
+
+
+def _shares_under(
+    evidence: _Evidence, orders: Sequence[tuple[int, ...]], stage: Stage
+) -> np.ndarray:
+    return np.asarray(evidence.shares @ (np.array(orders) == _STATES.index(stage)).T)
 
 
 def _scores(evidence: _Evidence, orders: Sequence[tuple[int, ...]]) -> np.ndarray:

@@ -342,14 +342,56 @@ def test_scattered_single_epochs_are_no_rem(tmp_path, out, capsys):
     assert offered(capsys) == []
 
 
-@pytest.mark.parametrize(("count", "is_questioned"), [(2, False), (3, True)])
-def test_a_subfolder_must_be_whole_by_itself(tmp_path, out, count, is_questioned):
-    write_coded(tmp_path / "in/psg", CODINGS["rem4"])
-    write_coded(tmp_path / "in/watch", CODINGS["rem4"], as_four_classes(NIGHTS)[:count])
+def test_light_and_deep_sleep_beside_five_stages_are_questioned(tmp_path, out):
+    write_coded(tmp_path / "in/psg", CODINGS["aasm"])
+    write_coded(
+        tmp_path / "in/watch", {0: "W", 1: "N2", 2: "N3", 5: "R"}, as_four_classes(NIGHTS[:2])
+    )
+    batch(tmp_path / "in", "-o", out, "--coding=aasm")
+    assert reported(out)["coding_in_doubt", "NA"].endswith(f"--add {tmp_path / 'in/watch'}")
+    assert "coding may be wrong for 2 nights" in (out / "cohort_methods.md").read_text()
+
+
+def test_a_person_without_n3_is_coded_as_the_others(tmp_path, out, capsys):
+    shallow = [["N2" if stage == "N3" else stage for stage in night] for night in NIGHTS]
+    write_coded(tmp_path / "in/a", CODINGS["wake1"])
+    write_coded(tmp_path / "in/b", CODINGS["wake1"], shallow)
     batch(tmp_path / "in", "-o", out)
-    advice = reported(out).get(("coding_in_doubt", "NA"), "")
-    assert advice.endswith(f"--add {tmp_path / 'in/watch'}") == is_questioned
-    assert ("coding may be wrong" in (out / "cohort_methods.md").read_text()) == is_questioned
+    assert offered(capsys)[0] == ["--coding", "wake1"]
+
+
+def test_a_subfolder_whose_rem_would_be_unscored_gets_a_number_for_it(tmp_path, out, capsys):
+    first = write_coded(tmp_path / "in/a", CODINGS["aasm"], NIGHTS * 2)
+    second = write_coded(tmp_path / "in/b", {0: "W", 1: "N1", 2: "N2", 3: "N3", -1: "R"})
+    batch(tmp_path / "in", "-o", out)
+    batch(out, *next(words for words in offered(capsys) if "--coding" in words))
+    assert list(stages_in(out).values()) == [*first.values(), *second.values()]
+
+
+@pytest.mark.parametrize("has_durations", [True, False])
+def test_wake_that_is_scored_to_the_second_stays_a_stage(tmp_path, has_durations):
+    stages = expand("W*9 " + "N1*3 N2*20 N3*9 N2*9 R*9 N2*5 W*4 " * 12)
+    runs = list(timed_runs(stages))
+    onsets = [onset + 7 * (stage in ("W", "N1") and onset > 0) for onset, _, stage in runs]
+    ends = [*onsets[1:], 30 * len(stages)]
+    body = (
+        f"{onset},{(end - onset) * has_durations},{run[2]}"
+        for onset, end, run in zip(onsets, ends, runs, strict=True)
+    )
+    read = analyse(written(tmp_path, "n.csv", lines(["onset,duration,stage", *body]))).stages
+    assert list(read[:-5]) == stages[: len(read) - 5]
+    assert len(read) >= len(stages) - 4
+
+
+def test_numbers_beside_another_column_are_a_night_but_flags_and_sides_are_not(tmp_path, out):
+    (tmp_path / "in").mkdir()
+    numbers = [{"W": 0, "N1": 1, "N2": 2, "N3": 3, "R": 5}[stage] for stage in NIGHTS[0]]
+    body = (f"{number},0.{row * 37 % 89}" for row, number in enumerate(numbers))
+    written(tmp_path / "in", "night.csv", lines(["hyp,confidence", *body]))
+    written(tmp_path / "in", "mask.txt", lines(min(number, 1) for number in numbers))
+    written(tmp_path / "in", "sides.csv", timed(random.Random(1).choices("LR", k=300), 4))
+    assert batch(tmp_path / "in", "-o", out) == 0
+    assert stages_in(out) == {"night": NIGHTS[0]}
 
 
 def test_trials_without_times_are_no_epochs(tmp_path, out):
@@ -383,3 +425,29 @@ def test_marks_of_eye_movements_are_events(tmp_path):
     result = analyse(written(tmp_path, "n.csv", timed(NIGHTS[0], events=marks)))
     assert list(result.stages) == NIGHTS[0]
     assert "Read as events" in " ".join(result.warnings)
+
+
+def write_devices(folder, labels, nights):
+    for label, runs in zip(labels, nights, strict=True):
+        write_stages(folder / f"sub-1/sub-1_acq-{label}_stages.txt", runs)
+
+
+@pytest.mark.parametrize("inputs", [["in"], ["in/a", "in/b", "in/c"]])
+def test_an_acquisition_is_chosen_for_its_own_data_set_alone(tmp_path, out, capsys, inputs):
+    write_devices(tmp_path / "in/a", ["PSG", "ear"], [LONG, "W*9 N3*200 R*9"])
+    write_devices(tmp_path / "in/b", ["psg", "band"], [OTHER, "W*9 N1*200 R*9"])
+    write_stages(tmp_path / "in/c/plain.txt", PLAIN)
+    (tmp_path / "in/b/sub-1").rename(tmp_path / "in/b/sub-2")
+    batch(*(tmp_path / one for one in inputs), "-o", out)
+    assert len(follow(capsys, out)) == 2
+    kept = [re.sub(".*acq-|_stages|.*/", "", night) for night in stages_in(out)]
+    assert sorted(kept) == ["PSG", "band", "plain"]
+
+
+def test_advice_on_one_input_leaves_the_studys_others_alone(tmp_path, out, capsys):
+    write_stages(tmp_path / "first/plain.txt", PLAIN)
+    write_devices(tmp_path / "second", ["a", "b"], [LONG, OTHER])
+    batch(tmp_path / "first", "-o", out)
+    batch(tmp_path / "second", "-o", out)
+    follow(capsys, out)
+    assert sorted(stages_in(out)) == ["plain", "sub-1/sub-1_acq-a_stages"]

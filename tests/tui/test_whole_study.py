@@ -165,8 +165,8 @@ async def test_a_table_is_given_in_the_app_and_its_template_is_asked_for(start):
         write_stages(Path(f"lab/S{number}.txt"), runs)
     written(Path(), "t.csv", "subject,participant,arm\nS1,S2,x\nS2,S3,x\nS3,S1,y\n")
     async with start("lab", "--no-figure") as app:
-        await app.press("colon")
-        await app.answer("--nights t.csv")
+        await app.press("N")
+        await choose(app, "t.csv")
         await shows(app, "3 nights get a row")
         await choose(app, "{participant}")
         await app.until(lambda: app.is_idle() and not app.screen.work.is_looking_for_questions)
@@ -178,6 +178,26 @@ async def test_a_table_is_given_in_the_app_and_its_template_is_asked_for(start):
     assert cohort_of(OUT, "arm") == {"S1": "y", "S2": "x", "S3": "x"}
     assert {row["group"] for row in rows(OUT / "cohort_summary.tsv")} == {"all", "x", "y"}
     assert 'baseline = "x"' in (OUT / "ultradian.toml").read_text()
+
+
+async def test_an_option_is_typed_in_the_app(start):
+    write_lab("lab")
+    async with start("lab", "--no-figure") as app:
+        await app.press("colon")
+        await app.answer("--coding nonsense")
+        assert "coding cannot be" in app.text
+        await app.answer("--skip 'a*'")
+        await app.until(lambda: app.is_idle() and len(app.review.roster.nights) == 2)
+    assert 'skip = ["a*"]' in (OUT / "ultradian.toml").read_text()
+
+
+async def test_one_undo_takes_back_the_main_sleep_with_its_acceptance(tmp_path, out):
+    path = write_stages(tmp_path / "n.txt", f"{NAP} {PLAIN} {DAY_END}")
+    async with running([path], out) as app:
+        await app.press("y", "u")
+        assert "apart from the main sleep" in app.text
+        await app.press("U")
+        assert app.review.analysis.state == "accepted"
 
 
 async def test_a_question_waits_for_a_reviewer_who_is_at_work(start):

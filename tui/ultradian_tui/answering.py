@@ -2,17 +2,22 @@
 
 import shlex
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ultradian.errors import UsageError
 from ultradian.hypnogram import STAGES
+from ultradian.read.find.discover import absolute
+from ultradian.read.night_table.choosing import TableEntry
 from ultradian.read.night_table.template import headings_in
+from ultradian.shell import short_path
 from ultradian.study.definition.tables import TableOptions
 from ultradian.study.request import Request
 from ultradian_tui.arguments import request_from_words
 from ultradian_tui.review import questions
 from ultradian_tui.review.asking import IN_THE_APP, Asked
 from ultradian_tui.review.state import Refused
+from ultradian_tui.review.tables import first_line_of, tables_near
 from ultradian_tui.screens.dialogs import Chooser, Prompt
 from ultradian_tui.screens.question import Question
 
@@ -91,6 +96,30 @@ class Answering:
             self._work.change_study(Request(IN_THE_APP, tables=TableOptions(matches=(typed,))))
 
         self._screen.app.push_screen(Prompt("The template, with the headings in braces", use))
+
+    def ask_for_table(self) -> None:
+        """Offer the tables that lie in or beside the inputs, or take the path of another."""
+
+        def add(path: Path) -> None:
+            tables = TableOptions(named=(*study.tables, TableEntry(absolute(path))))
+            self._work.change_study(Request(IN_THE_APP, tables=tables))
+
+        def use(answer: int) -> None:
+            if answer < len(found):
+                add(found[answer])
+            else:
+                self._screen.app.push_screen(
+                    Prompt("The table's path", lambda typed: add(Path(typed.strip())))
+                )
+
+        roster = self._review.roster
+        if not roster.nights:
+            raise Refused("Open a study first, with o.")
+        study = self._work.definition
+        found = tables_near(study, roster)
+        answers = [(short_path(path), first_line_of(path)) for path in found]
+        answers.append(("Type a path", "A CSV, TSV or xlsx file, with a row a night or a person"))
+        self._screen.ask(Question("Which table has the nights' groups or lights?", answers), use)
 
     def ask_for_options(self) -> None:
         """Take any option that a message names, as the command line would for this study."""

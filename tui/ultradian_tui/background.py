@@ -169,8 +169,10 @@ class Background(Widget):
         odd = len(roster.worth_a_look())
         look = f" ! shows {odd} worth a look." if odd else ""
         look = " Q has a question." if roster.asked else look
+        is_held_up = roster.count("failed") == len(roster.listed)
+        next_step = " Q asks how to read them." if is_held_up else f"{look} W finishes."
         self._listener.say(
-            f"No {which} awaits review{aside}.{look} W finishes.",
+            f"No {which} awaits review{aside}.{next_step}",
             NOTICE if problems else GOOD,
         )
 

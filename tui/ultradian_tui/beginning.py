@@ -85,7 +85,8 @@ class Beginning:
                 self._work.open_path(path)
 
         review = self._screen.review
-        folder = review.files.path.parent if review.files else Path.cwd()
+        files = review.files
+        folder = (files.given or files.path).parent if files else Path.cwd()
         self._screen.ask(BrowseScreen(folder, review.settings), use)
 
     def _study(self) -> Definition:
@@ -101,7 +102,7 @@ class Beginning:
     def _ask_to_add(self, request: Request) -> None:
         def use(answer: int) -> None:
             if answer:
-                self._work.find_nights(request)
+                self._work.open_study(self._work.launch.folder, replace(request, only_named=False))
             else:
                 self._begin(request)
 
@@ -153,8 +154,8 @@ class Beginning:
         def use(typed: str) -> None:
             nonlocal folder
             path = absolute(Path(os.path.expanduser(typed.strip())))  # noqa: PTH111
-            if not typed.strip() or holds_a_study(path) or os.path.isfile(path):  # noqa: PTH113
-                raise UltradianError("Give a folder that holds no study yet.")
+            if os.path.lexists(path) and not (path.is_dir() and not any(path.iterdir())):
+                raise UltradianError("Give a new or an empty folder.")
             folder = path
 
         prompt = Prompt("The output folder", use, short_path(folder))
@@ -162,7 +163,7 @@ class Beginning:
 
 
 def _named(request: Request) -> str:
-    return listed((short_path(absolute(path)) for path in request.paths), 2)
+    return listed((absolute(path).name for path in request.paths), 2)
 
 
 def _about(method: str) -> str:

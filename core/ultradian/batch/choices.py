@@ -1,11 +1,11 @@
 """Find the choices that hold up a run's nights, with the answers to each and what they give."""
 
-import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ultradian.batch.acquisitions import acquisitions_in
 from ultradian.batch.copies import patterns_for_copies
 from ultradian.batch.job import Outcome
 from ultradian.batch.trial import Answer, Trial
@@ -18,9 +18,8 @@ from ultradian.read.epochs.parts import EACH
 from ultradian.read.find.files import NightFiles
 from ultradian.read.find.selection import Selection
 from ultradian.read.find.walk import natural_order
-from ultradian.study.definition.model import Definition
+from ultradian.study.definition.model import Definition, Input
 
-_ACQUISITION = re.compile(r"_acq-([^_]+?)(?:(?:sleep)?scoring)?(?=_)", re.IGNORECASE)
 # With more names than this to pick from, they are nights of a cohort rather than scorers.
 _MOST_NAMES = 9
 
@@ -50,7 +49,10 @@ def choices_for(
         for outcome in sorted(outcomes, key=lambda outcome: natural_order(outcome.night))
         if outcome.status != "stray" and outcome.state != "excluded"
     }
-    run = _Run(counted, {files.name: files for files in nights if files.name in counted}, study)
+    in_run = {path for files in nights for path in (files.given, *files.hypnograms)}
+    is_whole_study = all(given.path in in_run for given in study.inputs)
+    by_name = {files.name: files for files in nights if files.name in counted}
+    run = _Run(counted, by_name, study, is_whole_study)
     choices = list(run.acquisitions())
     if not choices:
         # Each device may have other columns, and its night is no copy of the other's.
@@ -65,6 +67,8 @@ class _Run:
     outcomes: Mapping[str, Outcome]
     files: Mapping[str, NightFiles]
     study: Definition
+    # Otherwise the study has inputs that the run has not seen, and no answer may touch them.
+    is_whole_study: bool
 
     def _failed_by(self, *kinds: str) -> list[Outcome]:
         return [one for one in self.outcomes.values() if one.error_kind in kinds and one.names]
@@ -75,7 +79,7 @@ class _Run:
     def _answer(
         self, name: str, settings: Mapping[str, object], nights: Sequence[str], is_for_all: bool
     ) -> Answer:
-        if is_for_all:
+        if is_for_all and self.is_whole_study:
             return Answer(name, self._trial(list(self.outcomes), settings), settings)
         return Answer(name, self._trial(nights, settings), settings, paths=self._paths_of(nights))
 
@@ -90,49 +94,41 @@ class _Run:
             paths.append([path for path in inside if path not in shared][-1])
         return tuple(dict.fromkeys(paths))
 
-    def _selecting(self, name: str, selection: Selection) -> Answer:
-        """Make an answer of patterns. It repeats the study's own, which it would else replace."""
-        earlier = [given.selection for given in self.study.inputs]
+    def _inputs_of(self, nights: Sequence[str]) -> list[Input]:
+        given = {self.files[name].given for name in nights}
+        return [one for one in self.study.inputs if one.path in given]
+
+    def _selecting(self, name: str, selection: Selection, inputs: Sequence[Input]) -> Answer:
+        """Give patterns to these inputs. Their own are repeated, which would else be replaced."""
         if selection.skip:
-            kept = (pattern for one in earlier for pattern in one.skip)
+            kept = (pattern for given in inputs for pattern in given.selection.skip)
             selection = Selection(skip=tuple(dict.fromkeys((*kept, *selection.skip))))
+        paths = tuple(given.path for given in inputs)
         taken = [
             name
             for name, files in self.files.items()
-            if selection.takes(files.path, files.given or files.path)
+            if files.given not in paths or selection.takes(files.path, files.given or files.path)
         ]
-        return Answer(name, self._trial(taken, {}), selection=selection)
+        is_for_all = self.is_whole_study and all(one.given in paths for one in self.files.values())
+        return Answer(
+            name, self._trial(taken, {}), selection=selection, paths=() if is_for_all else paths
+        )
 
     def acquisitions(self) -> Iterator[Choice]:
-        """Ask about BIDS names that differ only in their acq: one night, recorded twice."""
-        labels_by_night: dict[str, set[str]] = defaultdict(set)
-        for night in self.files:
-            if match := _ACQUISITION.search(night):
-                labels_by_night[night[: match.start()] + night[match.end() :]].add(match[1])
-        several = [labels for labels in labels_by_night.values() if len(labels) > 1]
-        labels = sorted(set().union(*several))
-        every = {label.casefold() for own in labels_by_night.values() for label in own}
-
-        def pattern(label: str) -> str:
-            is_prefix = any(one.startswith(label.casefold()) for one in every - {label.casefold()})
-            return f"*acq-{label}{'_' if is_prefix else ''}*"
-
-        # A second --only would replace the first, and --only would drop the nights without a label.
-        can_use_only = not any(given.selection.only for given in self.study.inputs) and all(
-            map(_ACQUISITION.search, self.files)
-        )
-        answers = []
-        for label in labels:
-            others = tuple(pattern(other) for other in labels if other != label)
-            selection = Selection((pattern(label),)) if can_use_only else Selection(skip=others)
-            answers.append(self._selecting(label, selection))
-        if answers:
-            yield Choice(about_choices.several_acquisitions(len(several)), answers)
+        # A second --only would replace the first.
+        may_use_only = not any(given.selection.only for given in self.study.inputs)
+        if found := acquisitions_in(self.files, may_use_only):
+            inputs = self._inputs_of(found.nights)
+            answers = [self._selecting(*offer, inputs) for offer in found.selections.items()]
+            yield Choice(about_choices.several_acquisitions(found.repeated), answers)
 
     def copies(self, twins: Sequence[tuple[str, str]]) -> Iterator[Choice]:
         pairs = [pair for pair in twins if self.files.keys() >= set(pair)]
         if len(pairs) > 1 and (offers := patterns_for_copies(pairs, self.files)):
-            answers = [self._selecting(" ".join(skip), Selection(skip=skip)) for skip in offers]
+            inputs = self._inputs_of([name for pair in pairs for name in pair])
+            answers = [
+                self._selecting(" ".join(one), Selection(skip=one), inputs) for one in offers
+            ]
             yield Choice(about_choices.copies(len(pairs), pairs[0]), answers)
 
     def picks(self, kind: str, key: str, question: Callable[[int], Notice]) -> Iterator[Choice]:

@@ -9,7 +9,7 @@ from ultradian.coding_fit import Reading, StageNumbers, gaps_in, judge, shares_o
 from ultradian.notices import choices as about_choices
 from ultradian.notices.notice import Notice
 
-# A folder with this many nights is judged by itself. Fewer may well all lack a stage.
+# A folder with this many nights shows a coding of its own. One or two may be full of artefacts.
 _FEWEST_NIGHTS_OF_A_FOLDER = 3
 
 
@@ -47,14 +47,19 @@ def is_read_as(night: StageNumbers, reading: Reading) -> bool:
 
 
 def lots_in_doubt(nights: Mapping[str, StageNumbers]) -> list[Lot]:
-    """Judge the nights together, but set apart each folder that no coding makes whole."""
-    apart: list[Lot] = []
-    for folder in _folders(nights):
-        if len(folder) < len(nights) and not any(lot.readings for lot in _judged(folder)):
-            apart.append(Lot(folder, []))
-    taken = {name for lot in apart for name in lot.nights}
-    rest = {name: night for name, night in nights.items() if name not in taken}
-    return [lot for lot in (*_judged(rest), *apart) if lot.is_in_doubt]
+    """Judge the nights together, and then by itself each folder that this would misread."""
+    lots: list[Lot] = []
+    for lot in _judged(nights):
+        rest = dict(lot.nights)
+        for folder in _folders(lot.nights) if lot.readings else ():
+            own = list(folder.values())
+            gaps = gaps_in(own, [lot.readings[0].meaning(night.mapped) for night in own])
+            # One person's nights may all lack REM or N3, but then no number is left over.
+            if "W" in gaps.missing_stages or (gaps.missing_stages and gaps.unscored_numbers):
+                lots += _judged(folder)
+                rest = {name: night for name, night in rest.items() if name not in folder}
+        lots += [lot._replace(nights=rest)] if rest else []
+    return [lot for lot in lots if lot.is_in_doubt]
 
 
 def _judged(nights: Mapping[str, StageNumbers]) -> Iterator[Lot]:

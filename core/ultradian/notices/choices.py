@@ -36,7 +36,8 @@ def several_nights(count: int) -> str:
 def copies(count: int, example: Sequence[str]) -> str:
     return (
         f"{counted(count, 'night')} have nearly the stages of another, as {example[0]} has those "
-        f"of {example[1]}. All count, which is wrong if they are copies."
+        f"of {example[1]}. All count, which is wrong if they are copies. If they are not, "
+        "run_report.tsv says how to tell the study so."
     )
 
 

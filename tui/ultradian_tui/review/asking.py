@@ -25,7 +25,6 @@ _TITLES = {
     "several_acquisitions": "Which one is to be analysed?",
     "several_columns": "Which one has the stages?",
     "several_nights": "Which is to be read?",
-    "copies": "Which files are to be skipped?",
 }
 
 
@@ -78,6 +77,10 @@ def _of_choice(choice: Choice) -> Asked:
         text += " What do they mean?" if replies else " No known coding gives whole nights."
         labels = {str(number): f"{number}, which fills {share:.0%}" for number, share in shares}
         return Asked(text, replies, labels, choice.paths)
+    if question.kind == "copies":
+        text = f"{counted(question.values[0], 'night')} have nearly the stages of another."
+        replies.append(Reply("None", "All count. Q then asks about each pair"))
+        return Asked(f"{text} Which files are copies, to be skipped?", replies)
     return Asked(f"{question} {_TITLES[question.kind]}", replies)
 
 

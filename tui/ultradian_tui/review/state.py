@@ -430,6 +430,19 @@ class ReviewState:
         self._done.append(Step(what, self.roster.current, undo, redo))
         self._undone.clear()
 
+    def join_last_steps(self) -> None:
+        """Make one step of the last two, which one key has made."""
+        second = self._done.pop()
+        first = self._done.pop()
+        self._done.append(
+            Step(
+                f"{first.what} and the {second.what}",
+                second.night,
+                undo=lambda: (second.undo(), first.undo()),
+                redo=lambda: (first.redo(), second.redo()),
+            )
+        )
+
     def undo(self) -> str:
         return self._replay(self._done, self._undone, "undo")
 

@@ -147,7 +147,7 @@ class CohortScreen(Screen[int]):
         if not self.groups.columns:
             self._say(
                 f"Groups need --nights TABLE, with a column of 2 to {MOST_GROUPS_DRAWN} values. "
-                "Press esc, then :"
+                "Press esc, then N."
             )
         else:
             self._change(self.groups.next_column)

@@ -105,7 +105,7 @@ class FinishScreen(Screen[bool]):
         lead = "Finished" if self.is_complete else "Not finished"
         self._doing = f"{lead}: {written} written, {statuses['failed']} failed"
         if len(outcomes) < len(jobs):
-            self._doing += f", {len(jobs) - len(outcomes)} to go. W goes on."
+            self._doing += f", {len(jobs) - len(outcomes)} to go. To go on: esc, W"
         return page
 
     def _show(self) -> None:

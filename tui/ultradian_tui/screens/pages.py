@@ -1,5 +1,6 @@
 """Compose the help page, the page of a night's details, and that of the study's results."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from rich.console import Group
@@ -95,7 +96,7 @@ def results_page(
     cohort: Cohort, entries: Sequence[Entry], folder: OutputFolder, unfinished: str
 ) -> Group:
     """Show where a finished study's files are, its summary, and its open points."""
-    sections = sections_of([entry._replace(answers=()) for entry in entries])
+    sections = sections_of(list(map(_for_the_screen, entries)))
     points = [unfinished, *sections["failed"], *sections["to_do"], *sections["warning"]]
     names = sorted(path.name for path in folder.path.glob("cohort_*"))
     return Group(
@@ -106,6 +107,14 @@ def results_page(
             filter(None, points),
         ),
     )
+
+
+def _for_the_screen(entry: Entry) -> Entry:
+    """Leave out the commands for a shell, and the list of files that the user has left out."""
+    message = re.split(r": ultradian | Run ultradian ", entry.message)[0]
+    if entry.kind == "files_left_out":
+        message = message.partition(":")[0]
+    return entry._replace(message=message.removesuffix(" Choose one:"), answers=())
 
 
 def _summary_lines(cohort: Cohort) -> Iterator[tuple[str, str]]:

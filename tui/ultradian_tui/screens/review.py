@@ -272,7 +272,11 @@ class ReviewScreen(Screen[None]):
         place = roster.place(roster.current or 0)
         index = next((one for one in nights if roster.place(one) > place), nights[0])
         self.go_to_night(index)
-        self.say(f"{nights.index(index) + 1} of {len(nights)} worth a look. ! next, W finish")
+        overview = roster.overviews[index]
+        assert overview
+        self.say(
+            f"{nights.index(index) + 1} of {len(nights)}: {overview.oddities[0]}. ! next, W finish"
+        )
 
     def action_filter(self) -> None:
         def use(typed: str) -> None:
@@ -313,7 +317,10 @@ class ReviewScreen(Screen[None]):
             self.say(choose_main_sleep(review, main_sleep_only=with_proposal), GOOD)
             if review.require_ready()[0].state in AWAITING_REVIEW:
                 return
-        review.accept(with_proposal=with_proposal)
+            review.accept()
+            review.join_last_steps()
+        else:
+            review.accept(with_proposal=with_proposal)
         self.work.seek_next()
         if accepted := review.analysis:
             splits = (
@@ -365,6 +372,9 @@ class ReviewScreen(Screen[None]):
 
     def action_question(self) -> None:
         self.answering.ask_next()
+
+    def action_table(self) -> None:
+        self.answering.ask_for_table()
 
     def action_options(self) -> None:
         self.answering.ask_for_options()

@@ -98,6 +98,7 @@ KEYS = {
         Binding("slash", "filter", "Filter by name, state, note or 'doubtful'", key_display="/"),
         Binding("d", "order", "Order the nights by doubt about the split, or by name"),
         Binding("o", "browse", "Open other files, or another study"),
+        Binding("N", "table", "Choose a table of nights, with their groups or lights"),
         Binding("colon", "options", "Give an option that a message names", key_display=":"),
         Binding("w", "write", "Write this night's outputs"),
         Binding("W", "finish", "Finish: write all nights, and the study's tables"),

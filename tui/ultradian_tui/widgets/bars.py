@@ -62,7 +62,7 @@ class StatusBar(Lines):
     def draw(self, width: int, height: int) -> Sequence[Line]:
         review = self.review
         roster = review.roster
-        right = self._progress() + " "
+        right = f" {self._progress()} "
         state = roster.state(roster.current) if roster.current is not None else None
         label = "(only shown)" if review.shows_other_method else state_label(state)
         tail = f"  {review.settings.method}  {label}"

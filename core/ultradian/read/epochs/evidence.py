@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 
 from ultradian.hypnogram import STAGES, UNSCORED
 from ultradian.labels import stage_of
@@ -29,7 +30,9 @@ def spells_stages(labels: Sequence[str]) -> bool:
     """Tell whether many labels are stage words, or at least half of those that are not empty."""
     counts = Counter(filter(None, labels))
     words = sum(count for label, count in counts.items() if is_stage_word(label))
-    return words > FEW or 0 < words >= counts.total() / 2
+    # An R by itself is as likely to mean "right".
+    is_telling = any(is_stage_word(label) and label.upper() != "R" for label in counts)
+    return is_telling and (words > FEW or words >= counts.total() / 2)
 
 
 def mostly_repeats(labels: Sequence[str]) -> bool:
@@ -38,9 +41,19 @@ def mostly_repeats(labels: Sequence[str]) -> bool:
 
 
 def is_a_run_of_epochs(labels: Sequence[str]) -> bool:
-    """Tell whether labels without times are enough for a nap, and follow each other as stages."""
+    """Tell whether labels without times are enough for a nap, and follow each other as stages.
+
+    A flag has only two labels.
+    """
     is_enough = len(labels) * DEFAULT_EPOCH_SECONDS >= _SHORTEST_NAP_SECONDS
-    return is_enough and mostly_repeats(labels) and len(set(labels)) <= MOST_LABELS
+    return is_enough and mostly_repeats(labels) and 2 < len(set(labels)) <= MOST_LABELS
+
+
+def comes_in_blocks(labels: Sequence[str]) -> bool:
+    """Tell whether the runs keep to a few lengths, as a task's blocks do and stages never."""
+    lengths = [len(list(run)) for _, run in groupby(labels)]
+    # In a list of changes, every run is one row.
+    return mostly_repeats(labels) and len(set(lengths)) < min(len(lengths), FEW) / 2
 
 
 def fills_a_nap(rows: Sequence[Event]) -> bool:

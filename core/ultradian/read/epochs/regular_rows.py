@@ -1,17 +1,18 @@
 """Tell stages from other events by their times alone: stages begin at the edges of epochs."""
 
+from bisect import bisect
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import compress, pairwise
 
 from ultradian.hypnogram import UNSCORED, Stage
-from ultradian.labels import simplified
+from ultradian.labels import code_of, simplified
 from ultradian.limits import MAX_SECONDS
-from ultradian.read.epochs.evidence import MOST_LABELS, fills_a_nap, is_stage_word
+from ultradian.read.epochs.evidence import MOST_LABELS, comes_in_blocks, fills_a_nap, is_stage_word
 from ultradian.read.epochs.grid import grid_phase, is_on_grid, tolerance
 from ultradian.read.epochs.scoring import LONGEST_EPOCH, LONGEST_SAMPLE, USUAL_EPOCHS
 from ultradian.read.event import Event
-from ultradian.read.patterns import FEW, NEARLY_ALL, most, nearly_all
+from ultradian.read.patterns import FEW, NEARLY_ALL, lists_changes, most, nearly_all
 
 # Sleep systems export these once an epoch too.
 _BODY_POSITIONS = ("supine", "prone", "left", "right", "upright", "rucken", "links", "rechts")
@@ -44,26 +45,40 @@ def labels_off_the_grid(rows: Sequence[Event], staged: Sequence[Event]) -> set[s
     anchors = sorted(worded if len(worded) >= FEW else staged)
     if len(anchors) < FEW:
         return set()
-    step = _usual_step(_by_label(anchors))
+    step = (
+        None if lists_changes([row.label for row in anchors]) else _usual_step(_by_label(anchors))
+    )
     for seconds in dict.fromkeys([step, *USUAL_EPOCHS]):
         if not seconds or seconds <= LONGEST_SAMPLE:
             continue
-        onsets = [row.onset for row in anchors]
-        phase = grid_phase(onsets, seconds)
-        edges = list(compress(onsets, is_on_grid(onsets, phase, seconds)))
-        if not edges:
-            continue
-        # A pause in the recording moves the grid, so only rows amid this grid can be off it.
-        is_on = is_on_grid([row.onset for row in rows], phase, seconds)
-        inside = Counter(
-            row.label for row in compress(rows, ~is_on) if edges[0] < row.onset < edges[-1]
+        phase = grid_phase([row.onset for row in anchors], seconds)
+        on_grid = list(
+            compress(anchors, is_on_grid([row.onset for row in anchors], phase, seconds))
         )
+        off_grid = compress(rows, ~is_on_grid([row.onset for row in rows], phase, seconds))
+        inside = Counter(row.label for row in off_grid if _is_inside(row, on_grid, step, seconds))
         counts = Counter(row.label for row in rows)
         found = {label for label in inside if inside[label] > counts[label] / 2}
         rest = [row.onset for row in staged if row.label not in found]
         if len(rest) >= FEW and nearly_all(is_on_grid(rest, phase, seconds)):
             return found
     return set()
+
+
+def _is_inside(row: Event, stages: Sequence[Event], step: int | None, seconds: float) -> bool:
+    """Tell whether a row begins while one of these stages lasts.
+
+    A row that has its time to itself is a stage, such as wake that was scored to the second.
+    """
+    place = bisect(stages, row.onset, key=lambda stage: stage.onset)
+    if not place:
+        return False
+    before = stages[place - 1]
+    if length := before.duration if before.duration > 1 else step:
+        return row.onset < before.onset + length - tolerance(seconds) / 2
+    # In a list of changes, every row ends the one before, so only its label can speak against it.
+    is_stage = is_stage_word(row.label) or code_of(row.label) is not None
+    return place < len(stages) and not is_stage
 
 
 def labels_at_regular_times(rows: Sequence[Event], meanings: Mapping[str, Stage]) -> list[str]:
@@ -101,7 +116,8 @@ def labels_at_regular_times(rows: Sequence[Event], meanings: Mapping[str, Stage]
         return []
     is_position = any(word in simplified(label) for label in found for word in _BODY_POSITIONS)
     # Without one known stage, only the length and the number of labels speak for a night.
-    is_like_a_night = fills_a_nap(series) and 2 < len(found) <= MOST_LABELS and not is_position
+    is_other = is_position or comes_in_blocks([row.label for row in sorted(series)])
+    is_like_a_night = fills_a_nap(series) and 2 < len(found) <= MOST_LABELS and not is_other
     return [label for label in by_label if label in found] if scored or is_like_a_night else []
 
 

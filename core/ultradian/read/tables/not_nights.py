@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from ultradian.hypnogram import SLEEP, UNSCORED
-from ultradian.labels import Vocabulary, number_of, says_stage, stage_of
+from ultradian.labels import Vocabulary, number_of, says_stage
 from ultradian.notices import refusals
 from ultradian.read.epochs.evidence import (
+    comes_in_blocks,
     fills_a_nap,
     is_a_run_of_epochs,
     is_stage_word,
@@ -97,19 +98,15 @@ def shows_a_night(table: Table, columns: Columns) -> bool:
     if table.roles[columns.stage] == "stage" or spells_stages(column):
         return True
     times = times_if_readable(table, columns)
+    is_like_stages = is_timed_as_stages(table, columns.stage) and not comes_in_blocks(column)
     if times is None:
-        # Beside columns that we do not know, rows without times may as well be a task's trials.
-        beside = (table.header[index] for index in table.named("") if index != columns.stage)
-        are_epochs = table.named("epoch") or all(not one or stage_of(one) for one in beside)
-        return (
-            bool(are_epochs)
-            and is_a_run_of_epochs(column)
-            and is_timed_as_stages(table, columns.stage)
-        )
+        return is_like_stages and is_a_run_of_epochs(column)
     rows = list(map(Event, times.onsets, times.durations, column))
-    if fills_a_nap(rows) and is_timed_as_stages(table, columns.stage):
+    if is_like_stages and fills_a_nap(rows) and len(set(column)) > 2:
         return True
     # A few long stages may stand among many other events, and so may stages in unknown words.
     worded = [row for row in rows if is_stage_word(row.label)]
     is_scoring = not are_only_notes(worded, Vocabulary({}), signal_seconds=rows[-1].end)
-    return (len(worded) > 1 and is_scoring) or bool(labels_at_regular_times(rows, {}))
+    return (len({row.label for row in worded}) > 1 and is_scoring) or bool(
+        labels_at_regular_times(rows, {})
+    )

@@ -1,0 +1,58 @@
+"""Find the BIDS nights that were recorded twice, and the patterns that keep one recording."""
+
+import glob
+import re
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from os.path import commonprefix
+from typing import NamedTuple
+
+from ultradian.read.find.files import NightFiles
+from ultradian.read.find.selection import Selection, path_below
+
+_ACQUISITION = re.compile(r"_acq-([^_]+?)(?:(?:sleep)?scoring)?(?=_)", re.IGNORECASE)
+
+
+class Acquisitions(NamedTuple):
+    """`Acquisitions` has the nights that share some labels, and what keeps each label alone."""
+
+    # This many nights have all of the labels.
+    repeated: int
+    nights: list[str]
+    selections: dict[str, Selection]
+
+
+def acquisitions_in(nights: Mapping[str, NightFiles], may_use_only: bool) -> Acquisitions | None:
+    """Return the commonest set of labels. Another data set's are asked about afterwards."""
+    labels: dict[str, str] = {}
+    by_night: dict[str, list[str]] = defaultdict(list)
+    for name in nights:
+        if match := _ACQUISITION.search(name):
+            labels[name] = match[1]
+            by_night[name[: match.start()] + name[match.end() :]].append(name)
+    sets = {key: frozenset(labels[name] for name in names) for key, names in by_night.items()}
+    several = Counter(own for own in sets.values() if len(own) > 1)
+    if not several:
+        return None
+    ((offered, count),) = several.most_common(1)
+    names = [name for key, own in by_night.items() if sets[key] <= offered for name in own]
+    is_alone = len(names) == len(nights)
+    folder = "" if is_alone else _shared_folder([nights[name] for name in names])
+    every = {label.casefold() for label in labels.values()}
+
+    def pattern(label: str) -> str:
+        is_prefix = any(one.startswith(label.casefold()) for one in every - {label.casefold()})
+        return f"{folder}*acq-{label}{'_' if is_prefix else ''}*"
+
+    selections = {}
+    for label in sorted(offered):
+        others = tuple(pattern(other) for other in sorted(offered - {label}))
+        # With other nights beside these, --only would leave them out too.
+        uses_only = is_alone and may_use_only
+        selections[label] = Selection((pattern(label),)) if uses_only else Selection(skip=others)
+    return Acquisitions(count, names, selections)
+
+
+def _shared_folder(nights: list[NightFiles]) -> str:
+    paths = [path_below(files.path, files.given or files.path) for files in nights]
+    return glob.escape(re.sub("[^/]*$", "", commonprefix(paths)))  # noqa: RUF071
