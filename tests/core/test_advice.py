@@ -22,6 +22,7 @@ from support import (
     rows,
     shared,
     timed_runs,
+    write_long_table,
     write_stages,
 )
 from ultradian import UltradianError, analyse
@@ -451,3 +452,48 @@ def test_advice_on_one_input_leaves_the_studys_others_alone(tmp_path, out, capsy
     batch(tmp_path / "second", "-o", out)
     follow(capsys, out)
     assert sorted(stages_in(out)) == ["plain", "sub-1/sub-1_acq-a_stages"]
+
+
+def test_a_second_acquisition_question_spares_the_answer_to_the_first(tmp_path, out, capsys):
+    write_devices(tmp_path / "in/a", ["psg", "band"], [LONG, "W*9 N3*200 R*9"])
+    write_devices(tmp_path / "in/b", ["ear", "psg"], [OTHER, "W*9 N1*200 R*9"])
+    batch(tmp_path / "in", "-o", out)
+    batch(out, *offered(capsys)[1])
+    follow(capsys, out)
+    assert [re.sub(".*acq-|_stages", "", night) for night in stages_in(out)] == ["psg", "ear"]
+
+
+def test_a_picked_night_takes_the_place_of_its_refused_file(tmp_path, out, capsys):
+    (tmp_path / "in").mkdir()
+    write_long_table(tmp_path / "in/m.csv", {"base": PLAIN, "drug": OTHER})
+    batch(tmp_path / "in", "-o", out)
+    follow(capsys, out, ["base"])
+    assert list(cohort_of(out, "state").values()) == ["clear"]
+
+
+FOREIGN = {"W": "Veglia", "N1": "Leggero", "N2": "Medio", "N3": "Profondo", "R": "Sogno"}
+FOREIGN_MAP = {word: stage for stage, word in FOREIGN.items()}
+
+
+def test_a_mapped_stage_that_is_scored_to_the_second_stays_in_a_list_of_changes(tmp_path):
+    stages = expand("W*9 " + "N1*3 N2*20 N3*9 N2*9 R*9 N2*5 W*4 " * 12)
+    body = (f"{at + 7 * (stage == 'R')},{FOREIGN[stage]}" for at, _, stage in timed_runs(stages))
+    path = written(tmp_path, "n.csv", lines(["onset,stage", *body]))
+    assert analyse(path, map=FOREIGN_MAP).stages.count("R") == stages.count("R")
+
+
+@pytest.mark.parametrize("mapped", [{}, {"Arous": "W"}])
+def test_events_among_runs_of_mapped_stages(tmp_path, mapped):
+    night = expand("W*9 " + "N1*3 N2*20 N3*9 N2*9 R*9 N2*5 W*4 " * 12)
+    runs = list(timed_runs([FOREIGN[stage] for stage in night]))
+    events = [(onset, 9, "Arous") for onset, *_ in scattered("", len(night) - 2)]
+    text = timed([], events=runs + events, header="onset,duration,stage")
+    assert list(analyse(written(tmp_path, "n.csv", text), map=FOREIGN_MAP | mapped).stages) == night
+
+
+def test_a_nap_of_a_few_runs_in_numbers_is_found(tmp_path, out):
+    (tmp_path / "in").mkdir()
+    runs = [(0, 360, 0), (360, 210, 1), (570, 630, 2)]
+    written(tmp_path / "in", "nap.csv", timed([], events=runs, header="onset,duration,value"))
+    batch(tmp_path / "in", "-o", out)
+    assert stages_in(out) == {"nap": expand("W*12 N1*7 N2*21")}

@@ -35,9 +35,19 @@ def acquisitions_in(nights: Mapping[str, NightFiles], may_use_only: bool) -> Acq
     if not several:
         return None
     ((offered, count),) = several.most_common(1)
-    names = [name for key, own in by_night.items() if sets[key] <= offered for name in own]
-    is_alone = len(names) == len(nights)
-    folder = "" if is_alone else _shared_folder([nights[name] for name in names])
+    names = [name for key, own in by_night.items() if sets[key] == offered for name in own]
+    # A night with only one of the labels is of this data set if it lies among the others.
+    inputs = {nights[name].given for name in names}
+    shared = _shared_folder([nights[name] for name in names])
+    beside = [
+        name
+        for key, own in by_night.items()
+        if sets[key] < offered
+        for name in own
+        if nights[name].given in inputs and _below(nights[name]).startswith(shared)
+    ]
+    is_alone = len(names) + len(beside) == len(nights)
+    folder = "" if is_alone else glob.escape(shared)
     every = {label.casefold() for label in labels.values()}
 
     def pattern(label: str) -> str:
@@ -53,6 +63,9 @@ def acquisitions_in(nights: Mapping[str, NightFiles], may_use_only: bool) -> Acq
     return Acquisitions(count, names, selections)
 
 
+def _below(files: NightFiles) -> str:
+    return path_below(files.path, files.given or files.path)
+
+
 def _shared_folder(nights: list[NightFiles]) -> str:
-    paths = [path_below(files.path, files.given or files.path) for files in nights]
-    return glob.escape(re.sub("[^/]*$", "", commonprefix(paths)))  # noqa: RUF071
+    return re.sub("[^/]*$", "", commonprefix(list(map(_below, nights))))  # noqa: RUF071

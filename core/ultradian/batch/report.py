@@ -118,8 +118,7 @@ def sections_of(entries: Sequence[Entry]) -> dict[Category, list[str]]:
     said_once = {_SAID_ONCE_FOR_ALL.get(entry.kind) for entry in entries}
     for entry in (entry for entry in entries if entry.kind not in said_once):
         by_group[entry.category, entry.group].append(entry)
-    # The groups about the whole study come first, and then the largest.
-    groups = sorted(by_group.values(), key=lambda group: (bool(group[0].subject), -len(group)))
+    groups = sorted(by_group.values(), key=_order)
     shown = _shown(groups)
     sections: dict[Category, list[str]] = defaultdict(list)
     left_out: Counter[Category] = Counter()
@@ -132,6 +131,12 @@ def sections_of(entries: Sequence[Entry]) -> dict[Category, list[str]]:
     for category, count in left_out.items():
         sections[category].append(f"and {count} more, in {REPORT_FILE}")
     return sections
+
+
+def _order(group: list[Entry]) -> tuple[int, ...]:
+    """Put the choices first, then the groups about the whole study, and then the largest."""
+    first = group[0]
+    return (0,) if first.is_choice else (1, bool(first.subject), -len(group))
 
 
 def _shown(groups: Sequence[list[Entry]]) -> set[int]:

@@ -203,9 +203,12 @@ def _mark_replaced(known: Known, found: Found) -> dict[str, KnownNight]:
         new.main.place for files, new in found if not files.part or files.part.with_all_others
     }
     contents = {content for _, new in found for content in _main_contents(new)}
+    picked_from = {new.main.place for files, new in found if files.part}
     marked = dict(known)
     for name, old in known.items():
-        was_read = old.files.main.path and old.files.main.place in read_whole
+        # A file that was taken whole, and refused, gives way to the night that is picked from it.
+        is_picked_from = old.files.part is None and old.files.main.place in picked_from
+        was_read = old.files.main.path and (old.files.main.place in read_whole or is_picked_from)
         if was_read and contents.isdisjoint(_main_contents(old.files)):
             marked[name] = replace(old, is_replaced=True)
     return marked

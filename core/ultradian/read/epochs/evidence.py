@@ -30,9 +30,8 @@ def spells_stages(labels: Sequence[str]) -> bool:
     """Tell whether many labels are stage words, or at least half of those that are not empty."""
     counts = Counter(filter(None, labels))
     words = sum(count for label, count in counts.items() if is_stage_word(label))
-    # An R by itself is as likely to mean "right".
-    is_telling = any(is_stage_word(label) and label.upper() != "R" for label in counts)
-    return is_telling and (words > FEW or words >= counts.total() / 2)
+    are_sides = counts.keys() == {"L", "R"}
+    return not are_sides and (words > FEW or 0 < words >= counts.total() / 2)
 
 
 def mostly_repeats(labels: Sequence[str]) -> bool:
@@ -57,8 +56,7 @@ def comes_in_blocks(labels: Sequence[str]) -> bool:
 
 
 def fills_a_nap(rows: Sequence[Event]) -> bool:
-    span = max(row.end for row in rows) - min(row.onset for row in rows)
-    return span >= _SHORTEST_NAP_SECONDS and len({row.label for row in rows}) <= len(rows) / 2
+    return max(row.end for row in rows) - min(row.onset for row in rows) >= _SHORTEST_NAP_SECONDS
 
 
 def require_evidence(labels: Sequence[str], is_headed: bool, notes: Notes) -> None:

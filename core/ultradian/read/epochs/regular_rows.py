@@ -12,7 +12,7 @@ from ultradian.read.epochs.evidence import MOST_LABELS, comes_in_blocks, fills_a
 from ultradian.read.epochs.grid import grid_phase, is_on_grid, tolerance
 from ultradian.read.epochs.scoring import LONGEST_EPOCH, LONGEST_SAMPLE, USUAL_EPOCHS
 from ultradian.read.event import Event
-from ultradian.read.patterns import FEW, NEARLY_ALL, lists_changes, most, nearly_all
+from ultradian.read.patterns import FEW, NEARLY_ALL, lists_changes, most, nearly_all, repeats
 
 # Sleep systems export these once an epoch too.
 _BODY_POSITIONS = ("supine", "prone", "left", "right", "upright", "rucken", "links", "rechts")
@@ -41,8 +41,10 @@ def labels_off_the_grid(rows: Sequence[Event], staged: Sequence[Event]) -> set[s
 
     `staged` are the rows that would be read as stages. If they have no grid, the result is empty.
     """
+    staged = sorted(staged)
+    # Events may outnumber the stages once they are mapped, so stage words set the grid.
     worded = [row for row in staged if is_stage_word(row.label)]
-    anchors = sorted(worded if len(worded) >= FEW else staged)
+    anchors = worded if len(worded) >= FEW else staged
     if len(anchors) < FEW:
         return set()
     step = (
@@ -52,13 +54,14 @@ def labels_off_the_grid(rows: Sequence[Event], staged: Sequence[Event]) -> set[s
         if not seconds or seconds <= LONGEST_SAMPLE:
             continue
         phase = grid_phase([row.onset for row in anchors], seconds)
-        on_grid = list(
-            compress(anchors, is_on_grid([row.onset for row in anchors], phase, seconds))
-        )
+        is_on = is_on_grid([row.onset for row in staged], phase, seconds)
+        # A brief event that is on the grid by chance must not end the stage that it lies in.
+        stages = [row for row in compress(staged, is_on) if not 1 < row.duration < seconds / 2]
         off_grid = compress(rows, ~is_on_grid([row.onset for row in rows], phase, seconds))
-        inside = Counter(row.label for row in off_grid if _is_inside(row, on_grid, step, seconds))
+        inside = Counter(row.label for row in off_grid if _is_inside(row, stages, step, seconds))
         counts = Counter(row.label for row in rows)
         found = {label for label in inside if inside[label] > counts[label] / 2}
+        found -= {label for label in found if _parts_two_runs(label, staged)}
         rest = [row.onset for row in staged if row.label not in found]
         if len(rest) >= FEW and nearly_all(is_on_grid(rest, phase, seconds)):
             return found
@@ -74,11 +77,23 @@ def _is_inside(row: Event, stages: Sequence[Event], step: int | None, seconds: f
     if not place:
         return False
     before = stages[place - 1]
-    if length := before.duration if before.duration > 1 else step:
-        return row.onset < before.onset + length - tolerance(seconds) / 2
+    slack = tolerance(seconds)
+    if before.duration > 1:
+        return row.onset < before.end - slack / 2
+    if place == len(stages):
+        return False
+    if step:
+        return stages[place].onset <= before.onset + step + slack
     # In a list of changes, every row ends the one before, so only its label can speak against it.
-    is_stage = is_stage_word(row.label) or code_of(row.label) is not None
-    return place < len(stages) and not is_stage
+    return not is_stage_word(row.label) and code_of(row.label) is None
+
+
+def _parts_two_runs(label: str, staged: Sequence[Event]) -> bool:
+    """Tell whether a list of changes needs this label, or else would name a stage twice running."""
+    labels = [row.label for row in staged]
+    if any(row.duration > 1 for row in staged) or not lists_changes(labels):
+        return False
+    return repeats([one for one in labels if one != label]) > repeats(labels) + 1
 
 
 def labels_at_regular_times(rows: Sequence[Event], meanings: Mapping[str, Stage]) -> list[str]:

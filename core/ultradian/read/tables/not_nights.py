@@ -78,12 +78,11 @@ def is_timed_as_stages(table: Table, index: int) -> bool:
     of an epoch.
     """
     column = table.columns[index]
-    # A column that the table is sorted by, such as a group or a block, never comes back to a value.
-    if not (table.is_plain or repeats(column) < len(column) - len(set(column))):
-        return False
     times = times_if_readable(table, find_time_columns(table, index))
     if not times:
-        return mostly_repeats(column)
+        # A column that the table is sorted by, such as a group, never comes back to a value.
+        comes_back = repeats(column) < len(column) - len(set(column))
+        return mostly_repeats(column) and (comes_back or table.is_plain)
     steps = [later - earlier for earlier, later in pairwise(times.onsets)]
     lengths = zip(times.durations, steps, strict=False)
     if most(0 < duration < max(1, step / 2) for duration, step in lengths):
