@@ -5,6 +5,7 @@ import random
 import re
 import shlex
 from collections import Counter
+from pathlib import Path
 
 import pytest
 
@@ -26,7 +27,9 @@ from support import (
     write_stages,
 )
 from ultradian import UltradianError, analyse
+from ultradian.batch.copies import patterns_for_copies
 from ultradian.coding import CODINGS
+from ultradian.read.find.files import NightFiles
 
 NIGHTS = [expand(runs.replace("R*", "N1*2 N2*6 W*3 N1*2 N2*9 R*")) for runs in (LONG, OTHER, PLAIN)]
 WAKE_IS_6 = {6: "W", 1: "N1", 2: "N2", 3: "N3", 5: "R"}
@@ -497,3 +500,10 @@ def test_a_nap_of_a_few_runs_in_numbers_is_found(tmp_path, out):
     written(tmp_path / "in", "nap.csv", timed([], events=runs, header="onset,duration,value"))
     batch(tmp_path / "in", "-o", out)
     assert stages_in(out) == {"nap": expand("W*12 N1*7 N2*21")}
+
+
+@pytest.mark.parametrize(("copies", "offers"), [(60, 2), (61, 0)])
+def test_a_command_has_at_most_60_patterns(copies, offers):
+    nights = {f"n{n}": NightFiles(f"n{n}", Path(f"n{n}.txt")) for n in range(2 * copies)}
+    pairs = [(f"n{n}", f"n{n + copies}") for n in range(copies)]
+    assert len(patterns_for_copies(pairs, nights)) == offers

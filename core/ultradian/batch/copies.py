@@ -11,6 +11,8 @@ from ultradian.read.find.selection import path_below
 
 # The copies of a night have two sides, and either may be the one to keep.
 _SIDES = 2
+# Nobody can check a command with more patterns than this.
+_MOST_PATTERNS = 60
 
 
 def patterns_for_copies(
@@ -41,6 +43,8 @@ def patterns_for_copies(
             if leaves_one and hit[pattern] - skipped and not hit[pattern] & avoided:
                 patterns.append(pattern)
                 skipped |= hit[pattern]
+        if len(patterns) > _MOST_PATTERNS:
+            break
         if all(len(own - skipped) == 1 for own in sets.values()):
             offers.append(tuple(patterns))
         avoided = skipped

@@ -79,7 +79,7 @@ def what_it_gives(
     if total := sum(seconds.values()):
         shares = ((stage, seconds.get(stage, 0) / total) for stage in STAGES)
         text += ", " + " ".join(
-            f"{stage} {share:.0%}" for stage, share in shares if share or stage != "?"
+            f"{stage} {share:.0%}" for stage, share in shares if round(share, 2) or stage != "?"
         )
     of_sample = f" of {tried} tried" if tried < nights else ""
     others = sum(count for kind, count in failed.items() if kind not in _STILL_TO_CHOOSE)
