@@ -29,6 +29,8 @@ from support import (
 from ultradian import UltradianError, analyse
 from ultradian.batch.copies import patterns_for_copies
 from ultradian.coding import CODINGS
+from ultradian.coding_fit import StageNumbers, judge
+from ultradian.cohort.codings import lots_in_doubt
 from ultradian.read.find.files import NightFiles
 
 NIGHTS = [expand(runs.replace("R*", "N1*2 N2*6 W*3 N1*2 N2*9 R*")) for runs in (LONG, OTHER, PLAIN)]
@@ -507,3 +509,24 @@ def test_a_command_has_at_most_60_patterns(copies, offers):
     nights = {f"n{n}": NightFiles(f"n{n}", Path(f"n{n}.txt")) for n in range(2 * copies)}
     pairs = [(f"n{n}", f"n{n + copies}") for n in range(copies)]
     assert len(patterns_for_copies(pairs, nights)) == offers
+
+
+def numbered(stages, coding):
+    number = {stage: code for code, stage in coding.items()}
+    runs = [(number[stage], seconds // 30) for _, seconds, stage in timed_runs(stages)]
+    return StageNumbers(*zip(*runs, strict=True))
+
+
+@pytest.mark.parametrize(("n1", "lots"), [(39, 1), (41, 2)])
+def test_a_night_without_n3_may_have_up_to_twice_as_much_n1_as_n2(n1, lots):
+    shallow = expand(f"W*9 N1*{n1} N2*20 R*9 W*2 " * 4)
+    nights = [numbered(night, CODINGS["aasm"]) for night in (*NIGHTS, shallow)]
+    assert len(judge(nights)) == lots
+
+
+@pytest.mark.parametrize(("count", "lots"), [(2, 1), (3, 2)])
+def test_a_subfolder_is_judged_by_itself_from_three_nights(count, lots):
+    rem_is_7 = {0: "W", 1: "N1", 2: "N2", 3: "N3", 7: "R"}
+    nights = {f"a/{n}": numbered(NIGHTS[n % 3], CODINGS["aasm"]) for n in range(6)}
+    nights |= {f"b/{n}": numbered(NIGHTS[n], rem_is_7) for n in range(count)}
+    assert len(lots_in_doubt(nights)) == lots

@@ -211,9 +211,8 @@ def _summarise(
     if is_only_an_error:
         # The error of a night leaves out what the run has found out about its stage numbers.
         for entry in entries:
-            for text in entry.answers or (
-                [entry.message] if entry.kind == "coding_in_doubt" else []
-            ):
+            about_numbers = [entry.message] if entry.kind == "coding_in_doubt" else []
+            for text in entry.answers or about_numbers:
                 print(f"  {printable(text)}", file=sys.stderr, flush=True)
     else:
         _print_section("To do", sections["to_do"])
