@@ -12,7 +12,14 @@ from ultradian.cohort.update import write_cohort
 from ultradian.errors import describe
 from ultradian.notices.notice import Notice
 
-_SHOWN_IN_THE_LIST = "doubtful_signal"
+# The list of nights shows the first of these. The others cannot be judged by the few nights that a
+# review has written so far.
+_NOT_SAID = (
+    "doubtful_signal",
+    "baseline_gone",
+    "nights_without_baseline",
+    "stage_numbers_in_doubt",
+)
 
 
 class Writer:
@@ -55,7 +62,7 @@ class Writer:
                 notices = self._worker.submit(write_cohort, job.folder, job.settings).result()
                 # The other warnings are about an unfinished study, which a review always is.
                 urgent = (notice for notice in notices if notice.needs_action)
-                self.warnings = [notice for notice in urgent if notice.kind != _SHOWN_IN_THE_LIST]
+                self.warnings = [notice for notice in urgent if notice.kind not in _NOT_SAID]
         except BrokenProcessPool:
             self._worker = None
             outcome = died(job)
