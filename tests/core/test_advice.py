@@ -530,3 +530,19 @@ def test_a_subfolder_is_judged_by_itself_from_three_nights(count, lots):
     nights = {f"a/{n}": numbered(NIGHTS[n % 3], CODINGS["aasm"]) for n in range(6)}
     nights |= {f"b/{n}": numbered(NIGHTS[n], rem_is_7) for n in range(count)}
     assert len(lots_in_doubt(nights)) == lots
+
+
+def test_namesakes_in_two_inputs_are_no_acquisitions_of_one_night(tmp_path, out, capsys):
+    write_devices(tmp_path / "a", ["psg"], [LONG])
+    write_devices(tmp_path / "b", ["ear"], [OTHER])
+    batch(tmp_path / "a", tmp_path / "b", "-o", out)
+    assert offered(capsys) == []
+
+
+def test_an_answer_says_which_nights_lack_its_acquisition(tmp_path, out):
+    write_devices(tmp_path / "in", ["ear", "psg"], [LONG, OTHER])
+    write_stages(tmp_path / "in/sub-1/sub-2_acq-psg_stages.txt", PLAIN)
+    batch(tmp_path / "in", "-o", out)
+    ear, psg, _ = reported(out)["several_acquisitions", "NA"].split("--only")
+    assert "leaves out 1 night without" in ear
+    assert "leaves out" not in psg

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from os.path import commonprefix
 from typing import NamedTuple
 
+from ultradian.read.find.discover import stem_of
 from ultradian.read.find.files import NightFiles
 from ultradian.read.find.selection import Selection, path_below
 
@@ -20,16 +21,20 @@ class Acquisitions(NamedTuple):
     repeated: int
     nights: list[str]
     selections: dict[str, Selection]
+    # With each label, this many nights are lost, since they have only other labels.
+    lost: dict[str, int]
 
 
 def acquisitions_in(nights: Mapping[str, NightFiles], may_use_only: bool) -> Acquisitions | None:
     """Return the commonest set of labels. Another data set's are asked about afterwards."""
     labels: dict[str, str] = {}
-    by_night: dict[str, list[str]] = defaultdict(list)
-    for name in nights:
-        if match := _ACQUISITION.search(name):
+    by_night: dict[object, list[str]] = defaultdict(list)
+    for name, files in nights.items():
+        # Two data sets may each have a sub-1, so the folder is part of what makes a night.
+        stem = stem_of(files.path)
+        if match := _ACQUISITION.search(stem):
             labels[name] = match[1]
-            by_night[name[: match.start()] + name[match.end() :]].append(name)
+            by_night[files.path.parent, stem[: match.start()] + stem[match.end() :]].append(name)
     sets = {key: frozenset(labels[name] for name in names) for key, names in by_night.items()}
     several = Counter(own for own in sets.values() if len(own) > 1)
     if not several:
@@ -60,7 +65,9 @@ def acquisitions_in(nights: Mapping[str, NightFiles], may_use_only: bool) -> Acq
         # With other nights beside these, --only would leave them out too.
         uses_only = is_alone and may_use_only
         selections[label] = Selection((pattern(label),)) if uses_only else Selection(skip=others)
-    return Acquisitions(count, names, selections)
+    partial = [sets[key] for key, own in by_night.items() if own[0] in beside]
+    lost = {label: sum(label not in own for own in partial) for label in offered}
+    return Acquisitions(count, names, selections, lost)
 
 
 def _below(files: NightFiles) -> str:

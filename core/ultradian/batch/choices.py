@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ultradian.batch.acquisitions import acquisitions_in
@@ -119,7 +119,10 @@ class _Run:
         may_use_only = not any(given.selection.only for given in self.study.inputs)
         if found := acquisitions_in(self.files, may_use_only):
             inputs = self._inputs_of(found.nights)
-            answers = [self._selecting(*offer, inputs) for offer in found.selections.items()]
+            answers = []
+            for label, selection in found.selections.items():
+                answer = self._selecting(label, selection, inputs)
+                answers.append(replace(answer, gives=replace(answer.gives, lost=found.lost[label])))
             yield Choice(about_choices.several_acquisitions(found.repeated), answers)
 
     def copies(self, twins: Sequence[tuple[str, str]]) -> Iterator[Choice]:

@@ -31,6 +31,8 @@ class Trial:
     # These count the failures of each kind, and the seconds of each stage, in the nights tried.
     failed: Counter[str]
     seconds: Counter[Stage]
+    # This many nights would leave the study altogether.
+    lost: int = 0
 
     @classmethod
     def of(
@@ -58,7 +60,7 @@ class Trial:
         return cls(len(nights), len(tried), failed, seconds)
 
     def __str__(self) -> str:
-        return what_it_gives(self.nights, self.tried, self.failed, self.seconds)
+        return what_it_gives(self.nights, self.tried, self.failed, self.seconds, self.lost)
 
 
 def _spread(nights: Sequence[T]) -> list[T]:

@@ -73,7 +73,7 @@ def unknown_labels(count: int, labels: Sequence[str], earlier: Sequence[str]) ->
 
 
 def what_it_gives(
-    nights: int, tried: int, failed: Mapping[str, int], seconds: Mapping[Stage, int]
+    nights: int, tried: int, failed: Mapping[str, int], seconds: Mapping[Stage, int], lost: int
 ) -> str:
     text = counted(nights, "night")
     if total := sum(seconds.values()):
@@ -81,6 +81,8 @@ def what_it_gives(
         text += ", " + " ".join(
             f"{stage} {share:.0%}" for stage, share in shares if round(share, 2) or stage != "?"
         )
+    if lost:
+        text += f"; it leaves out {counted(lost, 'night')} without this acquisition"
     of_sample = f" of {tried} tried" if tried < nights else ""
     others = sum(count for kind, count in failed.items() if kind not in _STILL_TO_CHOOSE)
     for failure, needed in _STILL_TO_CHOOSE.items():
